@@ -1,0 +1,1 @@
+"""The bundled grid, installed as `swinglab_data`."""

@@ -1,0 +1,1 @@
+"""The swinglab desktop app."""

@@ -1,0 +1,1 @@
+"""Scenarios, the icon and the report template, installed as `swinglab_resources`."""

@@ -1,0 +1,1 @@
+"""Measurements on the uncontrolled or steadily controlled grid."""

@@ -1,0 +1,1 @@
+"""Bringing a grid back into step with delayed feedback."""

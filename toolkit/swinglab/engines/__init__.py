@@ -1,0 +1,1 @@
+"""Two integrators behind one interface."""

@@ -1,0 +1,1 @@
+"""Grids: their structure, their power, and where they come from."""

@@ -1,0 +1,79 @@
+"""The grid: nodes, lines and whatever data came with them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from swinglab.support.arrays import Floats, Indices
+from swinglab.support.errors import InputError, did_you_mean
+
+NODE_COLUMNS = ("lon", "lat", "power_mw", "capacity_mw", "demand_mw", "inertia", "damping")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid:
+    """A connected grid without parallel lines or self-loops. `load_grid` makes one.
+
+    Per-node arrays follow the order of `ids` and are None where the source has no such data.
+    NaN in `lon`, `lat`, `inertia` or `damping` means that this one node has no value.
+    """
+
+    ids: tuple[str, ...]
+    lines: Indices
+    """Shape (lines, 2): the positions in `ids` of each line's ends."""
+    weights: Floats
+    name: str = "grid"
+    names: tuple[str, ...] | None = None
+    lon: Floats | None = None
+    lat: Floats | None = None
+    power_mw: Floats | None = None
+    capacity_mw: Floats | None = None
+    demand_mw: Floats | None = None
+    inertia: Floats | None = None
+    damping: Floats | None = None
+    total_power_mw: float | None = None
+    """What capacity and demand are both scaled to; None means the sum of the demand."""
+    from_catalogue: bool = False
+    synthetic: bool = False
+    credit: str = ""
+    notes: tuple[str, ...] = ()
+    """What the import merged, dropped or rebalanced."""
+    arguments: tuple[str, ...] = ()
+    """The command-line words that load this grid again; empty if it came from memory."""
+
+    def __repr__(self) -> str:
+        return f"Grid({self.name!r}, {self.size} nodes, {len(self.lines)} lines)"
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @property
+    def has_power(self) -> bool:
+        return self.power_mw is not None or self.capacity_mw is not None
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {node: position for position, node in enumerate(self.ids)}
+
+    def index(self, node: str) -> int:
+        """The position of a node in `ids`."""
+        node = str(node)
+        if node not in self._positions:
+            hint = did_you_mean(node, self.ids) or f" Its ids start {', '.join(self.ids[:3])}."
+            raise InputError(f"The grid {self.name} has no node '{node}'.{hint}")
+        return self._positions[node]
+
+    def indices(self, nodes: Iterable[str]) -> Indices:
+        return np.array([self.index(node) for node in nodes], dtype=np.intp)
+
+    def ids_at(self, positions: Iterable[int]) -> list[str]:
+        return [self.ids[position] for position in positions]
+
+    def node_sum(self, at_start: Floats, at_end: Floats) -> Floats:
+        """Add up per-line values at the nodes where the lines start and end."""
+        start, end = self.lines.T
+        total = np.bincount(start, at_start, self.size) + np.bincount(end, at_end, self.size)
+        return total.astype(np.float64)

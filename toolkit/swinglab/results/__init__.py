@@ -1,0 +1,1 @@
+"""Results as xarray datasets: building, saving, loading and tabulating them."""

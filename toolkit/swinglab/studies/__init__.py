@@ -1,0 +1,1 @@
+"""The public one-call studies, each returning a dataset."""

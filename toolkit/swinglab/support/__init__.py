@@ -1,0 +1,1 @@
+"""What every layer needs: errors, progress, files, seeds, jobs and checkpoints."""

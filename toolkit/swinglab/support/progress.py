@@ -1,0 +1,72 @@
+"""Progress and notices, sent to whoever listens in the current context."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass(eq=False)
+class Task:
+    """A piece of work. `total` is None while its length is unknown."""
+
+    label: str
+    total: float | None = None
+    done: float = 0.0
+    detail: str = ""
+
+    def update(self, done: float, detail: str = "") -> None:
+        self.done, self.detail = done, detail
+        _listener.get().updated(self)
+
+
+class Listener:
+    """Receives progress. This one logs notices and ignores the rest; subclass it to show more."""
+
+    def started(self, task: Task) -> None:
+        """A task began. Tasks nest."""
+
+    def updated(self, task: Task) -> None:
+        """A task moved on."""
+
+    def finished(self, task: Task) -> None:
+        """A task ended, whether or not it succeeded."""
+
+    def notice(self, message: str) -> None:
+        """Something the user should know, such as a change of engine."""
+        logging.getLogger("swinglab").warning(message)
+
+    def poll(self) -> None:
+        """Called several times a second during integration. Raise here to cancel the work."""
+
+
+_listener: ContextVar[Listener] = ContextVar("listener", default=Listener())  # noqa: B039
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send the progress of everything inside the block to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def task(label: str, total: float | None = None) -> Iterator[Task]:
+    work, listener = Task(label, total), _listener.get()
+    listener.started(work)
+    try:
+        yield work
+    finally:
+        listener.finished(work)
+
+
+def notice(message: str) -> None:
+    _listener.get().notice(message)
+
+
+def poll() -> None:
+    _listener.get().poll()
