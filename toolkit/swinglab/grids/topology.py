@@ -1,12 +1,18 @@
 """Degrees, components, dead ends and dead trees."""
 
-import networkx as nx
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from swinglab.grids.grid import Grid
 from swinglab.support.arrays import Indices, Mask
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def degrees(grid: Grid) -> Indices:
@@ -23,6 +29,8 @@ def components(size: int, lines: Indices) -> Indices:
 
 def to_networkx(grid: Grid) -> nx.Graph:
     """The bare topology, with positions in `grid.ids` as nodes."""
+    import networkx as nx
+
     graph = nx.empty_graph(grid.size)
     graph.add_edges_from(grid.lines.tolist())
     return graph
@@ -34,6 +42,8 @@ def dead_ends(grid: Grid) -> Mask:
 
 def dead_trees(grid: Grid) -> Mask:
     """The nodes outside the graph's 2-core."""
+    import networkx as nx
+
     core_number = nx.core_number(to_networkx(grid))
     return np.array([core_number[node] < 2 for node in range(grid.size)])
 

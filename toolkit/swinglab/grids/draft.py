@@ -1,0 +1,86 @@
+"""What a reader found, before it is checked and made into a grid."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from swinglab.grids.wording import counted
+from swinglab.support.arrays import Floats, Indices, Mask
+from swinglab.support.errors import InputError
+
+# A grid of this size loads in about a gigabyte.
+MAX_NODES = 1_000_000
+MAX_LINES = 3_000_000
+
+
+@dataclass
+class Draft:
+    """Nodes and lines as the source lists them: maybe parallel, disconnected or unbalanced."""
+
+    source: str
+    """Names the source in messages."""
+    ids: list[str]
+    lines: Indices
+    names: list[str] | None = None
+    node_values: dict[str, Floats] = field(default_factory=dict)
+    """`NODE_COLUMNS`, and `generation_mw`: a dispatch that is still to be scaled to the demand."""
+    line_values: dict[str, Floats] = field(default_factory=dict)
+    """Any of `weight`, `rating` and `susceptance`; NaN where a line has none."""
+    notes: list[str] = field(default_factory=list)
+    total_power_mw: float | None = None
+    synthetic: bool = False
+    credit: str = ""
+
+    def __post_init__(self) -> None:
+        self.lines = np.asarray(self.lines, dtype=np.intp).reshape(-1, 2)
+        require_size(self.source, len(self.ids), len(self.lines))
+
+    def line_name(self, line: int) -> str:
+        start, end = self.lines[line]
+        return f"the line from '{self.ids[start]}' to '{self.ids[end]}'"
+
+    def note_count(self, template: str, number: int, noun: str, plural: str = "") -> None:
+        """Report `template` with the counted noun in place of `{}`, unless there are none."""
+        if number:
+            self.notes.append(template.format(counted(int(number), noun, plural)))
+
+    def keep_lines(self, kept: Mask) -> None:
+        self.lines = self.lines[kept]
+        self.line_values = {name: values[kept] for name, values in self.line_values.items()}
+
+    def drop_idle_lines(self, in_service: Mask) -> None:
+        self.note_count("Dropped {} out of service.", (~in_service).sum(), "line")
+        self.keep_lines(in_service)
+
+    def keep_nodes(self, kept: Mask) -> None:
+        """Drop the other nodes, with their lines."""
+        self.keep_lines(kept[self.lines].all(axis=1))
+        self.lines = (np.cumsum(kept) - 1)[self.lines]
+        positions = np.flatnonzero(kept).tolist()
+        self.ids = [self.ids[position] for position in positions]
+        if self.names is not None:
+            self.names = [self.names[position] for position in positions]
+        self.node_values = {name: values[kept] for name, values in self.node_values.items()}
+
+    def merge_nodes(self, into: Indices) -> None:
+        """Move each node's lines and power to the node `into` names, which must name itself."""
+        size = len(self.ids)
+        for name, values in self.node_values.items():
+            if name.endswith("_mw"):
+                self.node_values[name] = np.bincount(into, values, size).astype(np.float64)
+        self.lines = into[self.lines]
+        self.keep_lines(self.lines[:, 0] != self.lines[:, 1])
+        self.keep_nodes(into == np.arange(size))
+
+
+def require_size(source: str, nodes: int, lines: int = 0) -> None:
+    for number, limit, noun in ((nodes, MAX_NODES, "nodes"), (lines, MAX_LINES, "lines")):
+        if number > limit:
+            raise InputError(
+                f"{source} has {number:,} {noun}, and the limit is {limit:,}. Use a smaller grid."
+            )
+
+
+def susceptances(reactances: Floats) -> Floats:
+    """1/x, and NaN where the reactance is zero or missing."""
+    return 1 / np.where(reactances == 0, np.nan, reactances)

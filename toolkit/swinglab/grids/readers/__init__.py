@@ -1,0 +1,1 @@
+"""One reader per kind of grid source. Each returns a `Draft`."""

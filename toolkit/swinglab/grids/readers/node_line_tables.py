@@ -1,0 +1,74 @@
+"""A table of lines, with or without a table of nodes."""
+
+import re
+
+import numpy as np
+
+from swinglab.grids.draft import Draft, require_size, susceptances
+from swinglab.grids.grid import NODE_COLUMNS
+from swinglab.grids.tables.ids import NodeIndex, plain_integer, unique_ids
+from swinglab.grids.tables.table import Table
+from swinglab.grids.wording import counted, examples
+from swinglab.support.arrays import Floats
+
+LINE_ENDS = ("from", "to")
+
+
+def read_tables(source: str, nodes: Table | None, lines: Table) -> Draft:
+    """Without `nodes`, the nodes are those the lines name, in order of appearance."""
+    require_size(source, len(nodes or ()), len(lines))
+    if nodes is None:
+        draft = _draft_from_lines(source, lines)
+    else:
+        ids = unique_ids(nodes)
+        index = NodeIndex(ids, nodes.label)
+        draft = Draft(source, ids, np.column_stack([index.positions(lines, e) for e in LINE_ENDS]))
+        add_node_columns(draft, nodes)
+    add_line_columns(draft, lines)
+    for kind, table in (("node", nodes), ("line", lines)):
+        if table is not None and (unread := table.unread()):
+            columns = counted(len(unread), f"{kind} column")
+            draft.notes.append(f"Did not use {columns}: {examples(unread)}.")
+    return draft
+
+
+def _draft_from_lines(source: str, lines: Table) -> Draft:
+    ends = [end for pair in zip(*map(lines.texts, LINE_ENDS), strict=True) for end in pair]
+    integers = [plain_integer(end) for end in ends]
+    if all(re.fullmatch(r"-?\d+", end) for end in integers):
+        ends = integers
+    positions = {node: position for position, node in enumerate(dict.fromkeys(ends))}
+    return Draft(source, list(positions), np.array([positions[end] for end in ends]))
+
+
+def add_node_columns(draft: Draft, nodes: Table) -> None:
+    if nodes.has("name"):
+        draft.names = nodes.texts("name", required=False)
+    for column in filter(nodes.has, NODE_COLUMNS):
+        draft.node_values[column] = _node_column(draft, nodes, column)
+    if nodes.has("lon") != nodes.has("lat"):
+        lone = "lon" if nodes.has("lon") else "lat"
+        del draft.node_values[lone]
+        draft.notes.append(f"Did not use {lone}, since a position needs both lon and lat.")
+
+
+def _node_column(draft: Draft, nodes: Table, column: str) -> Floats:
+    if column == "power_mw":
+        return nodes.numbers(column)
+    if column.endswith("_mw"):
+        template = f"Read {{}} of {column} as 0."
+        draft.note_count(template, nodes.cells(column).count(""), "empty cell")
+        return nodes.numbers(column, empty=0.0)
+    return nodes.numbers(column, empty=np.nan, nan_ok=column in ("lon", "lat"))
+
+
+def add_line_columns(draft: Draft, lines: Table, *, empty_weight: float | None = None) -> None:
+    values = draft.line_values
+    if lines.has("weight"):
+        values["weight"] = lines.numbers("weight", empty=empty_weight)
+    # These matter only under --weights, which then refuses any gaps.
+    for column in filter(lines.has, ("rating", "reactance", "susceptance")):
+        values[column] = lines.numbers_if_any(column)
+    if "reactance" in values:
+        values.setdefault("susceptance", susceptances(values.pop("reactance")))
+    draft.drop_idle_lines(lines.flags("in_service"))

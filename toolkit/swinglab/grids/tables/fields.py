@@ -1,0 +1,122 @@
+"""The columns that swinglab reads, the names people give them, and their units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column. Where a table has several of its `synonyms`, the earliest listed is read."""
+
+    synonyms: str
+    units: Mapping[str, float] | None = None
+    """Factors to swinglab's unit, which comes first. None accepts any unit."""
+    text: bool = False
+
+
+Fields = Mapping[str, Field]
+
+_POWER = {"MW": 1.0, "kW": 1e-3, "GW": 1e3, "W": 1e-6}
+_ID = "id nodeid busid node bus busi nodename busname vertex knoten number no nr name label"
+_PLACES = "bus node nodeid busid id vertex"
+IN_SERVICE = Field("inservice active status brstatus", text=True)
+
+
+def _line_end(word: str, digits: str) -> str:
+    places = _PLACES.split()
+    forms = [form for place in places for form in (word + place, place + word)]
+    return " ".join([*forms, *(place + digit for digit in digits for place in places)])
+
+
+NODE_FIELDS: Fields = {
+    "id": Field(_ID, text=True),
+    "name": Field("name label nodename busname station substation", text=True),
+    "lon": Field("lon longitude lng long x xcoord posx easting"),
+    "lat": Field("lat latitude y ycoord posy northing"),
+    "power_mw": Field(
+        "power p netpower pnet activepower realpower injection netinjection pinj pset leistung",
+        _POWER,
+    ),
+    "capacity_mw": Field("capacity installedcapacity pnom pmax generation gen pgen pg", _POWER),
+    "demand_mw": Field("demand load consumption pload pd last", _POWER),
+    "inertia": Field("inertia momentofinertia", {"kg m²": 1.0}),
+    "damping": Field("damping alpha α", {"1/s": 1.0, "s^-1": 1.0, "per s": 1.0}),
+}
+# `bus1` starts a line beside `bus2` and ends one beside `bus0`: `from` picks first.
+LINE_FIELDS: Fields = {
+    "from": Field(
+        f"from source src start origin von fbus {_line_end('from', '')} "
+        f"{_line_end('source', '')} {_line_end('start', '01a')} u i",
+        text=True,
+    ),
+    "to": Field(
+        f"to target dst dest destination end nach tbus {_line_end('to', '')} "
+        f"{_line_end('target', '')} {_line_end('end', '12b')} v j",
+        text=True,
+    ),
+    "weight": Field("weight weights w gewicht"),
+    "rating": Field("rating snom ratea thermallimit capacity limit"),
+    "susceptance": Field("susceptance"),
+    "reactance": Field("reactance x brx"),
+    "in_service": IN_SERVICE,
+}
+STATE_FIELDS: Fields = {
+    "id": Field(_ID, text=True),
+    "phase": Field(
+        "phase theta θ phi φ angle phaseangle",
+        {"rad": 1.0, "radians": 1.0, **dict.fromkeys(["deg", "degrees", "°"], math.pi / 180)},
+    ),
+    "frequency": Field(
+        "frequency freq omega ω angularfrequency velocity frequenz",
+        {"rad/s": 1.0, "rad s^-1": 1.0, "1/s": 1.0, "Hz": 2 * math.pi},
+    ),
+    "voltage": Field("voltage e v spannung", {"pu": 1.0, "-": 1.0, "1": 1.0}),
+}
+
+_BRACKETED_UNIT = re.compile(r"(.+?)[\[(]([^\[\]()]*)[\])]\s*")
+_TRAILING_UNITS = ("mva", "ohm", "pu", "km", "deg")
+_LONGEST_HEADING = 80
+
+
+def squeeze(text: str) -> str:
+    """Text without case, spacing or punctuation: `Node ID` and `node_id` are the same."""
+    return re.sub(r"[^\w°]|_", "", unicodedata.normalize("NFKC", text).casefold().replace("−", ""))
+
+
+def _unit_if_named(heading: str, synonym: str, field: Field) -> str | None:
+    """The unit in `heading` (empty if it has none) when it names `synonym`, otherwise None."""
+    bracketed = _BRACKETED_UNIT.fullmatch(heading)
+    name = squeeze(bracketed[1] if bracketed else heading)
+    if not name.startswith(synonym):
+        return None
+    rest = name.removeprefix(synonym)
+    units = [] if field.text else [squeeze(unit) for unit in field.units or _TRAILING_UNITS]
+    if rest and rest.removeprefix("in") not in [unit for unit in units if not unit.isdigit()]:
+        return None
+    return bracketed[2].strip() if bracketed else rest.removeprefix("in")
+
+
+def match_header(cells: Sequence[str], fields: Fields) -> dict[str, list[tuple[int, str]]]:
+    """For each field found, the position and unit of every column that has its best name."""
+    free = {
+        position: (cell, squeeze(cell))
+        for position, cell in enumerate(cells)
+        if len(cell) <= _LONGEST_HEADING and any(map(str.isalpha, cell))
+    }
+    found = {}
+    for name, field in fields.items():
+        for synonym in field.synonyms.split():
+            columns = [
+                (position, unit)
+                for position, (cell, squeezed) in free.items()
+                if squeezed.startswith(synonym)
+                and (unit := _unit_if_named(cell, synonym, field)) is not None
+            ]
+            if columns:
+                found[name] = columns
+                del free[columns[0][0]]
+                break
+    return found

@@ -1,0 +1,99 @@
+"""Rows of text cells, from a delimited file or a worksheet."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from swinglab.grids.tables.numbers import StoredNumber
+from swinglab.support.csv_text import unprotect
+from swinglab.support.errors import InputError
+
+# Commas come late because they may be decimal marks, and spaces last because names hold them.
+DELIMITERS = ("\t", ";", "|", ",", " ")
+_COMMENT = re.compile(r"[#%]+(\s|$)")
+_INVISIBLE = str.maketrans(dict.fromkeys("\u200b\u200e\u200f\u2060"))
+_EXACT_INTEGERS = 2**53
+# A cell may hold a line's whole course as text, which the default of 128 kB can cut short.
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
+
+class Row(NamedTuple):
+    """A row without its trailing empty cells. `number` is the one an editor shows."""
+
+    number: int
+    cells: list[str]
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(_COMMENT.match(self.cells[0]))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Text still to be split, or a worksheet's cells. `label` names it in messages."""
+
+    label: str
+    content: str | list[list[object]]
+
+    @property
+    def delimiters(self) -> list[str]:
+        """The ways worth trying to split the content."""
+        if not isinstance(self.content, str):
+            return [""]
+        # A table of one column has no delimiter, and its ids may hold spaces.
+        return [mark for mark in DELIMITERS if mark in self.content or mark == ","]
+
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        """The rows that are not blank."""
+        for number, cells in self._split(delimiter):
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(number, cells)
+
+    def _split(self, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+        if not isinstance(self.content, str):
+            for number, values in enumerate(self.content, 1):
+                yield number, [cell_text(value) for value in values]
+            return
+        lines: Iterator[str] = io.StringIO(self.content)
+        if delimiter == " ":
+            lines = (line.replace("\t", " ").replace("\xa0", " ") for line in lines)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        number = 1
+        try:
+            for cells in reader:
+                yield number, [clean_text(cell) for cell in cells]
+                number = reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(
+                f"{self.label}, row {number}: {error}. Look for a quotation mark left open."
+            ) from error
+
+
+def clean_text(text: str) -> str:
+    """Text without stray spaces, and with one spelling for each accented letter."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return text.strip()
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a cell. Whole numbers lose their `.0`, since they may be ids."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "" if value is None else clean_text(str(value))
+    if isinstance(value, Integral):
+        return StoredNumber(value)
+    number = float(value)
+    whole = number.is_integer() and abs(number) < _EXACT_INTEGERS
+    return StoredNumber(int(number) if whole else repr(number))
+
+
+def as_text(cell: str) -> str:
+    """A cell read as an id or a name."""
+    return clean_text(str(unprotect(cell)))
