@@ -127,4 +127,5 @@ def _merge_parallel_lines(draft: Draft, weights: Floats | None) -> tuple[Indices
         draft.note_count(f"Merged {{}}; {outcome}.", len(pairs) - len(first), "parallel line")
         merged = forward + backward
     order = np.argsort(first)
-    return draft.lines[first[order]], np.ones(len(first)) if weights is None else merged[order]
+    totals = np.ones(len(first)) if weights is None else merged[order].astype(np.float64)
+    return draft.lines[first[order]], totals

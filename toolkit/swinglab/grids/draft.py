@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from swinglab.grids.topology import components
 from swinglab.grids.wording import counted
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.errors import InputError
@@ -48,13 +49,17 @@ class Draft:
         self.lines = self.lines[kept]
         self.line_values = {name: values[kept] for name, values in self.line_values.items()}
 
+    def drop_nodes(self, dropped: Mask, noun: str, plural: str) -> None:
+        self.note_count("Dropped {}, with any lines and power there.", dropped.sum(), noun, plural)
+        self.keep_nodes(~dropped)
+
     def drop_idle_lines(self, in_service: Mask) -> None:
         self.note_count("Dropped {} out of service.", (~in_service).sum(), "line")
         self.keep_lines(in_service)
 
     def keep_nodes(self, kept: Mask) -> None:
         """Drop the other nodes, with their lines."""
-        self.keep_lines(kept[self.lines].all(axis=1))
+        self.keep_lines(kept[self.lines[:, 0]] & kept[self.lines[:, 1]])
         self.lines = (np.cumsum(kept) - 1)[self.lines]
         positions = np.flatnonzero(kept).tolist()
         self.ids = [self.ids[position] for position in positions]
@@ -67,10 +72,15 @@ class Draft:
         size = len(self.ids)
         for name, values in self.node_values.items():
             if name.endswith("_mw"):
-                self.node_values[name] = np.bincount(into, values, size).astype(np.float64)
+                self.node_values[name] = sum_by_node(size, into, values)
         self.lines = into[self.lines]
         self.keep_lines(self.lines[:, 0] != self.lines[:, 1])
         self.keep_nodes(into == np.arange(size))
+
+    def join_nodes(self, pairs: Indices) -> None:
+        """Merge each group of nodes that `pairs` connect into the first of them."""
+        group = components(len(self.ids), pairs)
+        self.merge_nodes(np.unique(group, return_index=True)[1][group])
 
 
 def require_size(source: str, nodes: int, lines: int = 0) -> None:
@@ -84,3 +94,7 @@ def require_size(source: str, nodes: int, lines: int = 0) -> None:
 def susceptances(reactances: Floats) -> Floats:
     """1/x, and NaN where the reactance is zero or missing."""
     return 1 / np.where(reactances == 0, np.nan, reactances)
+
+
+def sum_by_node(size: int, positions: Indices, values: Floats) -> Floats:
+    return np.bincount(positions, values, size).astype(np.float64)

@@ -6,22 +6,21 @@ import numpy as np
 
 from swinglab.grids.grid import Grid
 from swinglab.grids.tables.fields import STATE_FIELDS
+from swinglab.grids.tables.header import require_table
 from swinglab.grids.tables.ids import NodeIndex, require_distinct
-from swinglab.grids.tables.sheet import Sheet
-from swinglab.grids.tables.table import require_table
+from swinglab.grids.tables.workbook import open_sheets
 from swinglab.grids.wording import counted, examples
 from swinglab.support.arrays import Floats
 from swinglab.support.csv_text import write_csv
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
-from swinglab.support.text import read_text
 
 _REQUIRED = ("id", "phase", "frequency")
 
 
 def read_state_columns(path: PathLike, grid: Grid) -> dict[str, Floats]:
     """`phase` (rad), `frequency` (rad/s) and, if the file has it, `voltage`, in node order."""
-    table = require_table(Sheet(str(path), read_text(path)), STATE_FIELDS, _REQUIRED)
+    table = require_table(open_sheets(path)[0], STATE_FIELDS, _REQUIRED)
     if len(table) != grid.size:
         listed = set(table.texts("id", required=False))
         missing = [node for node in grid.ids if node not in listed]

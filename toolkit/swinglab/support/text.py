@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from swinglab.support.errors import InputError, did_you_mean
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 4096
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 # Western European words rarely have three accented letters in a row; other scripts mostly do.
 _FOREIGN_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
@@ -79,6 +81,9 @@ def _decode(data: bytes, file: Path) -> str | None:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if declared := _XML_ENCODING.match(sample):
+            with suppress(UnicodeError, LookupError):
+                return data.decode(declared[1].decode())
         encoding = _legacy_encoding(data)
     text = data.decode(encoding)
     if not _CONTROL_CHARACTER.search(text):

@@ -1,10 +1,9 @@
 """Rows of text cells, from a delimited file or a worksheet."""
 
 import csv
-import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from swinglab.support.errors import InputError
 
 # Commas come late because they may be decimal marks, and spaces last because names hold them.
 DELIMITERS = ("\t", ";", "|", ",", " ")
+_LINE = re.compile(r".*\n|.+")
 _COMMENT = re.compile(r"[#%]+(\s|$)")
 _INVISIBLE = str.maketrans(dict.fromkeys("\u200b\u200e\u200f\u2060"))
 _EXACT_INTEGERS = 2**53
@@ -35,10 +35,13 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """Text still to be split, or a worksheet's cells. `label` names it in messages."""
+    """Text still to be split, or a function that fetches a worksheet's cells."""
 
     label: str
-    content: str | list[list[object]]
+    """Names the sheet in messages."""
+    content: str | Callable[[], Sequence[Sequence[object]]]
+    name: str = ""
+    """A worksheet's name in its workbook."""
 
     @property
     def delimiters(self) -> list[str]:
@@ -56,12 +59,15 @@ class Sheet:
             if cells:
                 yield Row(number, cells)
 
+    def data_rows(self, delimiter: str) -> Iterator[Row]:
+        return (row for row in self.rows(delimiter) if not row.is_comment)
+
     def _split(self, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         if not isinstance(self.content, str):
-            for number, values in enumerate(self.content, 1):
+            for number, values in enumerate(self.content(), 1):
                 yield number, [cell_text(value) for value in values]
             return
-        lines: Iterator[str] = io.StringIO(self.content)
+        lines = (line[0] for line in _LINE.finditer(self.content))  # StringIO would copy it all
         if delimiter == " ":
             lines = (line.replace("\t", " ").replace("\xa0", " ") for line in lines)
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

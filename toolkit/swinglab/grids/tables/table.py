@@ -1,21 +1,18 @@
 """A table whose columns are known by field, and whose messages name the file, row and column."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
 from swinglab.grids.tables.fields import Fields, match_header, squeeze
 from swinglab.grids.tables.numbers import decimal_marks, is_ambiguous, parse_number
-from swinglab.grids.tables.sheet import Row, Sheet, as_text
+from swinglab.grids.tables.sheet import Row, as_text
 from swinglab.grids.wording import examples, quoted
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.errors import InputError
 
-# Room for a title and a block of comments above the header.
-HEADER_SEARCH_ROWS = 100
 _TRUE = {"1", "10", "true", "yes", "y", "on", "closed", "active", "inservice", "wahr", "ja"}
 _FALSE = {
     "0",
@@ -34,6 +31,8 @@ _NO_VALUE = {"", "na", "nan", "none", "null"}
 
 
 class Table:
+    """Columns are found by their headings, unless `positions` says where each field stands."""
+
     def __init__(
         self,
         label: str,
@@ -41,17 +40,16 @@ class Table:
         rows: Sequence[Row],
         fields: Fields,
         *,
+        positions: Mapping[str, int] | None = None,
         delimiter: str = "",
         row_name: Callable[[int], str] = "row {}".format,
     ) -> None:
         self.label, self.header, self.rows, self.fields = label, header, rows, fields
         self._delimiter, self._row_name = delimiter, row_name
-        self._columns: dict[str, tuple[int, str]] = {}
-        for field, columns in match_header(header, fields).items():
-            if len(columns) > 1:
-                names = examples(header[position] for position, _ in columns)
-                raise InputError(f"{label} has several columns for {field}: {names}. Keep one.")
-            self._columns[field] = columns[0]
+        if positions is None:
+            self._columns = _named_columns(label, header, fields)
+        else:
+            self._columns = {field: (position, "") for field, position in positions.items()}
         for row in rows:
             if len(row.cells) > len(header):
                 raise InputError(
@@ -72,10 +70,14 @@ class Table:
         read = {position for position, _ in self._columns.values()}
         return [name for at, name in enumerate(self.header) if name and at not in read]
 
+    def heading(self, field: str) -> str:
+        return self.header[self._columns[field][0]] if field in self._columns else field
+
     def error(self, row: int, field: str, complaint: str) -> InputError:
-        heading = self.header[self._columns[field][0]] if field in self._columns else field
-        where = f"{self.label}, {self._row_name(self.rows[row].number)}, column {quoted(heading)}"
-        return InputError(f"{where}: {complaint}")
+        heading = self.heading(field)
+        column = f", column {quoted(heading)}" if heading else ""
+        place = self._row_name(self.rows[row].number)
+        return InputError(f"{self.label}, {place}{column}: {complaint}")
 
     def cells(self, field: str) -> list[str]:
         """The column as it stands, all empty if the table lacks it."""
@@ -163,36 +165,10 @@ class Table:
         return decimal_marks(cell for field in numeric for cell in self.cells(field))
 
 
-def find_table(sheet: Sheet, fields: Fields, required: Sequence[str]) -> Table | None:
-    """The table under the row that names the most fields, if a row names the required ones."""
-    best: tuple[int, str, Row] | None = None
-    for delimiter in sheet.delimiters:
-        for row in islice(sheet.rows(delimiter), HEADER_SEARCH_ROWS):
-            # numpy writes `# from to` above its columns.
-            cells = row.cells[1:] if delimiter == " " and row.cells[0] == "#" else row.cells
-            found = match_header(cells, fields)
-            # Split at spaces, a title such as "Lines from north to south" must not pass.
-            is_prose = delimiter == " " and 2 * len(found) <= len(cells)
-            complete = all(field in found for field in required)
-            if complete and not is_prose and (best is None or len(found) > best[0]):
-                best = (len(found), delimiter, Row(row.number, cells))
-    if best is None:
-        return None
-    _, delimiter, header = best
-    rows = [
-        row
-        for row in sheet.rows(delimiter)
-        if row.number > header.number and not row.is_comment and row.cells != header.cells
-    ]
-    return Table(sheet.label, header.cells, rows, fields, delimiter=delimiter)
-
-
-def require_table(sheet: Sheet, fields: Fields, required: Sequence[str]) -> Table:
-    table = find_table(sheet, fields, required)
-    if table is None:
-        first = next(sheet.rows(sheet.delimiters[0]), Row(0, []))
-        raise InputError(
-            f"{sheet.label} needs a header row with {', '.join(required)}, but it starts with "
-            f"{quoted(' '.join(first.cells))}. Add the header, or rename the columns."
-        )
-    return table
+def _named_columns(label: str, header: Sequence[str], fields: Fields) -> dict[str, tuple[int, str]]:
+    found = match_header(header, fields)
+    for field, columns in found.items():
+        if len(columns) > 1:
+            names = examples(header[position] for position, _ in columns)
+            raise InputError(f"{label} has several columns for {field}: {names}. Keep one.")
+    return {field: columns[0] for field, columns in found.items()}

@@ -1,0 +1,92 @@
+"""Write the native form: nodes.csv, lines.csv and, for what tables cannot hold, grid.json."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from swinglab.grids.draft import Draft
+from swinglab.grids.grid import NODE_COLUMNS, Grid
+from swinglab.grids.power import real_power
+from swinglab.support.csv_text import write_csv
+from swinglab.support.errors import InputError
+from swinglab.support.files import PathLike, require_writable
+from swinglab.support.text import read_text
+
+FORMAT_VERSION = 1
+_DESCRIPTION = "grid.json"
+_VERSION_KEY = "swinglab_grid_format"
+_FILES = ("nodes.csv", "lines.csv", _DESCRIPTION)
+
+
+def require_grid_folder(folder: PathLike, *, overwrite: bool) -> None:
+    """Fail now if `write_grid` could not write there."""
+    target = Path(folder)
+    if target.is_dir():
+        for name in _FILES:
+            require_writable(target / name, overwrite=overwrite)
+    elif target.exists():
+        raise InputError(f"{target} is a file, and a grid is a folder. Choose another name.")
+    else:
+        require_writable(target, overwrite=False)
+
+
+def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None:
+    """Write a folder that `load_grid` reads back with the same ids, lines, weights and power.
+
+    Other files in an existing folder are left alone.
+    """
+    target = Path(folder)
+    require_grid_folder(target, overwrite=overwrite)
+    exists = target.is_dir()
+    try:
+        with TemporaryDirectory(prefix=".", dir=target if exists else target.parent) as scratch:
+            staged = Path(scratch, "grid")
+            staged.mkdir()
+            _write_files(grid, staged)
+            if exists:
+                for name in _FILES:
+                    (staged / name).replace(target / name)
+            else:
+                staged.rename(target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Free some space or choose another place."
+        ) from error
+
+
+def _write_files(grid: Grid, folder: Path) -> None:
+    values = {name: getattr(grid, name) for name in NODE_COLUMNS}
+    if grid.has_power and grid.total_power_mw is not None:
+        values["power_mw"] = real_power(grid)  # capacity and demand alone would lose the total
+    nodes: dict[str, Iterable[object]] = {"id": grid.ids}
+    if grid.names is not None:
+        nodes["name"] = grid.names
+    nodes |= {name: column.tolist() for name, column in values.items() if column is not None}
+    lines: dict[str, Iterable[object]] = {
+        "from": grid.ids_at(grid.lines[:, 0]),
+        "to": grid.ids_at(grid.lines[:, 1]),
+    }
+    if (grid.weights != 1).any():
+        lines["weight"] = grid.weights.tolist()
+    for name, columns in (("nodes.csv", nodes), ("lines.csv", lines)):
+        write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))
+    description = {_VERSION_KEY: FORMAT_VERSION, "credit": grid.credit, "synthetic": grid.synthetic}
+    (folder / _DESCRIPTION).write_text(json.dumps(description, indent=2) + "\n", encoding="utf-8")
+
+
+def add_description(draft: Draft, folder: Path) -> Draft:
+    """Take the credit and the synthetic label from grid.json, if swinglab wrote one."""
+    file = folder / _DESCRIPTION
+    if not file.is_file() or _VERSION_KEY not in (text := read_text(file)):
+        return draft
+    try:
+        description = json.loads(text)
+        is_newer = description[_VERSION_KEY] > FORMAT_VERSION
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(f"{file} is damaged ({error}). Correct or delete it.") from error
+    if is_newer:
+        raise InputError(f"A later version of swinglab wrote {folder}. Upgrade swinglab.")
+    draft.credit = str(description.get("credit", ""))
+    draft.synthetic = description.get("synthetic") is True
+    return draft
