@@ -58,14 +58,18 @@ class Draft:
         self.keep_lines(in_service)
 
     def keep_nodes(self, kept: Mask) -> None:
-        """Drop the other nodes, with their lines."""
-        self.keep_lines(kept[self.lines[:, 0]] & kept[self.lines[:, 1]])
-        self.lines = (np.cumsum(kept) - 1)[self.lines]
-        positions = np.flatnonzero(kept).tolist()
+        self.select_nodes(np.flatnonzero(kept))
+
+    def select_nodes(self, positions: Indices) -> None:
+        """Keep these nodes, in this order, and the lines among them."""
+        renumbered = np.full(len(self.ids), -1)
+        renumbered[positions] = np.arange(len(positions))
+        self.lines = renumbered[self.lines]
+        self.keep_lines(self.lines.min(axis=1) >= 0)
         self.ids = [self.ids[position] for position in positions]
         if self.names is not None:
             self.names = [self.names[position] for position in positions]
-        self.node_values = {name: values[kept] for name, values in self.node_values.items()}
+        self.node_values = {name: values[positions] for name, values in self.node_values.items()}
 
     def merge_nodes(self, into: Indices) -> None:
         """Move each node's lines and power to the node `into` names, which must name itself."""

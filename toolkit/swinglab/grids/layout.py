@@ -14,7 +14,7 @@ from swinglab.support.seeds import random_stream
 # a pivot up to 500 nodes, and a large grid still gets the fewest pivots that unfold it.
 _PAIRS = 250_000
 _FEWEST_PIVOTS = 16
-# Rounds times pairs: about half a second of work.
+# Rounds times pairs: about a second of work.
 _WORK = 30_000_000
 _FEWEST_ROUNDS, _MOST_ROUNDS = 10, 300
 # Planar coordinates tend to start near zero, and latitudes far from it compared with their span.

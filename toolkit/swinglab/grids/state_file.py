@@ -24,10 +24,12 @@ def read_state_columns(path: PathLike, grid: Grid) -> dict[str, Floats]:
     if len(table) != grid.size:
         listed = set(table.texts("id", required=False))
         missing = [node for node in grid.ids if node not in listed]
+        surplus = sorted(listed.difference(grid.ids))
         lacking = f" It lacks {examples(missing)}." if missing else ""
+        unknown = f" The grid has no {examples(surplus)}." if surplus else ""
         raise InputError(
             f"{path} has {counted(len(table), 'row')}, but the grid {grid.name} has {grid.size} "
-            f"nodes.{lacking} Give a state with one row for each node of this grid."
+            f"nodes.{lacking}{unknown} Give a state with one row for each node of this grid."
         )
     positions = NodeIndex(grid.ids, f"the grid {grid.name}").positions(table, "id")
     require_distinct(table, "id", grid.ids_at(positions))

@@ -21,6 +21,7 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 4096
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 # Western European words rarely have three accented letters in a row; other scripts mostly do.
 _FOREIGN_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
@@ -84,7 +85,15 @@ def _decode(data: bytes, file: Path) -> str | None:
         if declared := _XML_ENCODING.match(sample):
             with suppress(UnicodeError, LookupError):
                 return data.decode(declared[1].decode())
-        encoding = _legacy_encoding(data)
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:  # UTF-8 with an edit in a code page
+        notice(f"{file} mixes UTF-8 with another encoding. Check its accented letters.")
+        return _STRAY_BYTE.sub(
+            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+            text,
+        )
+    encoding = _legacy_encoding(data)
     text = data.decode(encoding)
     if not _CONTROL_CHARACTER.search(text):
         notice(f"{file} is not UTF-8 and was read as {encoding}. Check its accented letters.")

@@ -65,6 +65,7 @@ def elmod(root: Path) -> Draft:
         "demand_mw": np.array([float(demand.get(f"n{node}", 0)) for node in draft.ids]),
     }
     draft.keep_nodes(np.array(draft.ids) != _ELMOD_NODE_WITHOUT_LINE)
+    draft.select_nodes(np.argsort([int(node) for node in draft.ids]))
     draft.notes.append(f"Dropped node {_ELMOD_NODE_WITHOUT_LINE}, which has no line.")
     return draft
 

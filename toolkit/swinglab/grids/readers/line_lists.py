@@ -24,9 +24,10 @@ def named_lines(sheet: Sheet) -> Table | None:
     """The sheet's table of lines, if a header names their ends."""
     table = find_table(sheet, LINE_FIELDS, LINE_ENDS)
     if table is not None:
-        # `u v` or `i j` is data, not a header, where the nodes are letters.
+        # `u v` or `i j` is no header where the nodes are letters, in a list or atop a matrix.
         letters = {name for name in map(table.heading, LINE_ENDS) if len(name) == 1}
-        if letters and any(letters.intersection(row.cells) for row in table.rows):
+        is_square = len(table) == len(table.header) > LIST_COLUMNS and table.unread()
+        if letters and (is_square or any(letters.intersection(row.cells) for row in table.rows)):
             return None
     return table
 

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from swinglab.grids.draft import MAX_LINES, Draft, require_size
 from swinglab.grids.tables.fields import LINE_FIELDS
 from swinglab.grids.tables.header import HEADER_SEARCH_ROWS
-from swinglab.grids.tables.ids import plain_integer
+from swinglab.grids.tables.ids import NodeIndex, loose_id, plain_integer, require_distinct
 from swinglab.grids.tables.numbers import parse_number
 from swinglab.grids.tables.sheet import Row, Sheet, as_text
 from swinglab.grids.tables.table import Table
@@ -51,13 +51,10 @@ def read_matrix(sheet: Sheet, delimiter: str) -> Draft | None:
     for top, cells in enumerate(head):
         size, below = len(cells), head[top + 1 :]
         ids = [plain_integer(as_text(cell)) for cell in cells]
-        beside = [plain_integer(as_text(row[0])) for row in below]
         rows = islice(sheet.data_rows(delimiter), top + 1, None)
-        if (
-            count - top == size > 2
-            and not _numeric(cells[:1])
-            and beside == ids[1 : len(below) + 1]
-        ):
+        beside = {loose_id(as_text(row[0])) for row in below}
+        is_labelled = len(beside) == len(below) and beside <= set(map(loose_id, ids[1:]))
+        if count - top == size > 2 and not _numeric(cells[:1]) and is_labelled:
             return _from_rows(sheet, delimiter, ids[1:], rows, first_column=1)
         if count - top == size + 1 > 3 and _is_heading(ids) and _is_matrix(below, size):
             return _from_rows(sheet, delimiter, ids, rows)
@@ -102,7 +99,9 @@ def _from_rows(
     entries: list[tuple[int, int]] = []
     places: list[tuple[int, int]] = []
     cells: list[Row] = []
+    labels: list[Row] = []
     for start, row in enumerate(rows):
+        labels.append(Row(row.number, row.cells[:1]))
         values = row.cells[first_column:]
         # Beside ids, a spreadsheet may leave zeros blank.
         if len(values) > len(ids) or (len(values) < len(ids) and not first_column):
@@ -128,6 +127,11 @@ def _from_rows(
         row_name=lambda entry: "row {}, column {}".format(*places[entry]),
     )
     pairs = np.array(entries, dtype=np.intp).reshape(-1, 2)
+    if first_column:  # the rows may come in another order than the columns
+        beside = Table(sheet.label, [""], labels, LINE_FIELDS, positions={"from": 0})
+        order = NodeIndex(ids, "the first row").positions(beside, "from")
+        require_distinct(beside, "from", [ids[position] for position in order])
+        pairs[:, 0] = order[pairs[:, 0]]
     return _draft(sheet.label, ids, pairs, table.numbers("weight"))
 
 

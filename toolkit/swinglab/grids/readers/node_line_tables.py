@@ -34,6 +34,10 @@ def read_tables(source: str, nodes: Table | None, lines: Table) -> Draft:
 
 def _draft_from_lines(source: str, lines: Table) -> Draft:
     ends = [end for pair in zip(*map(lines.texts, LINE_ENDS), strict=True) for end in pair]
+    if broken := [at for at, end in enumerate(ends) if "\n" in end]:
+        row, side = divmod(broken[0], 2)
+        complaint = "the id runs over several rows. Remove the stray quotation mark."
+        raise lines.error(row, LINE_ENDS[side], complaint)
     integers = [plain_integer(end) for end in ends]
     if all(re.fullmatch(r"-?\d+", end) for end in integers):
         ends = integers

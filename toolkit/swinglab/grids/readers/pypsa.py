@@ -55,7 +55,9 @@ def read_pypsa(
     if placed.any():
         draft.node_values |= {"lon": np.where(placed, lon, np.nan)}
         draft.node_values |= {"lat": np.where(placed, lat, np.nan)}
-    is_ac = np.isin(buses.texts("carrier", required=False), ["", "AC", "ac", "electricity"])
+    carriers = np.array([name.lower() for name in buses.texts("carrier", required=False)], str)
+    has_line = np.isin(np.arange(len(ids)), draft.lines)
+    is_ac = np.isin(carriers, ["", "ac"]) | (has_line & (carriers != "dc"))
     _add_power(draft, folder, index, np.flatnonzero(is_ac), without_carriers)
     draft.drop_nodes(~is_ac, "bus that is not AC", "buses that are not AC")
     if merge_transformers:

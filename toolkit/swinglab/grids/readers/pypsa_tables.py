@@ -1,6 +1,6 @@
 """The tables of a PyPSA folder: components and their time series."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -8,10 +8,13 @@ import numpy as np
 
 from swinglab.grids.tables.fields import IN_SERVICE, Field
 from swinglab.grids.tables.header import find_table, require_table
+from swinglab.grids.tables.ids import loose_id
 from swinglab.grids.tables.sheet import Sheet, as_text
 from swinglab.grids.tables.table import Table
+from swinglab.grids.wording import examples
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError
+from swinglab.support.progress import notice
 from swinglab.support.text import read_text
 
 _TEXT_COLUMNS = ("name", "bus", "bus0", "bus1", "carrier", "type")
@@ -23,6 +26,7 @@ _FIELDS = {
 }
 # Few, since a row of numbers could pass for a header of numbered units.
 _SERIES_TITLE_ROWS = 4
+_SNAPSHOT_COLUMNS = ("name", "snapshot", "period", "timestep")
 
 
 def is_pypsa_folder(folder: Path) -> bool:
@@ -57,24 +61,26 @@ def set_points(file: Path, units: Table) -> Floats:
     fixed = units.numbers("p_set", empty=0.0, nan_ok=True)
     if not file.exists():
         return fixed[np.newaxis]
-    names = {name: position for position, name in enumerate(units.texts("name"))}
+    names = units.texts("name")
     series = _series_table(_sheet(file), names)
     points = np.tile(fixed, (max(len(series), 1), 1))
-    for name in series.fields:
-        points[: len(series), names[name]] = series.numbers(name, empty=0.0)
+    for position, name in enumerate(names):
+        if series.has(name):
+            points[:, position] = series.numbers(name)
     return points
 
 
-def _series_table(sheet: Sheet, names: Collection[str]) -> Table:
-    """A column per unit after the snapshot's. The header is the first row that names a unit."""
+def _series_table(sheet: Sheet, names: Sequence[str]) -> Table:
+    """A column per unit beside the snapshot's. The header is the first row that names a unit."""
+    known = {loose_id(name): name for name in names} | {name: name for name in names}
     for delimiter in sheet.delimiters:
         rows = sheet.data_rows(delimiter)
         for header in islice(rows, _SERIES_TITLE_ROWS):
-            headings = enumerate(map(as_text, header.cells))
-            positions = {name: at for at, name in headings if at and name in names}
+            units = [known.get(as_text(c)) or known.get(loose_id(c)) for c in header.cells]
+            positions = {name: at for at, name in enumerate(units) if name}
             if positions:
                 fields = dict.fromkeys(positions, Field(""))
-                return Table(
+                table = Table(
                     sheet.label,
                     header.cells,
                     list(rows),
@@ -82,6 +88,9 @@ def _series_table(sheet: Sheet, names: Collection[str]) -> Table:
                     positions=positions,
                     delimiter=delimiter,
                 )
+                if unknown := [n for n in table.unread() if n.lower() not in _SNAPSHOT_COLUMNS]:
+                    notice(f"{sheet.label}: left out {examples(unknown)}, which name no unit.")
+                return table
     raise InputError(
         f"{sheet.label} names none of the units in its first row. Export the network again."
     )

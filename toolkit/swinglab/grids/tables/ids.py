@@ -25,7 +25,8 @@ def plain_integer(text: str) -> str:
     return text
 
 
-def _loose(text: str) -> str:
+def loose_id(text: str) -> str:
+    """The same for ids that differ only in case, spacing or a trailing `.0`."""
     return plain_integer(" ".join(clean_text(text).split())).casefold()
 
 
@@ -54,7 +55,7 @@ class NodeIndex:
     @cached_property
     def _near(self) -> dict[str, int | None]:
         near: dict[str, int | None] = {}
-        for position, key in enumerate(map(_loose, self._ids)):
+        for position, key in enumerate(map(loose_id, self._ids)):
             near[key] = None if key in near else position
         return near
 
@@ -62,7 +63,7 @@ class NodeIndex:
         positions = np.empty(len(table), dtype=np.intp)
         for row, node in enumerate(table.texts(field)):
             position = self._exact.get(node)
-            if position is None and (position := self._near.get(_loose(node))) is None:
+            if position is None and (position := self._near.get(loose_id(node))) is None:
                 hint = did_you_mean(node, self._ids[:_MOST_SUGGESTIONS])
                 cure = hint or " Correct the id or remove the row."
                 raise table.error(row, field, f"{self._owner} has no node {quoted(node)}.{cure}")

@@ -10,7 +10,9 @@ class StoredNumber(str):
     __slots__ = ()
 
 
-_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
+_TO_ASCII = str.maketrans("−–‒‐‑﹣－＋．，０１２３４５６７８９", "-------+.,0123456789")
+# Accounting formats write -5 as (5) or 5-.
+_ACCOUNTING_MINUS = re.compile(r"\(([\d., ]+)\)|([\d., ]+)-")
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -24,7 +26,9 @@ _WRITTEN_WITH = {
 
 
 def _tidy(cell: str) -> str:
-    text = cell if cell.isascii() else cell.translate(_MINUS_SIGNS)
+    text = cell if cell.isascii() else cell.translate(_TO_ASCII)
+    if text.endswith((")", "-")) and (negative := _ACCOUNTING_MINUS.fullmatch(text)):
+        text = f"-{negative[1] or negative[2]}"
     return re.sub(r"[\s'’]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from numbers import Integral, Real
 from typing import NamedTuple
 
@@ -14,9 +15,11 @@ from swinglab.support.errors import InputError
 
 # Commas come late because they may be decimal marks, and spaces last because names hold them.
 DELIMITERS = ("\t", ";", "|", ",", " ")
+# Follows the last line, so it ends up in a cell only if a quotation mark was left open.
+OPEN_QUOTE = "\x01"
 _LINE = re.compile(r".*\n|.+")
 _COMMENT = re.compile(r"[#%]+(\s|$)")
-_INVISIBLE = str.maketrans(dict.fromkeys("\u200b\u200e\u200f\u2060"))
+_ODD_SPACES = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060")
 _EXACT_INTEGERS = 2**53
 # A cell may hold a line's whole course as text, which the default of 128 kB can cut short.
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
@@ -70,11 +73,12 @@ class Sheet:
         lines = (line[0] for line in _LINE.finditer(self.content))  # StringIO would copy it all
         if delimiter == " ":
             lines = (line.replace("\t", " ").replace("\xa0", " ") for line in lines)
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(chain(lines, [OPEN_QUOTE]), delimiter=delimiter, skipinitialspace=True)
         number = 1
         try:
             for cells in reader:
-                yield number, [clean_text(cell) for cell in cells]
+                if cells != [OPEN_QUOTE]:
+                    yield number, [clean_text(cell) for cell in cells]
                 number = reader.line_num + 1
         except csv.Error as error:
             raise InputError(
@@ -85,7 +89,7 @@ class Sheet:
 def clean_text(text: str) -> str:
     """Text without stray spaces, and with one spelling for each accented letter."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+        text = unicodedata.normalize("NFC", text).translate(_ODD_SPACES)
     return text.strip()
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from swinglab.grids.tables.fields import Fields, match_header, squeeze
 from swinglab.grids.tables.numbers import decimal_marks, is_ambiguous, parse_number
-from swinglab.grids.tables.sheet import Row, as_text
+from swinglab.grids.tables.sheet import OPEN_QUOTE, Row, as_text
 from swinglab.grids.wording import examples, quoted
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.errors import InputError
@@ -50,6 +50,11 @@ class Table:
             self._columns = _named_columns(label, header, fields)
         else:
             self._columns = {field: (position, "") for field, position in positions.items()}
+        if rows and "".join(rows[-1].cells).endswith(OPEN_QUOTE):
+            raise InputError(
+                f"{label}, {row_name(rows[-1].number)} opens a quotation mark that never closes. "
+                "Close or remove it."
+            )
         for row in rows:
             if len(row.cells) > len(header):
                 raise InputError(

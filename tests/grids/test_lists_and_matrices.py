@@ -1,0 +1,97 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from swinglab.grids.load import load_grid
+
+MATRIX = np.array([[0, 1.5, 0, 1], [1.5, 0, 2, 0], [0, 2, 0, 0], [1, 0, 0, 0]])
+WEIGHTS = {"0-1": 1.5, "0-3": 1, "1-2": 2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2\n2 3\n",
+        "1\t2\n2\t3",
+        "1;2\r\n2;3\r\n",
+        "# a comment\n1 2  # another\n\n2 3\n",
+        "My small grid\n1 2\n2 3\n",
+        "Grid\n1,2\n2,3\n",
+        "1.0,2\n2.0,3\n",
+        "1.000000000000000000e+00 2.000000000000000000e+00\n2.00e+00 3.00e+00\n",
+        "1 2 {}\n2 3 {}\n",
+        "u v\n1 2\n2 3\n",
+    ],
+)
+def test_bare_lists(save, weights_of, text):
+    assert weights_of(load_grid(save("list.txt", text))) == {"1-2": 1, "2-3": 1}
+
+
+def test_ids_that_look_like_numbers_or_headings_survive(save):
+    assert load_grid(save("a.txt", "007 7\n7 1.10\n1.10 1.1\n")).ids == ("007", "7", "1.10", "1.1")
+    assert load_grid(save("b.txt", "h i\ni j\nj k\n")).ids == ("h", "i", "j", "k")
+    assert load_grid(save("d.txt", "a start\nstart end\nend b\n")).size == 4
+    assert load_grid(save("c.txt", "#1,#2\n#2,%3\n")).ids == ("#1", "#2", "%3")
+
+
+def test_networkx_edge_list(tmp_path, weights_of):
+    graph = nx.Graph([("a", "b", {"colour": "red", "weight": 2.5}), ("b", "c", {})])
+    nx.write_edgelist(graph, tmp_path / "grid.edgelist")
+    assert weights_of(load_grid(tmp_path / "grid.edgelist")) == {"a-b": 2.5, "b-c": 1}
+
+
+def test_small_squares(save, weights_of):
+    as_list = load_grid(save("a.txt", "1 2 3\n2 3 1\n3 1 2\n"))
+    assert weights_of(as_list) == {"1-2": 3, "2-3": 1, "1-3": 2}
+    as_matrix = load_grid(save("b.txt", "0 1 0\n1 0 1\n0 1 0\n"))
+    assert weights_of(as_matrix) == {"0-1": 1, "1-2": 1}
+    assert load_grid(save("c.txt", "0 1\n2 0\n")).size == 3
+
+
+@pytest.mark.parametrize("matrix", [MATRIX, np.triu(MATRIX), np.tril(MATRIX), MATRIX + np.eye(4)])
+def test_numpy_matrices(tmp_path, weights_of, matrix):
+    np.save(tmp_path / "a.npy", matrix)
+    np.savetxt(tmp_path / "a.txt", matrix, header="adjacency")
+    for name in ("a.npy", "a.txt"):
+        assert weights_of(load_grid(tmp_path / name)) == WEIGHTS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Title\n0;1,5;0;1\n1,5;0;2;0\n0;2;0;0\n1;0;0;0\n",
+        ",0,1,2,3\n0,0,1.5,0,1\n1,1.5,0,2,0\n2,0,2,0,0\n3,1,0,0,0\n",
+        ",0,1,2,3\n3,1,0,0,0\n0,0,1.5,0,1\n1,1.5,0,2,0\n2,0,2,0,0\n",
+        "id,0,1,2,3\n0,,1.5,,1\n1,1.5,,2,\n2,,2,,\n3,1,,,\n",
+        "0,1,2,3\n0,1.5,0,1\n1.5,0,2,0\n0,2,0,0\n1,0,0,0\n",
+    ],
+)
+def test_matrices_from_spreadsheets_and_pandas(save, weights_of, text):
+    assert weights_of(load_grid(save("a.csv", text))) == WEIGHTS
+
+
+def test_matrix_whose_ids_are_letters(save):
+    frame = nx.to_pandas_adjacency(nx.path_graph("ghijkl"))
+    for index in (True, False):
+        grid = load_grid(save("a.csv", frame.to_csv(index=index)))
+        assert (grid.ids, len(grid.lines)) == (tuple("ghijkl"), 5)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "expected"),
+    [
+        (np.diag(MATRIX.sum(axis=0)) - MATRIX, "not a Laplacian"),
+        (MATRIX + np.triu(MATRIX), "not symmetric"),
+        (np.where(MATRIX == 2, np.nan, MATRIX), "nan between nodes '1' and '2'"),
+        (MATRIX[:3], "shape (3, 4)"),
+        (MATRIX.astype(object), "never loaded"),
+    ],
+)
+def test_bad_matrices(tmp_path, refusal, matrix, expected):
+    np.save(tmp_path / "a.npy", matrix)
+    assert expected in refusal(tmp_path / "a.npy")
+
+
+def test_bad_text_matrices(save, refusal):
+    assert "row 2, column 3" in refusal(save("a.txt", "0 1 0 1\n1 0 x 0\n0 1 0 0\n1 0 0 0\n"))
+    assert "nor a square matrix" in refusal(save("a.txt", "0 1 0 1\n1 0 1 0\n0 1 0 0\n"))
