@@ -58,3 +58,13 @@ def atomic_write(path: PathLike, *, overwrite: bool = False) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot create the folder {folder}: {error.strerror}. "
+            "Free some space or choose another place."
+        ) from error

@@ -1,0 +1,1 @@
+"""The jitcode and jitcdde engine: symengine equations compiled to C, with adaptive steps."""

@@ -1,0 +1,113 @@
+"""Runs with a past, by jitcdde.
+
+jitcdde's own `integrate` steps over its target, which would switch the control late, so the
+steps are taken one by one here.
+"""
+
+from typing import Any
+
+import numpy as np
+from jitcdde import UnsuccessfulIntegration, jitcdde
+
+from swinglab.engines.jitc.build import TABLE_ADDRESS
+from swinglab.engines.jitc.modules import compiled_module
+from swinglab.engines.jitc.table import parameter_table
+from swinglab.engines.run import SAME_TIME, Run
+from swinglab.engines.tangents import random_past
+from swinglab.models.feedback import Feedback
+from swinglab.support.arrays import Floats
+
+# A jump, in the state or in its derivative, is spread over this many seconds.
+JUMP_WIDTH = 1e-8
+# The third-order scheme damps a mode of rate Ω by h³Ω⁴/24 per second, which would lower the
+# exponents. Steps are held short enough to keep that below this many 1/s.
+SPURIOUS_DAMPING = 1e-3
+# jitcdde takes some twenty steps for each of the other integrators', and their errors add up.
+TOLERANCE_SHARE = 0.1
+
+Anchor = tuple[float, Floats, Floats]
+
+
+class DelayedIntegrator:
+    def __init__(self, run: Run, control: Feedback, fields: Floats) -> None:
+        self._run, self._control, self._end = run, control, run.time
+        self._tables = [
+            parameter_table(run.system, run.coupling, control, on) for on in (False, True)
+        ]
+        before = fields.copy()
+        if control.past is not None and run.time == 0:
+            before[0] = control.past.values
+        rate = np.zeros_like(fields)
+        rate[:, 0] = before[:, 1]
+        lags = (2 * control.delay, JUMP_WIDTH * 4)
+        anchors = [(run.time - lag, (before - lag * rate).ravel(), rate.ravel()) for lag in lags]
+        anchors += [
+            (run.time - lag, (fields - lag * rate).ravel(), rate.ravel())
+            for lag in (JUMP_WIDTH * 2, 0.0)
+        ]
+        self._load(anchors, len(fields) - 1)
+
+    def _load(self, anchors: list[Anchor], tangents: int) -> None:
+        run, delay = self._run, self._control.delay
+        self._tangents = tangents
+        self._dde: Any = jitcdde(
+            n=len(anchors[0][1]),
+            module_location=str(compiled_module(run.system, delayed=True, tangents=tangents)),
+            control_pars=[TABLE_ADDRESS],
+            delays=[delay],
+            max_delay=delay + 1e-3,
+            verbose=False,
+        )
+        longest = min(delay / 2, 1 / run.stiffness)
+        if tangents:
+            longest = min(longest, (24 * SPURIOUS_DAMPING / run.stiffness**4) ** (1 / 3))
+        self._dde.add_past_points(anchors)
+        self._dde.set_integration_parameters(
+            atol=run.tolerance * TOLERANCE_SHARE,
+            rtol=1e-15,
+            first_step=longest / 100,
+            max_step=longest,
+            min_step=1e-12,
+        )
+        self._on: bool | None = None
+
+    def begin(self, *, on: bool, end: float) -> None:
+        """Prepare for a stretch in which the control stays as it is, and no step passes `end`."""
+        self._end = end
+        if on != self._on:
+            self._on = on
+            self._dde.set_parameters([float(self._tables[on].ctypes.data)])
+            # The last anchor's derivative is the next step's first stage: recompute it.
+            self._dde.jump(0.0, self._dde.t, JUMP_WIDTH, forward=False)
+
+    def integrate(self, until: float) -> Floats:
+        dde, core = self._dde, self._dde.DDE
+        try:
+            while (now := core.get_t()) < until - SAME_TIME / 10:
+                if dde.try_single_step(min(dde.dt, self._end - now)):
+                    core.accept_step()
+        except UnsuccessfulIntegration:
+            raise self._run.too_fast() from None
+        fields = core.get_recent_state(until)
+        core.forget(dde.max_delay)
+        return fields
+
+    def add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
+        nodes, past = self._control.nodes, self._dde.DDE.get_full_state()
+        lags = past[-1][0] - np.array([time for time, _, _ in past])
+        values, rates = random_past(vectors[:, 0, nodes], lags, self._control.delay, random)
+        earlier, rate, size = vectors.copy(), np.zeros_like(vectors), self._run.system.dimension
+        anchors = []
+        for index, (time, state, derivative) in enumerate(past):
+            earlier[:, 0, nodes], rate[:, 0, nodes] = values[index], rates[index]
+            anchors.append(
+                (time, np.append(state[:size], earlier), np.append(derivative[:size], rate))
+            )
+        self._load(anchors, len(vectors))
+        self.begin(on=self._run.time > self._control.on, end=self._end)
+
+    def orthonormalise(self) -> tuple[Floats, Floats]:
+        """The lengths removed, and the new trajectory and vectors."""
+        core, delay = self._dde.DDE, self._control.delay
+        lengths = core.orthonormalise(self._tangents, delay)
+        return lengths, core.get_current_state().copy()

@@ -1,0 +1,143 @@
+"""The one executor for independent jobs: threads, processes or a dask cluster."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from swinglab.engines.solver import Solver
+from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
+from swinglab.support.errors import InputError, SwinglabError
+from swinglab.support.progress import Listener, listening, poll, task
+
+POLL_SECONDS = 0.1
+CONNECT_SECONDS = 10
+# An idle worker process leaves after this long, so that none outlives a killed parent.
+IDLE_SECONDS = 10
+
+T = TypeVar("T")
+
+
+class _Abandoned(Exception):
+    """Ends a job whose result nobody waits for any more."""
+
+
+class _Stoppable(Listener):
+    def __init__(self) -> None:
+        self.stopped = threading.Event()
+
+    def poll(self) -> None:
+        if self.stopped.is_set():
+            raise _Abandoned
+
+    def call(self, *job: Any) -> Any:
+        with listening(self):
+            return job[0](*job[1:])
+
+
+class JobPool:
+    """Jobs by key. Finished ones are checkpointed, and checkpointed ones are not run again."""
+
+    def __init__(self, submit: Callable[..., Future[Any]], checkpoint: Checkpoint) -> None:
+        self._submit, self._checkpoint = submit, checkpoint
+        self._pending: dict[Future[Any], str] = {}
+        self._restored: list[tuple[str, Any]] = []
+
+    def submit(self, key: str, function: Callable[..., Any], *arguments: Any) -> None:
+        """Queue `function(*arguments)`, which must be importable and give a storable result."""
+        if (stored := self._checkpoint.load(key)) is not None:
+            self._restored.append((key, stored))
+        else:
+            self._pending[self._submit(function, *arguments)] = key
+
+    def __len__(self) -> int:
+        return len(self._pending) + len(self._restored)
+
+    def finished(self, *, leave: int = 0) -> Iterator[tuple[str, Any]]:
+        """Keys and results as they arrive, until no more than `leave` jobs are pending."""
+        while self._restored:
+            yield self._restored.pop(0)
+        while True:
+            patience = POLL_SECONDS if len(self._pending) > leave else 0
+            for future in wait(self._pending, patience, FIRST_COMPLETED).done:
+                key, result = self._pending.pop(future), _result(future)
+                self._checkpoint.save(key, result)
+                yield key, result
+            poll()
+            if len(self._pending) <= leave:
+                return
+
+
+def _result(future: Future[T]) -> T:
+    try:
+        return future.result()
+    except Exception as error:
+        lost = ("TerminatedWorkerError", "KilledWorker", "CancelledError", "FutureCancelledError")
+        if type(error).__name__ in lost:
+            raise SwinglabError(
+                "A job was lost with its worker or scheduler. Check their memory and logs, "
+                "then repeat the command with --resume."
+            ) from error
+        raise
+
+
+@contextmanager
+def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator[JobPool]:
+    """Leaving the block stops whatever still runs."""
+    with ExitStack() as stack:
+        submit: Callable[..., Future[Any]]
+        if solver.scheduler:
+            submit = _cluster(solver.scheduler, stack).submit
+        elif solver.engine == "jitc" and solver.cores > 1:
+            # jitc holds the GIL.
+            import loky
+
+            processes = loky.ProcessPoolExecutor(solver.cores, timeout=IDLE_SECONDS)
+            stack.callback(processes.shutdown, kill_workers=True)
+            submit = processes.submit
+        else:
+            threads, listener = ThreadPoolExecutor(solver.cores), _Stoppable()
+            stack.callback(threads.shutdown, cancel_futures=True)
+            stack.callback(listener.stopped.set)
+            submit = partial(threads.submit, listener.call)
+        yield JobPool(submit, checkpoint)
+
+
+def _cluster(address: str, stack: ExitStack) -> Executor:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs dask. Install swinglab with its extra: pip install '.[cluster]'."
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No dask scheduler answers at {address}. Start one, or correct the address."
+        ) from error
+    stack.callback(client.close)
+    return client.get_executor(pure=False)
+
+
+def run_jobs(
+    label: str,
+    function: Callable[..., T],
+    jobs: Sequence[tuple[Any, ...]],
+    solver: Solver,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    on_result: Callable[[int, T], None] | None = None,
+) -> list[T]:
+    """`function(*job)` for each job, in parallel and in order. Give jobs `solver.for_job()`."""
+    results: dict[int, T] = {}
+    with task(label, len(jobs)) as progress, job_pool(solver, checkpoint) as pool:
+        for index, arguments in enumerate(jobs):
+            pool.submit(str(index), function, *arguments)
+        for key, result in pool.finished():
+            results[int(key)] = result
+            progress.update(len(results))
+            if on_result:
+                on_result(int(key), result)
+    return [results[index] for index in range(len(jobs))]

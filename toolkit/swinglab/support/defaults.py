@@ -1,0 +1,31 @@
+"""Defaults and choices. They import nothing, so that `--help` can show them at once."""
+
+MODELS = ("kuramoto", "machine")
+POWERS = ("gaussian", "real")
+ENGINES = ("auto", "jitc", "batch")
+STRATEGIES = ("lyapunov", "frequency", "random")
+
+# Chosen because it gives `germany` a chaotic operating point; not every seed does.
+SEED = 4
+
+# The paper's values.
+FREQUENCY_HZ = 50.0
+INERTIA = 40e3
+DAMPING = {"gaussian": 5 / 6, "real": 2.0}
+GAIN = {"kuramoto": 1.0, "machine": 1.3}
+DELAY = 4.0
+CONTROL_DURATION = 40.0
+CONTROL_AVERAGE = 80.0
+SWEEP_TRANSIENT = 400.0
+SWEEP_AVERAGE = 100.0
+SIMULATION_DURATION = SWEEP_TRANSIENT + SWEEP_AVERAGE
+UNLOCKED_TARGET = 10
+
+# Transients decay as exp(−αt/2): by eighteen orders of magnitude at the default damping.
+CONTROL_SETTLE = 100.0
+# Gives a state error of about 1e-3 after 20 s on `germany` with solitary nodes.
+TOLERANCE = 1e-5
+# Of the verdict on λ₁, in 1/s: half of the weakest chaos seen on the German grids.
+RESOLUTION = 0.005
+# A regular state needs about 10 / RESOLUTION seconds to be told from weak chaos.
+LYAPUNOV_TIME_CAP = 5000.0
