@@ -1,0 +1,181 @@
+"""Adiabatic sweeps of the coupling, up and then down."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
+from swinglab.analysis.profile import Profile, measure_profile
+from swinglab.analysis.spectrum import Spectrum
+from swinglab.analysis.synchronous import critical_coupling, rest_state_near
+from swinglab.engines.jobs import job_pool
+from swinglab.engines.solver import Solver
+from swinglab.models.state import State
+from swinglab.models.system import System
+from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, storable
+from swinglab.support.defaults import SWEEP_AVERAGE, SWEEP_TRANSIENT
+from swinglab.support.errors import InputError, require_positive
+from swinglab.support.progress import notice, task
+
+DIRECTIONS = ("up", "down")
+# How often the transient looks whether it has reached the synchronous state, in s.
+REST_CHECK_INTERVAL = 25.0
+# The paper's sweeps have about this many steps, and about 20 of them below K_c.
+STEPS, STEPS_BELOW_CRITICAL = 150, 20
+MOST_STEPS = 100_000
+# Without a maximum, the sweep goes this much beyond synchrony, or gives up after so many steps.
+OVERSHOOT, MOST_OPEN_STEPS = 1.1, 300
+
+
+@dataclass(frozen=True)
+class SweepSettings:
+    """The range in MW and the times in s. What is None is derived from the grid."""
+
+    maximum: float | None = None
+    step: float | None = None
+    transient: float = SWEEP_TRANSIENT
+    average: float = SWEEP_AVERAGE
+
+    def __post_init__(self) -> None:
+        for name, value in (("largest coupling", self.maximum), ("coupling step", self.step)):
+            if value is not None:
+                require_positive(name, value)
+        require_positive("transient", self.transient, or_zero=True)
+        require_positive("averaging time", self.average)
+        if self.maximum and self.step and not 1 <= self.maximum / self.step <= MOST_STEPS:
+            raise InputError(
+                f"A step of {self.step:g} MW does not suit a sweep to {self.maximum:g} MW. "
+                f"Give one that makes from 1 to {MOST_STEPS:,} steps."
+            )
+
+    def couplings(self, system: System) -> list[float]:
+        """All the couplings of the upsweep; without a maximum, as many as it may need."""
+        step = self.step or (self.maximum / STEPS if self.maximum else natural_step(system))
+        # A maximum that was rounded down a little still counts as the last step.
+        count = math.floor(self.maximum / step + 0.05) if self.maximum else MOST_OPEN_STEPS
+        return [index * step for index in range(count + 1)]
+
+
+@storable
+@dataclass(frozen=True, eq=False)
+class SweepPoint:
+    """What was measured at one coupling, and the state that was carried on from it."""
+
+    coupling: float
+    state: State
+    profile: Profile
+    spectrum: Spectrum | None = None
+
+
+Sweep = dict[str, list[SweepPoint]]
+"""The points of each direction, by ascending coupling."""
+
+
+def natural_step(system: System) -> float:
+    """A step in MW that resolves the transition on this grid, rounded to two digits."""
+    critical = critical_coupling(system).coupling_mw
+    if not critical:
+        raise InputError("Every node's power is zero. Use --power gaussian, or give power data.")
+    return float(f"{critical / STEPS_BELOW_CRITICAL:.2g}")
+
+
+def settle(
+    system: System, coupling: float, state: State, settings: SweepSettings, solver: Solver
+) -> SweepPoint:
+    """Discard the transient and average, unless the state comes to rest, where all is known."""
+    run = solver.start(system, coupling, state)
+    checks = math.ceil(settings.transient / REST_CHECK_INTERVAL)
+    for time in np.linspace(0, settings.transient, checks + 1):
+        run.advance(time)
+        if rest := rest_state_near(system, coupling, run.state):
+            return SweepPoint(coupling, rest.wrapped(), Profile.at_rest(system.grid.size))
+    profile = measure_profile(run, settings.average)
+    return SweepPoint(coupling, run.state.wrapped(), profile)
+
+
+def carry_through(
+    system: System,
+    couplings: Iterable[float],
+    state: State,
+    settings: SweepSettings,
+    solver: Solver,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> Iterator[SweepPoint]:
+    """Settle at each coupling in turn, from where the one before left off."""
+    for index, coupling in enumerate(couplings):
+        job = (system, coupling, state, settings, solver.for_job())
+        point = checkpoint.remember(str(index), settle, *job)
+        state = point.state
+        yield point
+
+
+def _until_past_synchrony(points: Iterable[SweepPoint]) -> Iterator[SweepPoint]:
+    end = math.inf
+    for point in points:
+        yield point
+        if point.profile.synchronized and point.coupling:
+            end = min(end, OVERSHOOT * point.coupling)
+        if point.coupling >= end:
+            return
+
+
+def run_sweep(
+    system: System,
+    state: State,
+    settings: SweepSettings,
+    lyapunov: LyapunovSettings | None,
+    solver: Solver,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    on_point: Callable[[str, SweepPoint], None] | None = None,
+) -> Sweep:
+    """Sweep up and down. Only the state is sequential: the Lyapunov runs go on beside it.
+
+    `on_point` gets each direction and point as it is measured, and again with its spectrum.
+    """
+    couplings = settings.couplings(system)
+    points: Sweep = {direction: [] for direction in DIRECTIONS}
+    report = on_point or (lambda direction, point: None)
+
+    def states() -> Iterator[tuple[str, SweepPoint]]:
+        up = carry_through(system, couplings, state, settings, solver, checkpoint.part("up"))
+        yield from zip(
+            itertools.repeat("up"), up if settings.maximum else _until_past_synchrony(up)
+        )
+        back, top = [point.coupling for point in points["up"][::-1]], points["up"][-1]
+        progress.total = 2 * len(back)
+        down = carry_through(system, back, top.state, settings, solver, checkpoint.part("down"))
+        yield from zip(itertools.repeat("down"), down)
+
+    def collect(leave: int) -> None:
+        for key, spectrum in pool.finished(leave=leave):
+            direction, index = key.split(".")
+            point = replace(points[direction][int(index)], spectrum=spectrum)
+            points[direction][int(index)] = point
+            report(direction, point)
+
+    # A short queue keeps local workers busy and the progress honest; a cluster takes everything.
+    backlog = 2 * len(couplings) if solver.scheduler else 4 * (solver.cores - 1)
+    with (
+        task("Sweep", 2 * len(couplings) if settings.maximum else None) as progress,
+        job_pool(solver, checkpoint.part("lyapunov")) as pool,
+    ):
+        for done, (direction, point) in enumerate(states(), start=1):
+            key = f"{direction}.{len(points[direction])}"
+            points[direction].append(point)
+            report(direction, point)
+            if lyapunov:
+                job = (system, point.coupling, point.state, lyapunov, solver.for_job())
+                pool.submit(key, measure_spectrum, *job)
+            collect(leave=backlog)
+            unlocked = point.profile.unlocked_count
+            progress.update(
+                done - len(pool), f"{direction}, {point.coupling:.0f} MW, {unlocked} unlocked"
+            )
+        collect(leave=0)
+    if left := points["up"][-1].profile.unlocked_count:
+        notice(f"The upsweep ends with {left} unlocked. A larger --max may close the loop.")
+    points["down"].reverse()
+    return points

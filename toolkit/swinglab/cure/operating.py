@@ -1,0 +1,133 @@
+"""The operating point: the uncontrolled state that every control step restarts from."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
+from swinglab.analysis.sweep import SweepPoint, SweepSettings, carry_through, natural_step
+from swinglab.analysis.synchronous import critical_coupling
+from swinglab.engines.jobs import run_jobs
+from swinglab.engines.solver import Solver
+from swinglab.models.state import State, random_state
+from swinglab.models.system import System
+from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
+from swinglab.support.defaults import UNLOCKED_TARGET
+from swinglab.support.errors import ImpossibleError
+from swinglab.support.progress import notice, task
+
+# Right at K_c the synchronous state has next to no basin.
+CRITICAL_MARGIN = 1.03
+# Candidates have from half to one and a half times the wanted number of unlocked nodes, and on
+# a large grid no more than this share of all.
+BAND, LARGE_GRID, LARGEST_SHARE = 0.5, 200, 0.05
+MOST_CANDIDATES = 24
+# Chaos must outlast this long a transient, in s, or it may be gone when the steps begin.
+CHAOS_TEST = LyapunovSettings(transient=1000.0, time_cap=2000.0)
+# Reaching a given coupling takes no more steps than this, however far above K_c it is.
+MOST_APPROACH_STEPS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingPoint:
+    """A system, a coupling in MW and the state to cure. `operating_point` finds one."""
+
+    system: System
+    coupling: float
+    state: State
+    engine: str = ""
+    """The engine whose sweep led to the state; empty for a state that was given."""
+
+
+def _band(system: System, target: int) -> tuple[float, float]:
+    most = (1 + BAND) * target
+    if system.grid.size >= LARGE_GRID:
+        most = min(most, max(LARGEST_SHARE * system.grid.size, target))
+    return (1 - BAND) * target, most
+
+
+def find_on_upsweep(
+    system: System,
+    solver: Solver,
+    target: int = UNLOCKED_TARGET,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> OperatingPoint:
+    """Sweep up until too few nodes are unlocked, then choose among the states passed."""
+    settings, (fewest, _) = SweepSettings(), _band(system, target)
+    lowest = CRITICAL_MARGIN * critical_coupling(system).coupling_mw
+    couplings, points = settings.couplings(system), []
+    upsweep = carry_through(
+        system, couplings, random_state(system), settings, solver, checkpoint.part("up")
+    )
+    with task("Sweeping up") as progress:
+        for point in upsweep:
+            count = point.profile.unlocked_count
+            progress.update(point.coupling, f"{point.coupling:.0f} MW, {count} unlocked")
+            if point.coupling >= lowest:
+                points.append(point)
+                if count < fewest:
+                    break
+    return choose_point(system, points, solver, target, checkpoint)
+
+
+def choose_point(
+    system: System,
+    upsweep: Iterable[SweepPoint],
+    solver: Solver,
+    target: int = UNLOCKED_TARGET,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> OperatingPoint:
+    """The state above K_c with nearest `target` unlocked nodes, chaotic if there is one."""
+    critical, engine = critical_coupling(system).coupling_mw, solver.for_volume().engine
+    above = [point for point in upsweep if point.coupling >= CRITICAL_MARGIN * critical]
+    if not above:
+        raise ImpossibleError(
+            f"The sweep has no point safely above the critical coupling K_c = {critical:.1f} MW, "
+            "where control could work. Sweep again with a larger --max."
+        )
+    broken = [point for point in above if not point.profile.synchronized]
+    if not broken:
+        notice("Above K_c the upsweep synchronises by itself, so there is nothing to cure.")
+        return OperatingPoint(system, above[0].coupling, above[0].state, engine)
+
+    broken.sort(key=lambda point: abs(point.profile.unlocked_count - target))
+    fewest, most = _band(system, target)
+    in_band = [point for point in broken if fewest <= point.profile.unlocked_count <= most]
+    candidates = in_band[:MOST_CANDIDATES] or broken[:1]
+    jobs = [(system, p.coupling, p.state, CHAOS_TEST, solver.for_job()) for p in candidates]
+    spectra = run_jobs(
+        "Looking for chaos", measure_spectrum, jobs, solver, checkpoint.part("chaos")
+    )
+    chaotic = [
+        p for p, found in zip(candidates, spectra, strict=True) if found.verdict == "chaotic"
+    ]
+    if not chaotic:
+        notice("No state with few unlocked nodes was found chaotic; going on with one that is not.")
+    chosen = (chaotic or candidates)[0]
+    return OperatingPoint(system, chosen.coupling, chosen.state, engine)
+
+
+def reach_coupling(
+    system: System,
+    coupling: float,
+    solver: Solver,
+    known: Iterable[SweepPoint] = (),
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> OperatingPoint:
+    """Sweep up to exactly this coupling, from the last of any `known` upsweep points below it."""
+    below = [point for point in known if point.coupling <= coupling * (1 + 1e-9)]
+    start, state = (below[-1].coupling, below[-1].state) if below else (0.0, random_state(system))
+    steps = min(math.ceil((coupling - start) / natural_step(system) - 1e-6), MOST_APPROACH_STEPS)
+    couplings = np.linspace(start, coupling, steps + 1).tolist()[bool(below) :]
+    with task("Sweeping up", len(couplings)) as progress:
+        upsweep = carry_through(
+            system, couplings, state, SweepSettings(), solver, checkpoint.part("approach")
+        )
+        for done, point in enumerate(upsweep, start=1):
+            state = point.state
+            progress.update(
+                done, f"{point.coupling:.0f} MW, {point.profile.unlocked_count} unlocked"
+            )
+    return OperatingPoint(system, float(coupling), state, solver.for_volume().engine)

@@ -1,0 +1,154 @@
+"""Control, one node at a time."""
+
+from collections.abc import Callable, Iterable
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.step import Step, control_step
+from swinglab.cure.strategies import ranking
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
+from swinglab.support.defaults import STRATEGIES
+from swinglab.support.errors import InputError, require_choice, require_count
+from swinglab.support.progress import task
+
+# A ranking that has not worked with twice as many nodes as were unlocked is not going to.
+PATIENCE = 2
+
+
+class ControlSession:
+    """A growing set of controlled nodes, with the outcome of each.
+
+    `steps[n]` is the outcome with the first n nodes; step 0 is computed when first needed.
+    `strategy`, `protocol` and `solver` may be changed between steps.
+
+    Args:
+        operating: where every step restarts from.
+        strategy: "lyapunov" (largest ξ), "frequency" (largest |⟨ω⟩|) or "random".
+        protocol: the gain, delay and times.
+        solver: a `Solver`, or an engine's name.
+        solitary_only: suggest solitary nodes only, rather than all unlocked ones.
+        draw: which of the seed's random orders the random strategy follows.
+        steps: earlier steps to go on from.
+    """
+
+    def __init__(
+        self,
+        operating: OperatingPoint,
+        strategy: str = "lyapunov",
+        protocol: Protocol | None = None,
+        solver: Solver | str = "auto",
+        *,
+        solitary_only: bool = False,
+        draw: int = 0,
+        steps: Iterable[Step] = (),
+    ) -> None:
+        require_choice("strategy", strategy, STRATEGIES)
+        require_count("draw", draw, least=0)
+        self.operating, self.strategy, self.solver = operating, strategy, as_solver(solver)
+        self.protocol = protocol or Protocol()
+        self.solitary_only, self.draw = solitary_only, draw
+        self.steps = list(steps)
+
+    @property
+    def current(self) -> Step:
+        """The latest step."""
+        if not self.steps:
+            self.steps.append(control_step(self.operating, (), self.protocol, self.solver))
+        return self.steps[-1]
+
+    @property
+    def stabilized_at(self) -> int | None:
+        """The first N_c with a regular verdict."""
+        regular = (s for s in self.steps if s.spectrum and s.spectrum.verdict == "regular")
+        return next((len(step.controlled) for step in regular), None)
+
+    @property
+    def synchronized_at(self) -> int | None:
+        """The first N_c with no unlocked node."""
+        return next((len(s.controlled) for s in self.steps if s.profile.synchronized), None)
+
+    def suggest(self) -> str | None:
+        """The strategy's next node; None once the grid is in step or no candidate is left."""
+        if self.current.profile.synchronized:
+            return None
+        system = self.operating.system
+        order = ranking(
+            system, self.strategy, self.steps, solitary_only=self.solitary_only, draw=self.draw
+        )
+        ids = (system.grid.ids[node] for node in order)
+        return next((node for node in ids if node not in self.current.controlled), None)
+
+    def step(self, node: str | None = None) -> Step:
+        """Control one more node: this one, or else the suggested one."""
+        controlled = extended(self, node)
+        self.steps.append(control_step(self.operating, controlled, self.protocol, self.solver))
+        return self.current
+
+    def undo(self) -> Step:
+        """Release the node that was added last, and return the step before."""
+        if len(self.steps) < 2:
+            raise InputError("No node is under control, so there is nothing to undo.")
+        self.steps.pop()
+        return self.current
+
+    def reset(self) -> None:
+        """Release all nodes."""
+        del self.steps[1:]
+
+    def run(self, max_nodes: int | None = None) -> list[Step]:
+        """Follow the strategy until the grid is in step or `max_nodes` are under control.
+
+        By default random gets as many nodes as were unlocked, and the others twice as many.
+        """
+        run_to_end(self, max_nodes)
+        return self.steps
+
+
+def extended(session: ControlSession, node: str | None) -> tuple[str, ...]:
+    """The controlled nodes of the next step."""
+    chosen = session.suggest() if node is None else str(node)
+    if chosen is None:
+        raise InputError("The strategy has no node left to suggest. Name one, or stop here.")
+    session.operating.system.grid.index(chosen)
+    if chosen in session.current.controlled:
+        raise InputError(f"Node '{chosen}' is under control already. Choose another.")
+    return (*session.current.controlled, chosen)
+
+
+def node_limit(session: ControlSession) -> int:
+    unlocked = (session.steps or [session.current])[0].profile.unlocked_count
+    return unlocked if session.strategy == "random" else PATIENCE * unlocked
+
+
+def run_to_end(
+    session: ControlSession,
+    max_nodes: int | None = None,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    on_step: Callable[[ControlSession], None] | None = None,
+    chosen: Iterable[str] = (),
+    known: Iterable[Step] = (),
+) -> None:
+    """Control the `chosen` nodes one by one, then follow the strategy. `known` steps are reused."""
+    if max_nodes is not None:
+        require_count("largest number of controlled nodes", max_nodes, least=0)
+    done = {step.controlled: step for step in known}
+
+    def take(controlled: tuple[str, ...]) -> None:
+        job = (session.operating, controlled, session.protocol, session.solver)
+        key = f"step.{len(controlled)}"
+        step = done.get(controlled) or checkpoint.remember(key, control_step, *job)
+        session.steps.append(step)
+        progress.total = max(session.steps[0].profile.unlocked_count, len(controlled)) + 1
+        progress.update(len(session.steps), f"{step.profile.unlocked_count} unlocked")
+        if on_step:
+            on_step(session)
+
+    with task("Controlling") as progress:
+        if not session.steps:
+            take(())
+        for node in chosen:
+            take(extended(session, node))
+        limit = node_limit(session) if max_nodes is None else max_nodes
+        while len(session.current.controlled) < limit and session.suggest() is not None:
+            take(extended(session, None))
