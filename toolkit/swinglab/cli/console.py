@@ -1,0 +1,114 @@
+"""What the user sees: progress and notices on standard error, answers on standard output."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from swinglab.support.progress import Listener, Task, listening
+
+# Where standard error is a log rather than a terminal, progress is a line this often, in s.
+LOG_INTERVAL = 10.0
+MOST_LISTED = 12
+
+
+class _Terminal(Listener):
+    def __init__(self) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        self.console = Console(stderr=True)
+        self.bars = progress.Progress(
+            progress.SpinnerColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(bar_width=20),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.fields[status]}", markup=False),
+            console=self.console,
+            transient=True,
+            redirect_stdout=False,
+            disable=not self.console.is_terminal,
+        )
+        self._tasks: dict[Task, tuple[Any, float]] = {}
+        self._told: set[str] = set()
+        self._logged = time.monotonic()
+
+    def started(self, task: Task) -> None:
+        bar = self.bars.add_task(task.label, total=task.total, status="")
+        self._tasks[task] = (bar, time.monotonic())
+
+    def updated(self, task: Task) -> None:
+        bar, status = self._tasks[task][0], self._status(task)
+        self.bars.update(bar, completed=task.done, total=task.total, status=status)
+        if self.bars.disable and time.monotonic() - self._logged > LOG_INTERVAL:
+            outermost = next(iter(self._tasks))
+            click.echo(f"{outermost.label}: {self._status(outermost) or 'working'}", err=True)
+            self._logged = time.monotonic()
+
+    def _status(self, task: Task) -> str:
+        parts = [task.detail] if task.detail else []
+        if task.total and 0 < task.done < task.total:
+            left = (time.monotonic() - self._tasks[task][1]) * (task.total / task.done - 1)
+            words = f"{left:.0f} s" if left < 100 else f"{left / 60:.0f} min"
+            parts.append(f"{task.done / task.total:.0%}, about {words} left")
+        return "; ".join(parts)
+
+    def finished(self, task: Task) -> None:
+        self.bars.remove_task(self._tasks.pop(task)[0])
+
+    def notice(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            say(message, err=True)
+
+
+_showing: list[_Terminal] = []
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    terminal = _Terminal()
+    _showing.append(terminal)
+    if not terminal.bars.disable:
+        terminal.bars.start()
+    try:
+        with listening(terminal):
+            yield
+    finally:
+        _showing.pop().bars.live.stop()
+
+
+def say(text: str = "", *, err: bool = False) -> None:
+    """Print a line without disturbing the progress bars."""
+    if _showing and _showing[-1].bars.live.is_started and (err or sys.stdout.isatty()):
+        _showing[-1].console.print(text, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    else:
+        click.echo(text, err=err)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def say_json(answer: dict[str, Any]) -> None:
+    """Print one JSON object, with arrays as lists and null for NaN."""
+    say(json.dumps(_plain(answer), allow_nan=False))
+
+
+def listed(ids: Iterable[str]) -> str:
+    names = list(ids)
+    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
+    return ", ".join(names[:MOST_LISTED]) + more if names else "none"

@@ -1,0 +1,143 @@
+"""`swinglab control`"""
+
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import swinglab
+from swinglab.cli import options
+from swinglab.cli.console import listed, say, say_json
+from swinglab.cli.outputs import default_output, heading, provenance
+from swinglab.support import defaults
+from swinglab.support.files import require_writable
+
+ROW = "{:>4}  {:<10} {:>8} {:>8}  {:>16}  {:<9} {:>8} {:>6}"
+HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "peak MW", "MWh")
+
+
+@click.command(epilog=options.GRID_HELP + " Given a sweep, control chooses among its states.")
+@click.option(
+    "--coupling",
+    metavar="MW|auto",
+    default="auto",
+    show_default=True,
+    callback=options.number_or("auto", float),
+    help="K. auto finds a state with few unlocked nodes on the upsweep, chaotic if it can.",
+)
+@click.option(
+    "--strategy",
+    type=click.Choice(defaults.STRATEGIES),
+    default="lyapunov",
+    show_default=True,
+    help="Pick the next node by ξ, by |⟨ω⟩| or at random.",
+)
+@options.gain_and_delay
+@options.number("--duration", "S", "How long the control is on.", defaults.CONTROL_DURATION)
+@options.number("--settle", "S", "Then wait this long.", defaults.CONTROL_SETTLE)
+@options.number("--average", "S", "Then average this long.", defaults.CONTROL_AVERAGE)
+@options.number("--cap", "MW", "Limit the control power at each node.", None, "cap_mw")
+@click.option("--exponents", default=1, metavar="K", show_default=True, help="Per step.")
+@options.verdict
+@options.ids("--nodes", "Control these first, one by one; the strategy goes on from there.")
+@click.option("--max-nodes", type=int, metavar="N", help="Stop the strategy at N nodes.")
+@options.switch("--solitary-only", "Pick among solitary nodes, not all unlocked ones.")
+@click.option(
+    "--unlocked",
+    default=defaults.UNLOCKED_TARGET,
+    metavar="N",
+    show_default=True,
+    help="About how many unlocked nodes auto looks for.",
+)
+@options.switch("--force", "Run even below the critical coupling.")
+@options.initial
+@click.option("--save-initial", metavar="FILE", help="Write the operating state to this CSV file.")
+@options.with_source
+@options.with_solver
+@options.output("Save the result here, and its figure beside it.  [default: control-GRID.nc]")
+@options.resume
+@options.as_json
+def control(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
+    """Control one more node at a time until the grid stays in step with the control off."""
+    protocol = swinglab.Protocol(
+        **{f.name: settings.pop(f.name) for f in fields(swinglab.Protocol)}
+    )
+    overwrite = settings["overwrite"]
+    output = output or default_output(
+        "control", source, resume=settings["resume"], overwrite=overwrite
+    )
+    figure = output and Path(output).with_suffix(".png")
+    if figure:
+        require_writable(output, overwrite=overwrite)
+        require_writable(figure, overwrite=overwrite)
+    on_step = partial(_show_step, err=as_json)
+    result = swinglab.control(source, protocol=protocol, output=output, on_step=on_step, **settings)
+    if figure:
+        swinglab.plot(result, figure, overwrite=overwrite)
+    (session,) = swinglab.control_sessions(result)
+    if as_json:
+        say_json(provenance(result, output) | _answer(result, session))
+        return
+    say(_conclusion(session))
+    if output:
+        say(f"Saved {output} and {figure}")
+
+
+def _show_step(session: Any, err: bool) -> None:
+    from swinglab.analysis.synchronous import critical_coupling
+
+    step, operating = session.current, session.operating
+    if len(session.steps) == 1:
+        critical = critical_coupling(operating.system).coupling_mw
+        say(f"{heading(operating.system, operating.coupling)} (K_c = {critical:.1f} MW)", err=err)
+        say(ROW.format(*HEADER), err=err)
+    cells = (
+        len(step.controlled),
+        step.controlled[-1] if step.controlled else "–",
+        step.profile.unlocked_count,
+        f"{step.profile.deviation_hz:.3f}",
+        f"{step.spectrum.exponents[0]:+.4f} ± {step.spectrum.errors[0]:.4f}",
+        step.spectrum.verdict,
+        f"{step.peak_power_mw:.0f}",
+        f"{step.energy_mwh:.2f}",
+    )
+    say(ROW.format(*cells), err=err)
+
+
+def _conclusion(session: Any) -> str:
+    stable, cured, last = session.stabilized_at, session.synchronized_at, session.current
+    if cured == 0:
+        return "The grid is synchronised without any control."
+    opening = "Never regular" if stable is None else f"Regular from N_c = {stable}"
+    if cured is None:
+        advice = (
+            "another --strategy" if session.strategy == "random" else "another --gain or --delay"
+        )
+        left = f"{last.profile.unlocked_count} unlocked at N_c = {len(last.controlled)}"
+        return f"{opening}; not synchronised, with {left}. Try {advice}, or a larger --max-nodes."
+    nodes = listed(last.controlled[:cured])
+    return f"{opening}; synchronised at N_c = {cured}, with the control off again.\nNodes: {nodes}"
+
+
+def _answer(result: Any, session: Any) -> dict[str, Any]:
+    grid = session.operating.system.grid
+    steps = [
+        {
+            "controlled": step.controlled,
+            "unlocked": grid.ids_at(step.profile.unlocked.nonzero()[0]),
+            "solitary": grid.ids_at(step.profile.solitary.nonzero()[0]),
+            "deviation_hz": step.profile.deviation_hz,
+            "exponents": step.spectrum.exponents,
+            "errors": step.spectrum.errors,
+            "verdict": step.spectrum.verdict,
+            "vector_is_unique": step.spectrum.vector_is_unique,
+            "peak_power_mw": step.peak_power_mw,
+            "energy_mwh": step.energy_mwh,
+        }
+        for step in session.steps
+    ]
+    answer = {name: result.attrs[name] for name in ("coupling_mw", "critical_coupling_mw")}
+    names = ("strategy", "stabilized_at", "synchronized_at")
+    return answer | {name: getattr(session, name) for name in names} | {"steps": steps}

@@ -1,0 +1,13 @@
+"""`swinglab gui`"""
+
+from importlib import import_module
+
+import click
+
+
+@click.command()
+@click.argument("file", required=False)
+def gui(file: str | None = None) -> int:
+    """Open the desktop app, with a result, a scenario or a grid if FILE is given."""
+    # By name, as the toolkit itself must never import Qt.
+    return int(import_module("swinglab_gui.launch").launch(file))

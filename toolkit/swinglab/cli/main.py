@@ -1,0 +1,86 @@
+"""The `swinglab` command."""
+
+import os
+import signal
+import sys
+import threading
+from types import FrameType
+
+import click
+
+from swinglab.cli import control, files, grids, gui, info, lyapunov, simulate, sweep
+from swinglab.support.errors import SwinglabError
+
+INTERRUPTED = 130
+# Ctrl-C gets this many seconds to unwind; compilers and libraries can sit on it for longer.
+GRACE_SECONDS = 1.2
+
+
+@click.group(
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="swinglab")
+@click.pass_context
+def swinglab(context: click.Context) -> None:
+    """Find the nodes that keep a power grid from synchronising, and cure them.
+
+    Without a command this opens the desktop app. `swinglab control` does the main job here.
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(gui.gui)
+
+
+for command in (
+    gui.gui,
+    info.info,
+    simulate.simulate,
+    lyapunov.lyapunov,
+    sweep.sweep,
+    control.control,
+    files.plot,
+    files.export,
+    grids.grids,
+    grids.convert,
+):
+    swinglab.add_command(command)
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and return its exit code. Every foreseen failure is one message."""
+    try:
+        return swinglab.main(arguments, "swinglab", standalone_mode=False) or 0
+    except click.ClickException as error:
+        context = getattr(error, "ctx", None)
+        hint = f" See '{context.command_path} --help'." if context else ""
+        message, code = f"Error: {error.format_message()}{hint}", 2
+    except SwinglabError as error:
+        message, code = f"Error: {error}", error.exit_code
+    except MemoryError:
+        message, code = "Error: Out of memory. Ask for fewer exponents, samples or steps.", 2
+    except (click.Abort, KeyboardInterrupt):
+        message, code = "Interrupted.", INTERRUPTED
+    click.echo(message, err=True)
+    return code
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    deadline = threading.Timer(GRACE_SECONDS, _leave_now)
+    deadline.daemon = True
+    deadline.start()
+    raise KeyboardInterrupt
+
+
+def _leave_now() -> None:
+    if sys.stderr.isatty():
+        os.write(2, b"\x1b[?25h")  # the progress bar has hidden the cursor
+    os._exit(INTERRUPTED)
+
+
+def main() -> None:
+    # A pipe or an old console may lack Greek letters; that must not end a long run.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGINT, _interrupt)
+    sys.exit(run(sys.argv[1:]))

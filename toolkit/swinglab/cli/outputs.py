@@ -1,0 +1,43 @@
+"""Names for the files that commands leave behind, and the facts that every answer repeats."""
+
+import itertools
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from swinglab.support.progress import notice
+
+
+def default_output(command: str, source: Any, *, resume: bool, overwrite: bool) -> Path | None:
+    """COMMAND-GRID.nc in the working folder, numbered so that it replaces nothing unasked."""
+    from swinglab.support.checkpoint import partial_folder
+
+    if not os.access(Path(), os.W_OK):
+        notice("This folder is read-only, so the result is not saved. Name another with -o.")
+        return None
+    grid = source.attrs["grid"] if hasattr(source, "attrs") else source.grid.name
+    stem = command + "-" + re.sub(r"\W+", "-", grid).strip("-")[:60]
+    unfinished = None
+    for number in itertools.count(1):
+        path = Path(f"{stem}.nc" if number == 1 else f"{stem}-{number}.nc")
+        if partial_folder(path).exists():
+            unfinished = path
+        elif not (path.exists() or path.with_suffix(".png").exists()):
+            break
+    if resume:
+        return unfinished or path
+    return Path(f"{stem}.nc") if overwrite else path
+
+
+def provenance(result: Any, output: Any) -> dict[str, Any]:
+    facts = {name: result.attrs[name] for name in ("grid", "model", "power", "seed")}
+    engines = [name for name in result.attrs["engines_used"].split(", ") if name]
+    return facts | {"engines": engines, "output": None if output is None else str(output)}
+
+
+def heading(system: Any, coupling: float | None = None) -> str:
+    size = f"{system.grid.size} {'synthetic ' * system.grid.synthetic}nodes"
+    text = f"{system.grid.name} ({size}), {system.model} model, "
+    text += f"{system.power} power, seed {system.seed}"
+    return text if coupling is None else f"{text}, K = {coupling:.10g} MW"

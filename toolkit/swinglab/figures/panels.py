@@ -1,0 +1,106 @@
+"""Panels that several figures share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.spectrum import Spectrum
+from swinglab.figures import style
+from swinglab.grids.grid import Grid
+from swinglab.grids.layout import node_positions
+from swinglab.support.arrays import Floats, Mask
+
+# Beyond this many nodes, vector files hold the map as a picture.
+LARGEST_VECTOR_MAP = 5000
+
+
+def draw_lines(axes: Axes, grid: Grid) -> Floats:
+    """The bare map, with a true aspect. Returns the nodes' positions on it."""
+    positions = node_positions(grid)
+    lines = LineCollection(
+        list(positions[grid.lines]), colors=style.FAINT, linewidths=0.7, zorder=1
+    )
+    lines.set_rasterized(grid.size > LARGEST_VECTOR_MAP)
+    axes.add_collection(lines)
+    axes.autoscale_view()
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axis_off()
+    return positions
+
+
+def draw_map(
+    axes: Axes, grid: Grid, values: Floats, label: str, *, marked: Mask | None = None
+) -> Floats:
+    """Nodes coloured by `values`, with a colour bar, and with the `marked` ones enlarged."""
+    positions = draw_lines(axes, grid)
+    size = np.full(grid.size, np.clip(6000 / grid.size, 1, 60))
+    if marked is not None:
+        size[marked] = 60
+    reach = float(np.abs(values).max()) or 1.0
+    colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0}
+    if values.min() < 0:
+        colours = {"cmap": "RdBu_r", "vmin": -reach}
+    order = np.argsort(np.abs(values))
+    dots = axes.scatter(
+        positions[order, 0],
+        positions[order, 1],
+        s=size[order],
+        c=values[order],
+        vmax=reach,
+        edgecolors=style.GREY,
+        linewidths=0.3,
+        zorder=2,
+        rasterized=grid.size > LARGEST_VECTOR_MAP,
+        **colours,
+    )
+    axes.figure.colorbar(dots, ax=axes, label=label, location="bottom", shrink=0.6, pad=0.01)
+    return positions
+
+
+def draw_per_node(axes: Axes, values: Floats, label: str, unlocked: Mask | None = None) -> None:
+    """One dot per node, with the unlocked ones picked out."""
+    nodes = np.arange(1, len(values) + 1)
+    axes.plot(nodes, values, ".", color=style.GREY, markersize=3)
+    if unlocked is not None and unlocked.any():
+        name = f"{unlocked.sum()} unlocked"
+        axes.plot(nodes[unlocked], values[unlocked], "o", color=style.RED, label=name)
+    axes.set(xlabel="node, in the grid's order", ylabel=label)
+    whole_numbers(axes)
+
+
+def draw_profile(axes: Axes, profile: Profile) -> None:
+    draw_per_node(axes, profile.mean_frequency, style.MEAN_FREQUENCY, profile.unlocked)
+    # Without a floor, the rounding noise of a synchronous state would fill the panel.
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, -1), max(high, 1))
+
+
+def draw_spectrum(axes: Axes, spectrum: Spectrum) -> None:
+    numbers = np.arange(1, len(spectrum.exponents) + 1)
+    zero_line(axes)
+    axes.errorbar(numbers, spectrum.exponents, spectrum.errors, fmt="o", color=style.BLUE)
+    axes.set(xlabel="$n$", ylabel=r"$\lambda_n$ (1/s)")
+    whole_numbers(axes)
+
+
+def shade_control(axes: Axes, on: float, off: float) -> None:
+    axes.axvspan(on, off, color=style.SKY, alpha=0.18, linewidth=0, label="control on")
+
+
+def zero_line(axes: Axes) -> None:
+    axes.axhline(0, color=style.GREY, linewidth=0.7, linestyle=":", zorder=0)
+
+
+def whole_numbers(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def legend_above(axes: Axes) -> None:
+    """A legend in the title's row, where it hides no data."""
+    if count := len(axes.get_legend_handles_labels()[1]):
+        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        axes.legend(ncols=min(count, 4), handletextpad=0.4, columnspacing=1, **place)

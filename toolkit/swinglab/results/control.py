@@ -1,0 +1,121 @@
+"""Control runs from one operating point as a dataset, and back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.synchronous import critical_coupling
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.session import ControlSession
+from swinglab.cure.step import Step, Traces
+from swinglab.results import outcomes
+from swinglab.results.setting import (
+    result_dataset,
+    solver_from,
+    state_from,
+    state_part,
+    system_from,
+)
+from swinglab.results.variables import labelled
+
+_PROTOCOL = ("gain", "delay", "duration", "settle", "average", "cap_mw", "resolution", "time_cap")
+
+
+def control_dataset(*sessions: ControlSession) -> xr.Dataset:
+    """The steps of one or more sessions that share an operating point, run after run."""
+    operating = sessions[0].operating
+    system, steps = operating.system, [s for x in sessions for s in x.steps or [x.current]]
+    order = np.zeros((len(steps), system.grid.size), dtype=np.int32)
+    for row, step in zip(order, steps, strict=True):
+        row[system.grid.indices(step.controlled)] = np.arange(1, len(step.controlled) + 1)
+
+    def numbers(dimension: str, name: str, sources: Sequence[Any]) -> tuple[str, Any]:
+        return dimension, np.array([getattr(source, name) for source in sources], dtype=float)
+
+    traces = [step.traces for step in steps]
+    variables = {
+        "step_run": ("step", [run for run, x in enumerate(sessions) for _ in x.steps]),
+        "controlled_count": ("step", [len(step.controlled) for step in steps]),
+        "control_order": (("step", "node"), order),
+        "step_engine": ("step", np.array([step.engine for step in steps], dtype=object)),
+        "exponent_count": ("step", [step.protocol.exponents for step in steps]),
+        **{name: numbers("step", name, [step.protocol for step in steps]) for name in _PROTOCOL},
+        **{name: numbers("step", name, steps) for name in ("peak_power_mw", "energy_mwh")},
+        "trace_time": (("step", "sample"), outcomes.padded([t.times for t in traces])),
+        "trace_node": (("step", "trace"), outcomes.padded([t.nodes for t in traces], -1)),
+        "trace_frequency": (
+            ("step", "sample", "trace"),
+            outcomes.padded([trace.frequency for trace in traces]),
+        ),
+        "strategy": ("run", np.array([session.strategy for session in sessions], dtype=object)),
+        "solitary_only": ("run", [session.solitary_only for session in sessions]),
+        "draw": ("run", [session.draw for session in sessions]),
+        **{name: numbers("run", name, sessions) for name in ("stabilized_at", "synchronized_at")},
+    }
+    parts = [
+        labelled(variables),
+        state_part("initial", operating.state),
+        outcomes.states_part("step", [step.state for step in steps]),
+        outcomes.profiles_part("step", [step.profile for step in steps]),
+        outcomes.spectra_part("step", [step.spectrum for step in steps], system.grid.size),
+    ]
+    engines = [step.engine for step in steps] + [s.spectrum.engine for s in steps if s.spectrum]
+    return result_dataset(
+        "control",
+        system,
+        sessions[0].solver,
+        engines + [operating.engine] * bool(operating.engine),
+        parts,
+        coupling_mw=operating.coupling,
+        critical_coupling_mw=critical_coupling(system).coupling_mw,
+        operating_engine=operating.engine,
+    )
+
+
+def control_sessions(result: xr.Dataset) -> list[ControlSession]:
+    """The runs of a control result, ready to go on."""
+    state = state_from(result, "initial")
+    if state is None:
+        raise KeyError("initial_phase")
+    coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
+    operating = OperatingPoint(system_from(result), coupling, state, engine)
+    sessions = []
+    for run in range(result.sizes["run"]):
+        rows = np.flatnonzero(result["step_run"].values == run)
+        steps = [_step_of(result.isel(step=row), operating) for row in rows]
+        sessions.append(
+            ControlSession(
+                operating,
+                str(result["strategy"].values[run]),
+                steps[-1].protocol,
+                solver_from(result),
+                solitary_only=bool(result["solitary_only"][run]),
+                draw=int(result["draw"][run]),
+                steps=steps,
+            )
+        )
+    return sessions
+
+
+def _step_of(row: xr.Dataset, operating: OperatingPoint) -> Step:
+    order = row["control_order"].values
+    settings: dict[str, Any] = {n: float(row[n]) for n in _PROTOCOL if np.isfinite(row[n])}
+    sampled, traced = np.isfinite(row["trace_time"].values), row["trace_node"].values >= 0
+    return Step(
+        controlled=tuple(operating.system.grid.ids_at(np.argsort(order)[np.sum(order == 0) :])),
+        protocol=Protocol(exponents=int(row["exponent_count"]), **settings),
+        profile=outcomes.profile_of(row),
+        state=outcomes.state_of(row),
+        traces=Traces(
+            row["trace_time"].values[sampled],
+            row["trace_node"].values[traced].astype(np.intp),
+            row["trace_frequency"].values[sampled][:, traced],
+        ),
+        peak_power_mw=float(row["peak_power_mw"]),
+        energy_mwh=float(row["energy_mwh"]),
+        engine=str(row["step_engine"].item()),
+        spectrum=outcomes.spectrum_of(row),
+    )

@@ -1,0 +1,79 @@
+"""States, profiles and spectra as dataset variables, and back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.spectrum import Spectrum
+from swinglab.models.state import VARIABLES, State
+from swinglab.results.variables import labelled
+
+
+def padded(arrays: Sequence[Any], filler: Any = np.nan) -> Any:
+    """Stack arrays of different sizes, filling the gaps."""
+    shape = np.max([array.shape for array in arrays], axis=0)
+    result = np.full((len(arrays), *shape), filler, dtype=arrays[0].dtype)
+    for row, array in zip(result, arrays, strict=True):
+        row[tuple(map(slice, array.shape))] = array
+    return result
+
+
+def states_part(dimension: str, states: Sequence[State]) -> xr.Dataset:
+    rows = zip(VARIABLES, np.stack([state.values for state in states], axis=1), strict=False)
+    return labelled({name: ((dimension, "node"), values) for name, values in rows})
+
+
+def profiles_part(dimension: str, profiles: Sequence[Profile]) -> xr.Dataset:
+    per_node = ("mean_frequency", "cluster", "unlocked", "solitary")
+    names = (*per_node, "deviation_hz", "unlocked_count")
+    return labelled(
+        {
+            name: (
+                (dimension, "node") if name in per_node else dimension,
+                np.array([getattr(profile, name) for profile in profiles]),
+            )
+            for name in names
+        }
+    )
+
+
+def spectra_part(dimension: str, spectra: Sequence[Spectrum | None], size: int) -> xr.Dataset:
+    unknown = np.full(1, np.nan)
+    missing = Spectrum(unknown, unknown, "", np.full(size, np.nan), np.nan, "")
+    known = [spectrum or missing for spectrum in spectra]
+    exponents = padded([spectrum.exponents for spectrum in known])
+    variables = {
+        "exponents": ((dimension, "exponent"), exponents),
+        "errors": ((dimension, "exponent"), padded([spectrum.errors for spectrum in known])),
+        "verdict": (dimension, np.array([spectrum.verdict for spectrum in known], dtype=object)),
+        "vector": ((dimension, "node"), np.array([spectrum.vector for spectrum in known])),
+        "lyapunov_duration": (dimension, [spectrum.duration for spectrum in known]),
+        "lyapunov_engine": (dimension, np.array([s.engine for s in known], dtype=object)),
+    }
+    return labelled(variables, {"exponent": np.arange(1, exponents.shape[1] + 1)})
+
+
+def state_of(row: xr.Dataset) -> State:
+    return State(*(row[name].values for name in VARIABLES if name in row))
+
+
+def profile_of(row: xr.Dataset) -> Profile:
+    cluster = row["cluster"].values.astype(np.intp)
+    return Profile(row["mean_frequency"].values, float(row["deviation_hz"]), cluster)
+
+
+def spectrum_of(row: xr.Dataset) -> Spectrum | None:
+    if not (verdict := str(row["verdict"].item())):
+        return None
+    measured = np.isfinite(row["exponents"].values)
+    return Spectrum(
+        row["exponents"].values[measured],
+        row["errors"].values[measured],
+        verdict,
+        row["vector"].values,
+        float(row["lyapunov_duration"]),
+        str(row["lyapunov_engine"].item()),
+    )

@@ -1,0 +1,97 @@
+"""Results as flat tables."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.results.setting import texts
+from swinglab.results.storage import Result, load
+from swinglab.support.csv_text import write_csv
+from swinglab.support.errors import InputError, require_choice
+from swinglab.support.files import PathLike
+
+Table = dict[str, Any]
+
+
+def flatten(result: xr.Dataset, dimensions: tuple[str, ...], names: tuple[str, ...]) -> Table:
+    """One row for each combination of `dimensions`, with those of `names` that the result has."""
+    sizes = {dimension: result.sizes[dimension] for dimension in dimensions}
+    return {
+        "id" if name == "node" else name: result[name].variable.set_dims(sizes).values.ravel()
+        for name in (*dimensions, *names)
+        if name in result.variables or name in dimensions
+    }
+
+
+def _with_exponents(table: Table, result: xr.Dataset) -> Table:
+    for index in range(result.sizes["exponent"]):
+        for name, variable in (("exponent", "exponents"), ("error", "errors")):
+            table[f"{name}_{index + 1}"] = result[variable].values[..., index].ravel()
+    return table
+
+
+def _sweep_points(result: xr.Dataset) -> Table:
+    names = ("deviation_hz", "unlocked_count", "verdict")
+    return _with_exponents(flatten(result, ("direction", "coupling_mw"), names), result)
+
+
+def _control_steps(result: xr.Dataset) -> Table:
+    ids, order = np.array(texts(result["node"]), dtype=object), result["control_order"].values
+    names = ("deviation_hz", "unlocked_count", "verdict", "gain", "delay", "duration")
+    table = flatten(result, ("step",), ("step_run", "controlled_count"))
+    table["strategy"] = result["strategy"].values[result["step_run"].values]
+    table["last_controlled"] = [ids[row.argmax()] if row.any() else "" for row in order]
+    table |= flatten(result, ("step",), (*names, "peak_power_mw", "energy_mwh"))
+    return _with_exponents(table, result)
+
+
+def _control_traces(result: xr.Dataset) -> Table:
+    names = ("trace_node", "trace_time", "trace_frequency")
+    full = flatten(result, ("step", "trace", "sample"), names)
+    kept = np.isfinite(full["trace_frequency"])
+    return {
+        "step": full["step"][kept],
+        "id": result["node"].values[full["trace_node"][kept]],
+        "time": full["trace_time"][kept],
+        "frequency": full["trace_frequency"][kept],
+    }
+
+
+def _per_node(*dimensions: str) -> Callable[[xr.Dataset], Table]:
+    names: tuple[str, ...] = ("name", "power_mw", "mean_frequency", "cluster", "unlocked")
+    names += ("solitary", "vector")
+    names += ("controlled", "control_order", "final_phase", "final_frequency", "final_voltage")
+    return lambda result: flatten(result, (*dimensions, "node"), names)
+
+
+# The first table of each kind is its default.
+TABLES: dict[str, dict[str, Callable[[xr.Dataset], Table]]] = {
+    "simulate": {
+        "nodes": _per_node(),
+        "traces": lambda r: flatten(r, ("time", "node"), ("phase", "frequency", "voltage")),
+    },
+    "lyapunov": {
+        "exponents": lambda result: flatten(result, ("exponent",), ("exponents", "errors")),
+        "nodes": _per_node(),
+    },
+    "sweep": {"points": _sweep_points, "nodes": _per_node("direction", "coupling_mw")},
+    "control": {"steps": _control_steps, "nodes": _per_node("step"), "traces": _control_traces},
+}
+
+
+def export(
+    result: Result, output: PathLike, *, table: str | None = None, overwrite: bool = False
+) -> None:
+    """Write one table of a result as CSV: by default its main one, else the one named."""
+    dataset = load(result)
+    if Path(output).suffix.lower() != ".csv":
+        raise InputError(f"Tables are written as CSV: give {output} the ending .csv.")
+    require_choice("kind of result", dataset.attrs["kind"], TABLES)
+    tables = TABLES[dataset.attrs["kind"]]
+    table = table or next(iter(tables))
+    require_choice("table", table, tables)
+    columns = tables[table](dataset)
+    write_csv(output, list(columns), zip(*columns.values(), strict=True), overwrite=overwrite)

@@ -1,0 +1,37 @@
+"""The facts about a grid that need no integration."""
+
+from typing import Any
+
+from swinglab.analysis.synchronous import critical_coupling
+from swinglab.grids.topology import dead_ends, dead_trees
+from swinglab.studies.inputs import Source
+
+
+def info(source: Any = "germany") -> dict[str, Any]:
+    """Counts, the critical coupling in MW and its bottleneck, and each node's power.
+
+    Args:
+        source: a `System`, anything that `load_grid` takes, or an earlier result.
+    """
+    system = Source.of(source).system
+    grid, critical = system.grid, critical_coupling(system)
+    return {
+        "grid": grid.name,
+        "synthetic": grid.synthetic,
+        "model": system.model,
+        "power": system.power,
+        "seed": system.seed,
+        "nodes": grid.size,
+        "lines": len(grid.lines),
+        "generators": int((system.power_mw > 0).sum()),
+        "consumers": int((system.power_mw < 0).sum()),
+        "generation_mw": float(system.power_mw.clip(min=0).sum()),
+        "dead_ends": int(dead_ends(grid).sum()),
+        "dead_tree_nodes": int(dead_trees(grid).sum()),
+        "critical_coupling_mw": critical.coupling_mw,
+        "bottleneck": critical.describe(),
+        "bottleneck_lines": [list(line) for line in critical.lines],
+        "notes": list(grid.notes),
+        "ids": list(grid.ids),
+        "power_mw": system.power_mw.tolist(),
+    }

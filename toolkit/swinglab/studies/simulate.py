@@ -1,0 +1,124 @@
+"""One run, with or without control."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.profile import measure_profile
+from swinglab.analysis.sampling import stream_samples
+from swinglab.cure.protocol import gain_for
+from swinglab.engines.run import Samples
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.models.feedback import Feedback
+from swinglab.models.state import State
+from swinglab.results.outcomes import profiles_part, states_part
+from swinglab.results.setting import result_dataset, state_part
+from swinglab.results.variables import labelled
+from swinglab.studies.destination import Destination
+from swinglab.studies.inputs import Initial, Source, node_list
+from swinglab.support.defaults import DELAY, SIMULATION_DURATION, SWEEP_AVERAGE
+from swinglab.support.errors import InputError, require_positive
+from swinglab.support.files import PathLike
+from swinglab.support.progress import notice, task
+
+# The stored time series is thinned to these limits: seconds, samples, and numbers in all.
+FINEST_INTERVAL, MOST_SAMPLES, MOST_NUMBERS = 0.05, 2000, 4_000_000
+
+
+def simulate(
+    source: Any = "germany",
+    *,
+    coupling: float | None = None,
+    duration: float = SIMULATION_DURATION,
+    average: float | None = None,
+    initial: Initial = None,
+    control: Iterable[str] = (),
+    gain: float | None = None,
+    delay: float = DELAY,
+    control_on: float | None = None,
+    control_off: float | None = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+) -> xr.Dataset:
+    """Integrate one trajectory, and report mean frequencies, Δω and clusters.
+
+    Args:
+        source: a `System`, anything that `load_grid` takes, or an earlier result to go on from.
+        coupling: K in MW. By default the earlier result's, else 1.5 K_c.
+        duration: in s.
+        average: average over this many last seconds; by default 100, or half of a shorter run.
+        initial: a `State`, a state file or a result. By default the seed's random state.
+        control: the ids of the nodes under delayed feedback.
+        gain: g; by default 1, or 1.3 for the machine model.
+        delay: τ in s.
+        control_on: in s; by default one delay after the start, when a real past exists.
+        control_off: in s; by default never.
+        solver: a `Solver`, or an engine's name.
+        output: a .nc file to save the result in.
+        overwrite: whether `output` may replace a file.
+    """
+    require_positive("duration", duration)
+    average = min(SWEEP_AVERAGE, duration / 2) if average is None else average
+    require_positive("averaging time", average)
+    if average > duration:
+        raise InputError(f"Cannot average {average:g} s of a {duration:g} s run. Lower --average.")
+    origin, chosen = Source.of(source), as_solver(solver)
+    system, state = origin.system, origin.state(initial)
+    feedback = Feedback(
+        system.grid.indices(node_list(control)),
+        gain_for(system, gain),
+        delay,
+        delay if control_on is None else control_on,
+        math.inf if control_off is None else control_off,
+    )
+    _check_timing(feedback, duration)
+    coupling = origin.coupling(coupling)
+    destination = Destination(output, {}, overwrite=overwrite, resume=False)
+
+    run = chosen.start(system, coupling, state, feedback)
+    count = min(MOST_SAMPLES, max(MOST_NUMBERS // system.dimension, 2))
+    interval = max(FINEST_INTERVAL, duration / count)
+    times, states = [0.0], [state]
+
+    def keep(samples: Samples) -> None:
+        for time, values in zip(samples.times, samples.states, strict=True):
+            if time - times[-1] > 0.9 * interval or math.isclose(time, duration):
+                times.append(float(time))
+                states.append(State(*values.copy()))
+        progress.update(run.time)
+
+    with task("Simulating", duration) as progress:
+        for samples in stream_samples(run, duration - average, interval):
+            keep(samples)
+        profile = measure_profile(run, average, keep)
+
+    controlled = np.isin(np.arange(system.grid.size), feedback.nodes)
+    parts = [
+        states_part("time", states),
+        labelled({"controlled": ("node", controlled)}, {"time": times}),
+        state_part("initial", state),
+        state_part("final", run.state),
+        profiles_part("only", [profile]).isel(only=0),
+    ]
+    settings = {"coupling_mw": coupling, "duration": duration, "average": average}
+    engine = chosen.for_single_run(system).engine
+    return destination.deliver(
+        result_dataset("simulate", system, chosen, [engine], parts, **settings | feedback.facts())
+    )
+
+
+def _check_timing(feedback: Feedback, duration: float) -> None:
+    if len(feedback.nodes) and feedback.on >= duration:
+        raise InputError(
+            f"Control would go on at {feedback.on:g} s, but the run ends at {duration:g} s. "
+            "Give an earlier --control-on or a longer --duration."
+        )
+    if len(feedback.nodes) and feedback.on < feedback.delay:
+        notice(
+            "Control goes on less than one delay after the start, so it looks back on a past in "
+            "which each node turned steadily at its initial frequency."
+        )
