@@ -1,0 +1,1 @@
+"""Scenario files: a study written down as TOML, and running it."""
