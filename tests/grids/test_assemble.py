@@ -106,6 +106,7 @@ def test_limits(save, refusal, monkeypatch):
         file.truncate(MAX_FILE_MB * 10**6 + 1)
     assert f"the limit is {MAX_FILE_MB} MB" in refusal(file.name)
     assert "the limit is 1,000,000" in refusal("synthetic:1000001")
+    assert "3,100,000 rows" in refusal(save("long.csv", "a,b\n" * 3_100_000))
     monkeypatch.setattr(draft, "MAX_NODES", 2)
     assert "has 3 nodes, and the limit is 2" in refusal(save("list.csv", "a,b\nb,c\n"))
 

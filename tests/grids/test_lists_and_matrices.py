@@ -92,6 +92,13 @@ def test_bad_matrices(tmp_path, refusal, matrix, expected):
     assert expected in refusal(tmp_path / "a.npy")
 
 
+def test_damaged_array(tmp_path, save, refusal):
+    np.save(tmp_path / "a.npy", MATRIX)
+    whole = (tmp_path / "a.npy").read_bytes()
+    for damaged in (whole[:-8], whole.replace(b"}", b"[")):
+        assert "damaged" in refusal(save("b.npy", damaged))
+
+
 def test_bad_text_matrices(save, refusal):
     assert "row 2, column 3" in refusal(save("a.txt", "0 1 0 1\n1 0 x 0\n0 1 0 0\n1 0 0 0\n"))
     assert "nor a square matrix" in refusal(save("a.txt", "0 1 0 1\n1 0 1 0\n0 1 0 0\n"))

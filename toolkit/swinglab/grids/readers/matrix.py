@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -27,9 +28,9 @@ _SYMMETRY_TOLERANCE = 1e-6
 def read_npy(file: Path) -> Draft:
     try:
         matrix = np.load(file, mmap_mode="r", allow_pickle=False)
-    except (ValueError, EOFError, OSError) as error:
+    except (ValueError, EOFError, OSError, SyntaxError, TokenError) as error:
         raise InputError(
-            f"{file} is cut short or holds Python objects, which are never loaded. "
+            f"{file} is damaged or holds Python objects, which are never loaded. "
             "Save a square array of numbers with numpy.save."
         ) from error
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from swinglab.grids.draft import Draft
+from swinglab.grids.draft import MAX_LINES, MAX_NODES, Draft
 from swinglab.grids.readers.elmod_workbook import is_elmod_workbook, read_elmod_workbook
 from swinglab.grids.readers.line_lists import guess_delimiter, named_lines, unnamed_lines
 from swinglab.grids.readers.matrix import read_matrix
 from swinglab.grids.readers.node_line_tables import read_tables
 from swinglab.grids.tables.fields import NODE_FIELDS
-from swinglab.grids.tables.header import find_table, require_table
+from swinglab.grids.tables.header import HEADER_SEARCH_ROWS, find_table, require_table
 from swinglab.grids.tables.sheet import Sheet
 from swinglab.grids.tables.workbook import open_sheets
 from swinglab.grids.wording import examples
@@ -109,6 +109,8 @@ def _choose_sheets(file: Path, sheets: Sequence[Sheet]) -> tuple[Sheet | None, S
 
 
 def _read(source: str, node_sheet: Sheet | None, line_sheet: Sheet) -> Draft:
+    _require_few_rows(node_sheet, MAX_NODES, "nodes")
+    _require_few_rows(line_sheet, MAX_LINES, "lines")
     nodes = require_table(node_sheet, NODE_FIELDS, ["id"]) if node_sheet else None
     if (lines := named_lines(line_sheet)) is not None:
         return read_tables(source, nodes, lines)
@@ -121,6 +123,17 @@ def _read(source: str, node_sheet: Sheet | None, line_sheet: Sheet) -> Draft:
     columns = "from, to and weight" if lines.has("weight") else "from and to"
     draft.notes.insert(0, f"Found no header; read {columns} from row {lines.rows[0].number} on.")
     return draft
+
+
+def _require_few_rows(sheet: Sheet | None, limit: int, noun: str) -> None:
+    """Counting rows takes a moment, where parsing that many would take a minute."""
+    if sheet is not None and isinstance(sheet.content, str):
+        rows = sheet.content.count("\n") - sheet.content.count("\n\n")
+        if rows > limit + HEADER_SEARCH_ROWS:
+            raise InputError(
+                f"{sheet.label} has {rows:,} rows, and the limit is {limit:,} {noun}. "
+                "Use a smaller grid."
+            )
 
 
 def _refuse_lone_nodes(sheet: Sheet) -> None:
