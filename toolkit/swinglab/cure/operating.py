@@ -1,5 +1,6 @@
 """The operating point: the uncontrolled state that every control step restarts from."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
 from swinglab.analysis.sweep import SweepPoint, SweepSettings, carry_through, natural_step
 from swinglab.analysis.synchronous import critical_coupling
-from swinglab.engines.jobs import run_jobs
+from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State, random_state
 from swinglab.models.system import System
@@ -96,17 +97,32 @@ def choose_point(
     fewest, most = _band(system, target)
     in_band = [point for point in broken if fewest <= point.profile.unlocked_count <= most]
     candidates = in_band[:MOST_CANDIDATES] or broken[:1]
-    jobs = [(system, p.coupling, p.state, CHAOS_TEST, solver.for_job()) for p in candidates]
-    spectra = run_jobs(
-        "Looking for chaos", measure_spectrum, jobs, solver, checkpoint.part("chaos")
-    )
-    chaotic = [
-        p for p, found in zip(candidates, spectra, strict=True) if found.verdict == "chaotic"
-    ]
-    if not chaotic:
+    chosen = _first_chaotic(system, candidates, solver, checkpoint.part("chaos"))
+    if chosen is None:
         notice("No state with few unlocked nodes was found chaotic; going on with one that is not.")
-    chosen = (chaotic or candidates)[0]
+        chosen = candidates[0]
     return OperatingPoint(system, chosen.coupling, chosen.state, engine)
+
+
+def _first_chaotic(
+    system: System, candidates: list[SweepPoint], solver: Solver, checkpoint: Checkpoint
+) -> SweepPoint | None:
+    """Tests run side by side, and stop once no better candidate can still turn out chaotic."""
+    ruled_out: dict[int, bool] = {}
+    with (
+        task("Looking for chaos", len(candidates)) as progress,
+        job_pool(solver, checkpoint) as pool,
+    ):
+        for index, point in enumerate(candidates):
+            job = (system, point.coupling, point.state, CHAOS_TEST, solver.for_job())
+            pool.submit(str(index), measure_spectrum, *job)
+        for key, spectrum in pool.finished():
+            ruled_out[int(key)] = spectrum.verdict != "chaotic"
+            progress.update(len(ruled_out))
+            best = next(index for index in itertools.count() if not ruled_out.get(index))
+            if best in ruled_out:
+                return candidates[best]
+    return None
 
 
 def reach_coupling(

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -52,6 +52,22 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+class _Muted(Listener):
+    def __init__(self, outer: Listener) -> None:
+        self._outer = outer
+
+    def notice(self, message: str) -> None:
+        """Dropped."""
+
+    def poll(self) -> None:
+        self._outer.poll()
+
+
+def muted() -> AbstractContextManager[None]:
+    """Drop the progress and notices of a block, which can still be cancelled."""
+    return listening(_Muted(_listener.get()))
 
 
 @contextmanager
