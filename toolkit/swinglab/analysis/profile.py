@@ -7,7 +7,7 @@ import numpy as np
 
 from swinglab.analysis.sampling import stream_samples
 from swinglab.engines.run import Run, Samples
-from swinglab.grids.topology import components
+from swinglab.grids.topology import closed_lines, components
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
 
@@ -60,7 +60,8 @@ def measure_profile(
 ) -> Profile:
     """Advance by `duration` and average. A line is locked unless its angle spans a full turn."""
     grid, first = run.system.grid, run.state
-    start, end = grid.lines.T
+    lines = closed_lines(grid)
+    start, end = lines.T
     lowest = highest = first.phase[start] - first.phase[end]
     interval = min(LONGEST_INTERVAL, np.pi / (np.ptp(first.frequency) + 1), duration)
     deviations, count = 0.0, 0
@@ -75,5 +76,5 @@ def measure_profile(
     return Profile(
         mean_frequency=(run.state.phase - first.phase) / duration,
         deviation_hz=float(deviations / count / (2 * np.pi)),
-        cluster=components(grid.size, grid.lines[highest - lowest < 2 * np.pi]),
+        cluster=components(grid.size, lines[highest - lowest < 2 * np.pi]),
     )

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from swinglab.analysis.potential import line_angles, minimise, point_of, state_at
+from swinglab.grids.topology import islanded
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -55,6 +56,11 @@ class CriticalCoupling:
 def _follow(system: System, final_load: float) -> tuple[float, Floats, Floats]:
     """Follow the rest point from infinite coupling: the last load 1/K, point and slope reached."""
     size = system.grid.size
+    if not system.grid.weights.all() and islanded(system.grid).any():
+        raise ImpossibleError(
+            f"{system.grid.name} is split into islands, which no control can keep in step. "
+            "Reclose the line, or trip another."
+        )
     flat = np.append(np.zeros(size), np.full(size * system.has_voltage, system.field_voltage))
     found = minimise(system, flat, 0.0)
     if found is None:
@@ -105,7 +111,7 @@ def _bottleneck(system: System, load: float, point: Floats, slope: Floats) -> Cr
     loading = np.abs(np.cumsum(system.power_mw[order])[:-1]) / np.cumsum(opened)[:-1]
     side = rank <= loading.argmax()
     side = side if side.sum() <= grid.size / 2 else ~side
-    cut = np.flatnonzero(side[grid.lines[:, 0]] != side[grid.lines[:, 1]])
+    cut = np.flatnonzero((side[grid.lines[:, 0]] != side[grid.lines[:, 1]]) & (grid.weights > 0))
     cut = cut[np.argsort(-np.abs(line_angles(system, point)[cut]), kind="stable")]
     return CriticalCoupling(
         coupling_mw=float(1 / load),

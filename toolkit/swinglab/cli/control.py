@@ -32,7 +32,7 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
     type=click.Choice(defaults.STRATEGIES),
     default="lyapunov",
     show_default=True,
-    help="Pick the next node by ξ, by |⟨ω⟩| or at random.",
+    help="Pick the next node by ξ, by |⟨ω⟩| or at random, or search for a small set.",
 )
 @options.gain_and_delay
 @options.number("--duration", "S", "How long the control is on.", defaults.CONTROL_DURATION)

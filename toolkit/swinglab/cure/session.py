@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
+from swinglab.cure.search import Plan, Problem, search
 from swinglab.cure.step import Step, control_step
-from swinglab.cure.strategies import ranking
+from swinglab.cure.strategies import next_node
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.defaults import STRATEGIES
@@ -24,7 +25,8 @@ class ControlSession:
 
     Args:
         operating: where every step restarts from.
-        strategy: "lyapunov" (largest ξ), "frequency" (largest |⟨ω⟩|) or "random".
+        strategy: "lyapunov" (largest ξ), "frequency" (largest |⟨ω⟩|), "random" or "search" (a
+            small set, which the first suggestion takes a while to find).
         protocol: the gain, delay and times.
         solver: a `Solver`, or an engine's name.
         solitary_only: suggest solitary nodes only, rather than all unlocked ones.
@@ -49,6 +51,7 @@ class ControlSession:
         self.protocol = protocol or Protocol()
         self.solitary_only, self.draw = solitary_only, draw
         self.steps = list(steps)
+        self._plan: tuple[object, Plan] | None = None
 
     @property
     def current(self) -> Step:
@@ -72,17 +75,39 @@ class ControlSession:
         """The strategy's next node; None once the grid is in step or no candidate is left."""
         if self.current.profile.synchronized:
             return None
+        if self.strategy == "search":
+            return next(
+                (n for n in self._planned().nodes if n not in self.current.controlled), None
+            )
         system = self.operating.system
-        order = ranking(
+        return next_node(
             system, self.strategy, self.steps, solitary_only=self.solitary_only, draw=self.draw
         )
-        ids = (system.grid.ids[node] for node in order)
-        return next((node for node in ids if node not in self.current.controlled), None)
+
+    def search(self) -> tuple[str, ...]:
+        """The nodes that the search strategy would end with, beginning with the present ones."""
+        return self._planned().nodes
+
+    def _planned(self, checkpoint: Checkpoint = NO_CHECKPOINT) -> Plan:
+        """The search's answer. It stands until a setting changes or another node is chosen."""
+        settings, taken = (self.protocol, self.solver, self.solitary_only), self.current.controlled
+        if self._plan is None or self._plan[0] != settings or not self._plan[1].serves(taken):
+            ends = (self.steps[0], self.current)
+            limit = len(taken) + node_limit(self)
+            problem = Problem(self.operating, self.protocol, *ends, self.solitary_only, limit)
+            self._plan = settings, search(problem, self.solver, checkpoint)
+        return self._plan[1]
+
+    def _solver_for(self, controlled: tuple[str, ...]) -> Solver:
+        """The steps on the way to a search's set stay on the engine that has tried them."""
+        tried = self.strategy == "search" and self._plan and controlled in self._plan[1].failures
+        return self.solver.for_volume() if tried else self.solver
 
     def step(self, node: str | None = None) -> Step:
         """Control one more node: this one, or else the suggested one."""
         controlled = extended(self, node)
-        self.steps.append(control_step(self.operating, controlled, self.protocol, self.solver))
+        solver = self._solver_for(controlled)
+        self.steps.append(control_step(self.operating, controlled, self.protocol, solver))
         return self.current
 
     def undo(self) -> Step:
@@ -135,7 +160,7 @@ def run_to_end(
     done = {step.controlled: step for step in known}
 
     def take(controlled: tuple[str, ...]) -> None:
-        job = (session.operating, controlled, session.protocol, session.solver)
+        job = (session.operating, controlled, session.protocol, session._solver_for(controlled))
         key = f"step.{len(controlled)}"
         step = done.get(controlled) or checkpoint.remember(key, control_step, *job)
         session.steps.append(step)
@@ -150,5 +175,8 @@ def run_to_end(
         for node in chosen:
             take(extended(session, node))
         limit = node_limit(session) if max_nodes is None else max_nodes
+        unfinished = len(session.current.controlled) < limit
+        if session.strategy == "search" and unfinished and not session.current.profile.synchronized:
+            session._planned(checkpoint.part("search"))
         while len(session.current.controlled) < limit and session.suggest() is not None:
             take(extended(session, None))

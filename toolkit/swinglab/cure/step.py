@@ -85,7 +85,7 @@ def run_window(
         profile,
         run.state.wrapped(),
         Traces(times, watched, frequencies[:, watched]),
-        *_effort(run, feedback, times, phases),
+        *control_effort(run, feedback, times, phases),
         solver.engine,
     )
 
@@ -125,7 +125,9 @@ def _watched(controlled: Indices, early_frequency: Floats) -> Indices:
     return np.unique(np.concatenate([controlled, strays, [distance.argmin()]]))
 
 
-def _effort(run: Run, feedback: Feedback, times: Floats, phases: Floats) -> tuple[float, float]:
+def control_effort(
+    run: Run, feedback: Feedback, times: Floats, phases: Floats
+) -> tuple[float, float]:
     """Peak power in MW and energy in MWh."""
     if not len(feedback.nodes):
         return 0.0, 0.0

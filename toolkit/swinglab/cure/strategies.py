@@ -10,6 +10,15 @@ from swinglab.support.arrays import Floats
 from swinglab.support.seeds import random_stream
 
 
+def next_node(
+    system: System, strategy: str, steps: Sequence[Step], *, solitary_only: bool, draw: int = 0
+) -> str | None:
+    """The best node that the latest step does not control; None if no candidate is left."""
+    order = ranking(system, strategy, steps, solitary_only=solitary_only, draw=draw)
+    ids = (system.grid.ids[node] for node in order)
+    return next((node for node in ids if node not in steps[-1].controlled), None)
+
+
 def ranking(
     system: System, strategy: str, steps: Sequence[Step], *, solitary_only: bool, draw: int
 ) -> Iterator[int]:

@@ -12,6 +12,7 @@ from swinglab.analysis.spectrum import Spectrum
 from swinglab.figures import style
 from swinglab.grids.grid import Grid
 from swinglab.grids.layout import node_positions
+from swinglab.grids.topology import closed_lines
 from swinglab.support.arrays import Floats, Mask
 
 # Beyond this many nodes, vector files hold the map as a picture.
@@ -22,7 +23,7 @@ def draw_lines(axes: Axes, grid: Grid) -> Floats:
     """The bare map, with a true aspect. Returns the nodes' positions on it."""
     positions = node_positions(grid)
     lines = LineCollection(
-        list(positions[grid.lines]), colors=style.FAINT, linewidths=0.7, zorder=1
+        list(positions[closed_lines(grid)]), colors=style.FAINT, linewidths=0.7, zorder=1
     )
     lines.set_rasterized(grid.size > LARGEST_VECTOR_MAP)
     axes.add_collection(lines)

@@ -15,8 +15,13 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+def closed_lines(grid: Grid) -> Indices:
+    """The lines in service. A tripped line stays in `grid.lines`, with a weight of 0."""
+    return grid.lines[grid.weights > 0]
+
+
 def degrees(grid: Grid) -> Indices:
-    return np.bincount(grid.lines.ravel(), minlength=grid.size)
+    return np.bincount(closed_lines(grid).ravel(), minlength=grid.size)
 
 
 def components(size: int, lines: Indices) -> Indices:
@@ -27,12 +32,17 @@ def components(size: int, lines: Indices) -> Indices:
     return np.argsort(by_size)[labels]
 
 
+def islanded(grid: Grid) -> Mask:
+    """The nodes that tripped lines have cut off from the largest part."""
+    return components(grid.size, closed_lines(grid)) > 0
+
+
 def to_networkx(grid: Grid) -> nx.Graph:
     """The bare topology, with positions in `grid.ids` as nodes."""
     import networkx as nx
 
     graph = nx.empty_graph(grid.size)
-    graph.add_edges_from(grid.lines.tolist())
+    graph.add_edges_from(closed_lines(grid).tolist())
     return graph
 
 
@@ -51,5 +61,6 @@ def dead_trees(grid: Grid) -> Mask:
 def neighbourhood_degrees(grid: Grid) -> Indices:
     """D_i: the highest degree among each node's neighbours."""
     highest = np.zeros(grid.size, dtype=np.intp)
-    np.maximum.at(highest, grid.lines.ravel(), degrees(grid)[grid.lines[:, ::-1].ravel()])
+    lines = closed_lines(grid)
+    np.maximum.at(highest, lines.ravel(), degrees(grid)[lines[:, ::-1].ravel()])
     return highest

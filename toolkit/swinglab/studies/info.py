@@ -3,7 +3,7 @@
 from typing import Any
 
 from swinglab.analysis.synchronous import critical_coupling
-from swinglab.grids.topology import dead_ends, dead_trees
+from swinglab.grids.topology import closed_lines, dead_ends, dead_trees
 from swinglab.studies.inputs import Source
 
 
@@ -22,7 +22,7 @@ def info(source: Any = "germany") -> dict[str, Any]:
         "power": system.power,
         "seed": system.seed,
         "nodes": grid.size,
-        "lines": len(grid.lines),
+        "lines": len(closed_lines(grid)),
         "generators": int((system.power_mw > 0).sum()),
         "consumers": int((system.power_mw < 0).sum()),
         "generation_mw": float(system.power_mw.clip(min=0).sum()),

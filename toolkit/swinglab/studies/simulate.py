@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.profile import measure_profile
+from swinglab.analysis.recording import Recording
 from swinglab.analysis.sampling import stream_samples
 from swinglab.cure.protocol import gain_for
 from swinglab.engines.run import Samples
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.feedback import Feedback
-from swinglab.models.state import State
 from swinglab.results.outcomes import profiles_part, states_part
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
@@ -23,9 +23,6 @@ from swinglab.support.defaults import DELAY, SIMULATION_DURATION, SWEEP_AVERAGE
 from swinglab.support.errors import InputError, require_positive
 from swinglab.support.files import PathLike
 from swinglab.support.progress import notice, task
-
-# The stored time series is thinned to these limits: seconds, samples, and numbers in all.
-FINEST_INTERVAL, MOST_SAMPLES, MOST_NUMBERS = 0.05, 2000, 4_000_000
 
 
 def simulate(
@@ -80,26 +77,21 @@ def simulate(
     destination = Destination(output, {}, overwrite=overwrite, resume=False)
 
     run = chosen.start(system, coupling, state, feedback)
-    count = min(MOST_SAMPLES, max(MOST_NUMBERS // system.dimension, 2))
-    interval = max(FINEST_INTERVAL, duration / count)
-    times, states = [0.0], [state]
+    recording = Recording(system, state, duration)
 
     def keep(samples: Samples) -> None:
-        for time, values in zip(samples.times, samples.states, strict=True):
-            if time - times[-1] > 0.9 * interval or math.isclose(time, duration):
-                times.append(float(time))
-                states.append(State(*values.copy()))
+        recording.keep(samples)
         progress.update(run.time)
 
     with task("Simulating", duration) as progress:
-        for samples in stream_samples(run, duration - average, interval):
+        for samples in stream_samples(run, duration - average, recording.interval):
             keep(samples)
         profile = measure_profile(run, average, keep)
 
     controlled = np.isin(np.arange(system.grid.size), feedback.nodes)
     parts = [
-        states_part("time", states),
-        labelled({"controlled": ("node", controlled)}, {"time": times}),
+        states_part("time", recording.states),
+        labelled({"controlled": ("node", controlled)}, {"time": recording.times}),
         state_part("initial", state),
         state_part("final", run.state),
         profiles_part("only", [profile]).isel(only=0),

@@ -3,7 +3,7 @@
 MODELS = ("kuramoto", "machine")
 POWERS = ("gaussian", "real")
 ENGINES = ("auto", "jitc", "batch")
-STRATEGIES = ("lyapunov", "frequency", "random")
+STRATEGIES = ("lyapunov", "frequency", "random", "search")
 
 # Chosen because it gives `germany` a chaotic operating point; not every seed does.
 SEED = 4
@@ -20,6 +20,12 @@ SWEEP_TRANSIENT = 400.0
 SWEEP_AVERAGE = 100.0
 SIMULATION_DURATION = SWEEP_TRANSIENT + SWEEP_AVERAGE
 UNLOCKED_TARGET = 10
+
+# Kicks per node: enough for 95 % intervals no wider than ±0.1.
+BASIN_SAMPLES = 100
+# First, last and count of `tune`'s geometric axes, which pass through the paper's g = 1, τ = 4 s.
+TUNE_GAINS = (0.1, 100.0, 16)
+TUNE_DELAYS = (0.25, 16.0, 16)
 
 # Transients decay as exp(−αt/2): by eighteen orders of magnitude at the default damping.
 CONTROL_SETTLE = 100.0

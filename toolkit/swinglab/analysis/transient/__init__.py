@@ -1,0 +1,1 @@
+"""What follows a large disturbance of the synchronous state."""

@@ -1,0 +1,43 @@
+"""Following a run until it is known whether the grid ends in step."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from swinglab.analysis.profile import Profile, measure_profile
+from swinglab.analysis.transient.watches import Watch
+from swinglab.analysis.transient.well import Well
+from swinglab.engines.run import SAME_TIME, Run
+from swinglab.models.system import System
+
+# A disturbance gets this many damping times 1/α to die down, and the state is then judged over a
+# third as long. Strongly damped grids creep instead, hence the floor in s.
+DAMPING_TIMES, SHORTEST_WAIT, WINDOW_SHARE = 50.0, 60.0, 1 / 3
+# Checks come this often in s, or after this share of the time so far: they then cost little.
+CHECK_INTERVAL, CHECK_SHARE = 2.0, 0.2
+
+
+def waiting_times(system: System) -> tuple[float, float]:
+    """How long to wait after a disturbance, and how long to average then, in s."""
+    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(np.median(system.damping))))
+    return float(wait), float(round(WINDOW_SHARE * wait))
+
+
+def check_times(run: Run, until: float) -> Iterator[float]:
+    """Times to advance `run` to, one after the other, the last of them `until`."""
+    start = run.time
+    while until - run.time > SAME_TIME:
+        yield min(run.time + max(CHECK_INTERVAL, CHECK_SHARE * (run.time - start)), until)
+
+
+def final_profile(run: Run, well: Well, watch: Watch, wait: float, average: float) -> Profile:
+    """Wait from now, with any control off already, and then average.
+
+    Only success can be certain early, as a node may lock after slipping for any length of time.
+    """
+    for time in check_times(run, run.time + wait):
+        watch.follow(run, time)
+        bound = well.speed_bound(run.state)
+        if np.isfinite(bound) and not watch.cares_about(bound):
+            return Profile.at_rest(run.system.grid.size)
+    return measure_profile(run, average, watch.see)

@@ -1,0 +1,92 @@
+"""Observers that follow a run in constant memory."""
+
+import math
+
+import numpy as np
+
+from swinglab.analysis.potential import line_angles
+from swinglab.analysis.sampling import stream_samples
+from swinglab.engines.run import Run, Samples
+from swinglab.models.state import State
+from swinglab.models.system import System
+from swinglab.support.arrays import Floats
+
+# In s. Slips are timed to the first; swings too small to matter are only glanced at.
+FINE_INTERVAL, GLANCE_INTERVAL = 0.05, 0.25
+# Swings are resolved while doubling them would change the answer.
+HEADROOM = 2.0
+
+
+class Watch:
+    """Sees samples of a run. This one keeps nothing."""
+
+    def follow(self, run: Run, until: float) -> None:
+        for samples in stream_samples(run, until, FINE_INTERVAL):
+            self.see(samples)
+
+    def see(self, samples: Samples) -> None:
+        """Take note of the next samples."""
+
+    def cares_about(self, speed: float) -> bool:
+        """Whether swings of up to `speed` rad/s, without a slip, could change the answer."""
+        return False
+
+
+class PeakFrequency(Watch):
+    """The largest |ω_i| in rad/s. Given a `limit`, only its side of that limit is exact."""
+
+    def __init__(self, state: State, limit: float | None = None) -> None:
+        self.peak, self._limit = float(np.abs(state.frequency).max()), limit
+        self._recent, self._tail = math.inf, np.empty((2, 0))
+
+    def cares_about(self, speed: float) -> bool:
+        return speed > self.peak if self._limit is None else self.peak <= self._limit < speed
+
+    def follow(self, run: Run, until: float) -> None:
+        resolved = run.time == 0 or self.cares_about(HEADROOM * self._recent)
+        if run.time == 0 or not resolved:
+            self._tail = np.empty((2, 0))
+        self._recent = 0.0
+        interval = min(1 / run.stiffness, FINE_INTERVAL) if resolved else GLANCE_INTERVAL
+        for samples in stream_samples(run, until, interval):
+            speeds = self._note(samples)
+            if resolved:
+                series = np.hstack([self._tail, [samples.times, speeds]])
+                self.peak, self._tail = max(self.peak, _highest_crest(*series)), series[:, -2:]
+
+    def see(self, samples: Samples) -> None:
+        self._note(samples)
+
+    def _note(self, samples: Samples) -> Floats:
+        speeds = np.abs(samples.states[:, 1]).max(axis=1)
+        self._recent = max(self._recent, float(speeds.max()))
+        self.peak = max(self.peak, self._recent)
+        return speeds
+
+
+def _highest_crest(times: Floats, values: Floats) -> float:
+    """Crests fall between samples: a parabola through the three nearest finds their height."""
+    steps = np.diff(times)
+    slopes = np.diff(values) / steps
+    at = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
+    bend = (slopes[at + 1] - slopes[at]) / (steps[at] + steps[at + 1])
+    tilt = slopes[at] + bend * steps[at]
+    return float((values[at + 1] - tilt**2 / (4 * bend)).max(initial=0))
+
+
+class LastSlip(Watch):
+    """The last `time`, in s, at which the two ends of a line passed through opposite phase."""
+
+    def __init__(self, system: System, state: State) -> None:
+        self._system, self.time = system, 0.0
+        self._turns = self._turns_at(state.phase[None])
+
+    def _turns_at(self, phases: Floats) -> Floats:
+        angles = line_angles(self._system, phases.T)[self._system.grid.weights > 0]
+        return np.rint(angles / (2 * np.pi))
+
+    def see(self, samples: Samples) -> None:
+        turns = self._turns_at(samples.states[:, 0])
+        slipping = np.diff(turns, prepend=self._turns).any(axis=0)
+        self.time = float(samples.times[slipping].max(initial=self.time))
+        self._turns = turns[:, -1:]

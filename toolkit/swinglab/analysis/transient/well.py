@@ -1,0 +1,55 @@
+"""Telling early, and for certain, that an uncontrolled run will come to rest.
+
+In Kuramoto's model, with δ a line's angle and δ* its angle at rest, the energy
+
+    Σ ω_i² / (2 u_i) + K Σ_lines w [cos δ* − cos δ − (δ − δ*) sin δ*]
+
+never grows. If every |δ*| < π/2, no line's term is negative while |δ + δ*| < π, and a line that
+leaves this range needs at least K w [2 cos δ* − (π − 2 |δ*|) sin |δ*|] for itself. A state in
+range with less energy than the lowest of these barriers never slips again.
+"""
+
+import math
+
+import numpy as np
+
+from swinglab.analysis.potential import line_angles
+from swinglab.analysis.synchronous import AT_REST, rest_state_near
+from swinglab.models.state import State
+from swinglab.models.system import System
+
+
+class Well:
+    """The surroundings of a synchronous state `rest`, which is None where there is none."""
+
+    def __init__(self, system: System, coupling: float, rest: State | None) -> None:
+        self.system, self.coupling, self.rest = system, coupling, rest
+        self._barrier = 0.0
+        if rest is not None and not system.has_voltage:
+            self._closed = system.grid.weights > 0
+            self._capacity = coupling * system.grid.weights[self._closed]
+            self._angle = line_angles(system, rest.phase)[self._closed]
+            self._cosine, self._sine = np.cos(self._angle), np.sin(self._angle)
+            height = 2 * self._cosine - (np.pi - 2 * np.abs(self._angle)) * np.abs(self._sine)
+            if np.abs(self._angle).max() < np.pi / 2:
+                self._barrier = float((self._capacity * height).min())
+
+    def speed_bound(self, state: State) -> float:
+        """A bound on every later |ω_i| in rad/s if `state` must come to rest, else infinity."""
+        if (energy := self._trapped_energy(state)) < self._barrier:
+            return math.sqrt(2 * self.system.response.max() * max(energy, 0))
+        # This also catches the machine model, and rest states with flows around a loop.
+        return AT_REST if rest_state_near(self.system, self.coupling, state) else math.inf
+
+    def _trapped_energy(self, state: State) -> float:
+        """In MW rad; infinite where the state is clearly outside."""
+        kinetic = float((state.frequency**2 / self.system.response).sum() / 2)
+        if self.rest is None or kinetic >= self._barrier:
+            return math.inf
+        # Whole turns of a node change nothing, so each is taken nearest to the others.
+        offset = np.exp(1j * (state.phase - self.rest.phase))
+        change = line_angles(self.system, np.angle(offset * offset.sum().conjugate()))[self._closed]
+        if np.abs(2 * self._angle + change).max() >= np.pi:
+            return math.inf
+        strain = self._cosine - np.cos(self._angle + change) - change * self._sine
+        return kinetic + float((self._capacity * strain).sum())

@@ -1,0 +1,105 @@
+"""Tripping one line, and trying to cure what follows."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.synchronous import synchronous_state
+from swinglab.analysis.transient.aftermath import Aftermath, run_through
+from swinglab.analysis.transient.disturbances import LineTrip
+from swinglab.analysis.transient.settling import final_profile, waiting_times
+from swinglab.analysis.transient.watches import PeakFrequency
+from swinglab.analysis.transient.well import Well
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.step import run_window
+from swinglab.engines.solver import Solver
+from swinglab.grids.topology import islanded
+from swinglab.support.checkpoint import storable
+from swinglab.support.errors import IntegrationError
+
+# The worst first.
+OUTCOMES = ("islanded", "no_synchronous_state", "uncured", "cured", "in_step")
+# Control can unlock further nodes; those are added this many times.
+MOST_ATTEMPTS = 3
+
+
+@storable
+@dataclass(frozen=True)
+class Contingency:
+    """What the trip of one line leads to. Nodes are positions in the grid.
+
+    Attributes:
+        outcome: one of `OUTCOMES`.
+        critical_coupling_mw: of the grid that is left; infinite if it is in pieces.
+        island_power_mw: the net power of the nodes that are cut off.
+        peak_frequency: the largest |ω_i| without control, in rad/s.
+        unlocked: the nodes that stay out of step without control.
+        controlled: the nodes of the cure, if one was found.
+    """
+
+    outcome: str
+    critical_coupling_mw: float
+    island_power_mw: float
+    peak_frequency: float
+    unlocked: tuple[int, ...]
+    controlled: tuple[int, ...] = ()
+    peak_power_mw: float = np.nan
+    energy_mwh: float = np.nan
+
+    @property
+    def severity(self) -> tuple[float, ...]:
+        """Sorts the worst last: by outcome, and then by what marks that outcome."""
+        missing = self.critical_coupling_mw if self.outcome == "no_synchronous_state" else 0
+        size = (abs(self.island_power_mw), missing, len(self.unlocked), self.peak_frequency)
+        return -OUTCOMES.index(self.outcome), *size
+
+
+def try_trips(
+    intact: OperatingPoint, trips: list[LineTrip], protocol: Protocol, solver: Solver
+) -> list[Contingency]:
+    return [_try_trip(intact, trip, protocol, solver) for trip in trips]
+
+
+def _try_trip(
+    intact: OperatingPoint, trip: LineTrip, protocol: Protocol, solver: Solver
+) -> Contingency:
+    coupling, watch = intact.coupling, PeakFrequency(intact.state)
+    run = run_through(intact.system, coupling, intact.state, trip, solver, watch.follow)
+    after = Aftermath.of(run.system, trip)
+    system, can_rest = after.system, coupling >= after.critical_coupling_mw
+    well = Well(system, coupling, synchronous_state(system, coupling) if can_rest else None)
+    profile = final_profile(run, well, watch, *waiting_times(system))
+    found = Contingency(
+        after.outcome(coupling, profile),
+        after.critical_coupling_mw,
+        float(system.power_mw[islanded(system.grid)].sum()),
+        watch.peak,
+        _unlocked(profile),
+    )
+    if found.outcome != "out_of_step":
+        return found
+    return _try_cure(OperatingPoint(system, coupling, run.state.wrapped()), found, protocol, solver)
+
+
+def _try_cure(
+    broken: OperatingPoint, found: Contingency, protocol: Protocol, solver: Solver
+) -> Contingency:
+    nodes = found.unlocked
+    for _ in range(MOST_ATTEMPTS):
+        try:
+            step = run_window(broken, broken.system.grid.ids_at(nodes), protocol, solver)
+        except IntegrationError:
+            break
+        if step.profile.synchronized:
+            cured = replace(found, outcome="cured", controlled=nodes)
+            return replace(cured, peak_power_mw=step.peak_power_mw, energy_mwh=step.energy_mwh)
+        if not (further := set(_unlocked(step.profile)) - set(nodes)):
+            break
+        nodes += tuple(sorted(further))
+    return replace(found, outcome="uncured")
+
+
+def _unlocked(profile: Profile) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(profile.unlocked).tolist())
