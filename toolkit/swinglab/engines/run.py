@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from swinglab.engines.stiffness import stiffness
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -48,7 +49,7 @@ class Run(ABC):
         self._switches = self.feedback.switch_times if self.feedback else []
         spin = max(np.abs(system.free_frequency).max(), np.abs(state.frequency).max())
         self._runaway = RUNAWAY_FACTOR * max(spin, RUNAWAY_FLOOR)
-        self.stiffness = self._linear_rate(state)
+        self.stiffness = stiffness(system, self.coupling, state, self.feedback)
         """An upper bound on how fast small deviations turn or decay, in 1/s."""
         if not max(self.stiffness, spin) < 0.1 / SHORTEST_STEP:
             raise self.too_fast()
@@ -118,18 +119,3 @@ class Run(ABC):
             f"{self.tolerance:g}. Check that power and coupling are in MW, inertia in kg m² and "
             "frequencies in rad/s, or raise the tolerance."
         )
-
-    def _linear_rate(self, state: State) -> float:
-        system = self.system
-        start, end = system.grid.lines.T
-        load = system.response * self.coupling * system.strength
-        voltage, relaxation = 1.0, 0.0
-        if state.voltage is not None:
-            voltage = max(system.field_voltage, np.abs(state.voltage).max())
-            widest = (system.strength[start] + system.strength[end]).max()
-            relaxation = (1 + system.reactance * widest) / system.voltage_time
-        # The Anderson–Morley bound on a Laplacian's largest eigenvalue.
-        squared = (load[start] + load[end]).max() * voltage**2
-        if self.feedback:
-            squared += 2 * self.feedback.stiffness(system).max()
-        return float(max(np.sqrt(squared), relaxation, system.damping.max()))

@@ -54,6 +54,10 @@ class Grid:
     def has_power(self) -> bool:
         return self.power_mw is not None or self.capacity_mw is not None
 
+    @property
+    def is_weighted(self) -> bool:
+        return bool((self.weights != 1).any())
+
     @cached_property
     def _positions(self) -> dict[str, int]:
         return {node: position for position, node in enumerate(self.ids)}

@@ -29,7 +29,7 @@ TUNE_DELAYS = (0.25, 16.0, 16)
 
 # Transients decay as exp(−αt/2): by eighteen orders of magnitude at the default damping.
 CONTROL_SETTLE = 100.0
-# Gives a state error of about 1e-3 after 20 s on `germany` with solitary nodes.
+# Keeps the state error below 1e-3 after 20 s on `germany` with solitary nodes.
 TOLERANCE = 1e-5
 # Of the verdict on λ₁, in 1/s: half of the weakest chaos seen on the German grids.
 RESOLUTION = 0.005

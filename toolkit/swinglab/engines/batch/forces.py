@@ -10,17 +10,20 @@ without friction in row 1 and, for the machine model, Ė in row 2.
 import math
 from typing import Any
 
+import numpy as np
+
 from swinglab.engines.batch.compiling import inlined, kernel
 from swinglab.engines.batch.network import Network
 from swinglab.engines.batch.simd import (
     LANES,
     deinterleave,
     fma,
-    gather_pairs,
     interleave,
     load,
     splat,
     store,
+    sum_pairs,
+    sum_weighted_pairs,
 )
 from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS, ROUNDER
 from swinglab.support.arrays import Floats
@@ -60,16 +63,13 @@ def _store_phasors(phasors: Floats, i: int, x: Vector, y: Vector) -> None:
 @inlined
 def _neighbour_sums(net: Network, phasors: Floats, i: int, slot: int) -> tuple[Vector, Vector, int]:
     """X and Y for the block at node i, whose neighbours start at `slot`; and the next slot."""
-    low = high = splat(0.0)
-    end = net.block_ends[i >> 3]
-    while slot < end:
-        at = slot * net.weight_stride
-        low = fma(load(net.weights, at), gather_pairs(phasors, net.neighbours, slot), low)
-        upper = gather_pairs(phasors, net.neighbours, slot + LANES // 2)
-        high = fma(load(net.weights, at + LANES), upper, high)
-        slot += LANES
+    end = np.intp(net.block_ends[np.uintp(i) // np.uintp(LANES)])
+    if len(net.weights):
+        low, high = sum_weighted_pairs(phasors, net.neighbours, net.weights, slot, end)
+    else:
+        low, high = sum_pairs(phasors, net.neighbours, net.weights, slot, end)
     sum_x, sum_y = deinterleave(low, high)
-    return sum_x, sum_y, slot
+    return sum_x, sum_y, end
 
 
 @kernel

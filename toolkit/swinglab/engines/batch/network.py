@@ -25,7 +25,7 @@ class Network(NamedTuple):
     block_ends: NDArray[np.uint32]
     neighbours: NDArray[np.uint32]
     weights: Floats
-    weight_stride: int
+    """Empty where every line counts as 1."""
     drive: Floats
     pull: Floats
     pull_stride: int
@@ -69,12 +69,9 @@ class Layout:
         self.neighbours = np.full(self.block_ends[-1], 2 * self.size, dtype=np.uint32)
         self.neighbours[slots] = 2 * self.position[others]
 
-        self.weight_stride = 2 if np.ptp(grid.weights) else 0
-        self.weights = aligned_zeros(len(self.neighbours) if self.weight_stride else LANES, 2)
-        if self.weight_stride:
+        self.weights = aligned_zeros(len(self.neighbours) * grid.is_weighted, 2)
+        if grid.is_weighted:
             self.weights[slots] = np.repeat(grid.weights, 2)[by_owner, None]
-        else:
-            self.weights[:] = grid.weights[0]
 
     def arranged(self, values: Floats, padding: float = 0.0) -> Floats:
         """Move the last axis from the grid's node order to the kernels'."""
@@ -94,7 +91,6 @@ class Layout:
             self.block_ends,
             self.neighbours,
             self.weights,
-            self.weight_stride,
             self.arranged(system.response * system.power_mw),
             *self._parameter(system.response * coupling),
             *self._parameter(system.damping),

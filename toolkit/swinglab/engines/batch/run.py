@@ -17,9 +17,12 @@ from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.progress import poll
 
-# The longest step, in units of 1 / stiffness. The error check sees the trajectory only, so this
-# is what keeps tangent vectors accurate along a trajectory at rest.
-LONGEST_STEP = 2.0
+# The longest steps, in units of 1 / stiffness; the schemes are stable up to π and 5.9. The error
+# check sees the trajectory only, so the tighter caps are what keeps tangent vectors accurate.
+LONGEST_STEP = {"kuramoto": 2.8, "machine": 3.5}
+LONGEST_TANGENT_STEP = {"kuramoto": 2.8, "machine": 2.0}
+# The first step, as the angle through which the fastest node turns.
+FIRST_TURN = 2.0
 # Stretches start short, since first steps often fail, and grow until Python's share is small.
 FIRST_STRETCH, LONGEST_STRETCH = 32, 512
 # Node updates per stretch: about a tenth of a second, so that Ctrl-C acts at once.
@@ -49,10 +52,10 @@ class BatchRun(Run):
         self._net = self._layout.network(system, self.coupling)
         self._bundles = [Bundle(self._layout, self._net, state.values[None], self._past(state))]
         self._order = RUNGE_KUTTA_ORDER if system.has_voltage else SPLITTING_ORDER
-        self._longest_step = LONGEST_STEP / self.stiffness
+        self._longest_step = LONGEST_STEP[system.model] / self.stiffness
         if self.feedback:
             self._longest_step = min(self._longest_step, self.feedback.delay)
-        self._step = min(self._longest_step, LONGEST_STEP / (np.ptp(state.frequency) + 1))
+        self._step = min(self._longest_step, FIRST_TURN / (np.ptp(state.frequency) + 1))
         self._stretch = FIRST_STRETCH
         self._no_samples = np.empty((0, 0, 0, 0))
 
@@ -95,6 +98,8 @@ class BatchRun(Run):
                 records[..., side], records[..., side + 1] = values[ends], rates[ends]
             self._longest_step = min(self._longest_step, past.delay / (4 * PAST_MODES))
 
+        accurate = LONGEST_TANGENT_STEP[self.system.model] / self.stiffness
+        self._longest_step = min(self._longest_step, accurate)
         self.tangent_count = count = len(vectors)
         parts = max(math.ceil(count / MOST_VECTORS), min(self._threads, count // FEWEST_VECTORS))
         self._bundles = []

@@ -86,20 +86,43 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     return types.void(array, types.intp, vector), generate
 
 
-@intrinsic
-def gather_pairs(typing: Any, array: Any, offsets: Any, first: Any) -> Any:
-    """The four pairs of numbers at `offsets[first:first + 4]`: faster than a hardware gather."""
+def _sum_of_pairs(weighted: bool) -> Any:
+    """Eight running sums of pairs of numbers, which is faster than a hardware gather.
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        table = _address(context, builder, offsets, values[1], values[2])
-        pairs = []
-        for index in range(LANES // 2):
-            offset = builder.zext(builder.load(builder.gep(table, [_INDEX(index)])), ir.IntType(64))
-            pairs.append(_read(builder, _address(context, builder, array, values[0], offset), 2))
-        low, high = (_shuffle(builder, pairs[k], pairs[k + 1], range(4)) for k in (0, 2))
-        return _shuffle(builder, low, high, range(LANES))
+    The function adds the pairs of `array` at `offsets[first:end]` into lane `slot % 8`, and
+    returns the sums of the first and of the second members. `weights` holds two per slot.
+    """
 
-    return vector(array, offsets, types.intp), generate
+    @intrinsic
+    def add_up(typing: Any, array: Any, offsets: Any, weights: Any, first: Any, end: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            def at(argument: int, offset: Any) -> Any:
+                kind = signature.args[argument]
+                return _address(context, builder, kind, values[argument], offset)
+
+            zero = ir.Constant(ir.VectorType(_DOUBLE, 2), [-0.0, -0.0])
+            sums = [cgutils.alloca_once_value(builder, zero) for _ in range(LANES)]
+            word = values[3].type
+            with cgutils.for_range_slice(builder, values[3], values[4], word(LANES)) as (row, _):
+                for lane, total in enumerate(sums):
+                    slot = builder.add(row, word(lane))
+                    offset = builder.zext(builder.load(at(1, slot)), word)
+                    pair = _read(builder, at(0, offset), 2)
+                    if weighted:
+                        pair = builder.fmul(pair, _read(builder, at(2, builder.add(slot, slot)), 2))
+                    builder.store(builder.fadd(builder.load(total), pair), total)
+            parts = [builder.load(total) for total in sums]
+            for width in (4, 8):
+                halves = zip(parts[::2], parts[1::2], strict=True)
+                parts = [_shuffle(builder, low, high, range(width)) for low, high in halves]
+            return context.make_tuple(builder, _two_vectors, parts)
+
+        return _two_vectors(array, offsets, weights, types.intp, types.intp), generate
+
+    return add_up
+
+
+sum_pairs, sum_weighted_pairs = _sum_of_pairs(weighted=False), _sum_of_pairs(weighted=True)
 
 
 def _rearrangement(*masks: list[int]) -> Any:

@@ -17,16 +17,27 @@ from typing import Any
 import numpy as np
 import symengine
 
-from swinglab.engines.jitc.table import table_sections
+from swinglab.engines.jitc.table import TABLE_ADDRESS, table_sections
 from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS
 from swinglab.models.equations import Expression, Parameters, Variables, rates, tangent_rates
 
-TABLE_ADDRESS = symengine.Symbol("table_address")
 # These name the macros of support.h.
 parameter, node_sine, node_cosine, delayed_phase, within, prepare, look_back = map(
     symengine.Function,
     ("parameter", "node_sine", "node_cosine", "delayed_phase", "within", "prepare", "look_back"),
 )
+
+# numpy's array accessors would not be inlined here. dop853's arrays are contiguous.
+LIGHTLY_OPTIMISED = """
+#pragma GCC push_options
+#pragma GCC optimize("Og")
+#pragma push_macro("PyArray_GETPTR1")
+#undef PyArray_GETPTR1
+#define PyArray_GETPTR1(array, i) ((double *)((PyArrayObject_fields *)(array))->data + (i))
+{}
+#pragma pop_macro("PyArray_GETPTR1")
+#pragma GCC pop_options
+"""
 
 
 def equations(spec: dict[str, Any], y: Any) -> Iterator[Expression]:
@@ -37,6 +48,8 @@ def equations(spec: dict[str, Any], y: Any) -> Iterator[Expression]:
         name: [parameter(entry) for entry in section]
         for name, section in table_sections(size, len(lines)).items()
     }
+    if not spec["weighted"]:
+        given["weight"] = [1] * len(lines)
     parameters = Parameters(
         *(given[name] for name in ("drive", "pull", "damping", "weight")),
         *(given[name][0] for name in ("voltage_rate", "field_voltage", "reactance")),
@@ -73,9 +86,19 @@ def compiler_flags(spec: dict[str, Any]) -> list[str]:
     header = str(Path(__file__).with_name("support.h"))
     if os.name == "nt":
         return [*flags, "/O1", f"/FI{header}"]
-    flags += ["-include", header, "-std=gnu11", "-g0", "-w", "-O1", "-fstrict-aliasing"]
-    flags += ["-fexpensive-optimizations", "-ffinite-math-only", "-fno-trapping-math"]
-    return flags if platform.system() == "Darwin" else [*flags, "-march=native"]
+    flags += ["-include", header, "-std=gnu11", "-g0", "-w", "-DNDEBUG"]
+    flags += ["-ffinite-math-only", "-fno-trapping-math"]
+    # Apple's clang knows neither -march=native nor the pragmas of LightlyOptimised.
+    return flags + (["-O1"] if platform.system() == "Darwin" else ["-O3", "-march=native"])
+
+
+class LightlyOptimised:
+    """Optimising the long, straight equations doubles gcc's time and gains nothing."""
+
+    def render_and_write_code(self: Any, expressions: Any, name: str, **options: Any) -> None:
+        super().render_and_write_code(expressions, name, **options)  # type: ignore[misc]
+        source = Path(self._tmpfile(f"{name}_definitions.c"))
+        source.write_text(LIGHTLY_OPTIMISED.format(source.read_text()))
 
 
 def build(spec: dict[str, Any], name: str, destination: Path) -> None:
@@ -87,8 +110,9 @@ def build(spec: dict[str, Any], name: str, destination: Path) -> None:
         from jitcdde import anchors, jitcdde, t, y
 
         sections = table_sections(spec["nodes"], len(spec["lines"]))
+        kind = type("Delayed", (LightlyOptimised, jitcdde), {})
         then = t - parameter(sections["delay"].start)
-        problem = jitcdde(list(equations(spec, y)), delays=[1.0], verbose=False, **common)
+        problem = kind(list(equations(spec, y)), delays=[1.0], verbose=False, **common)
         # Set afterwards, since the constructor would reorder them.
         problem.helpers = [
             (first, prepare(TABLE_ADDRESS, y(0))),
@@ -102,7 +126,8 @@ def build(spec: dict[str, Any], name: str, destination: Path) -> None:
         from jitcode import jitcode, y
 
         helpers = [(first, prepare(TABLE_ADDRESS, y(0)))]
-        problem = jitcode(list(equations(spec, y)), helpers=helpers, verbose=False, **common)
+        kind = type("Ordinary", (LightlyOptimised, jitcode), {})
+        problem = kind(list(equations(spec, y)), helpers=helpers, verbose=False, **common)
         problem.generate_f_C(simplify=False)
         problem.compile_C(**options)
     shutil.copy(problem.jitced.__file__, destination)

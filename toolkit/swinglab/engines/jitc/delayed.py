@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from jitcdde import UnsuccessfulIntegration, jitcdde
 
-from swinglab.engines.jitc.build import TABLE_ADDRESS
 from swinglab.engines.jitc.modules import compiled_module
-from swinglab.engines.jitc.table import parameter_table
+from swinglab.engines.jitc.table import TABLE_ADDRESS, parameter_table
 from swinglab.engines.run import SAME_TIME, Run
 from swinglab.engines.tangents import random_past
 from swinglab.models.feedback import Feedback

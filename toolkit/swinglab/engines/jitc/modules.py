@@ -73,7 +73,8 @@ def _find_or_build(system: System, delayed: bool, tangents: int) -> Path:
         )
     variables, nodes = system.shape
     shape = {"nodes": nodes, "variables": variables, "lines": system.grid.lines.tolist()}
-    spec = json.dumps(shape | {"delayed": delayed, "tangents": tangents}).encode()
+    options = {"weighted": system.grid.is_weighted, "delayed": delayed, "tangents": tangents}
+    spec = json.dumps(shape | options).encode()
     name = "swinglab_" + hashlib.sha256(_environment() + spec).hexdigest()[:20]
     entry = SealedFolder(cache_folder("jitc") / name)
     library = entry.path / (name + sysconfig.get_config_var("EXT_SUFFIX"))

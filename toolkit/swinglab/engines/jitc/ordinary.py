@@ -5,9 +5,8 @@ import warnings
 
 from jitcode import UnsuccessfulIntegration, jitcode
 
-from swinglab.engines.jitc.build import TABLE_ADDRESS
 from swinglab.engines.jitc.modules import compiled_module
-from swinglab.engines.jitc.table import parameter_table
+from swinglab.engines.jitc.table import TABLE_ADDRESS, parameter_table
 from swinglab.engines.run import Run
 from swinglab.engines.tangents import gram_schmidt
 from swinglab.support.arrays import Floats

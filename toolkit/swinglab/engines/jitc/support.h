@@ -8,13 +8,6 @@
 #include <math.h>
 #include <stdint.h>
 
-/* The equations are long and straight, and compile fastest with little optimisation. */
-#if defined(__GNUC__) && !defined(__clang__)
-#define VECTORISED __attribute__((noinline, optimize("O3")))
-#else
-#define VECTORISED
-#endif
-
 static const double *table;
 static double sines[NODES], cosines[NODES], delayed_phases[FIELDS * NODES];
 
@@ -22,10 +15,10 @@ static double sines[NODES], cosines[NODES], delayed_phases[FIELDS * NODES];
 #define node_sine(i) (sines[i])
 #define node_cosine(i) (cosines[i])
 #define delayed_phase(i) (delayed_phases[i])
-#define within(value, limit) fmin(fmax(value, -(limit)), limit)
+#define within(value, limit) ((value) > (limit) ? (limit) : (value) < -(limit) ? -(limit) : (value))
 
 #define prepare(address, first_phase) prepare_at(address, &(first_phase))
-VECTORISED static double prepare_at(double address, const double *phases)
+static double prepare_at(double address, const double *phases)
 {
     static const double chord_of[] = {CHORD}, half_cosine_of[] = {HALF_COSINE};
     const double turn = 6.283185307179586;

@@ -1,10 +1,14 @@
 """The table through which Python hands parameters to a compiled module."""
 
 import numpy as np
+import symengine
 
 from swinglab.models.feedback import Feedback
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+
+# The modules' only control parameter. A double holds any address exactly.
+TABLE_ADDRESS = symengine.Symbol("table_address")
 
 
 def table_sections(nodes: int, lines: int) -> dict[str, range]:
