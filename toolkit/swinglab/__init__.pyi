@@ -1,4 +1,7 @@
 from .analysis.synchronous import synchronous_state as synchronous_state
+from .analysis.transient.disturbances import Kick as Kick
+from .analysis.transient.disturbances import LineTrip as LineTrip
+from .analysis.transient.disturbances import PowerStep as PowerStep
 from .cure.protocol import Protocol as Protocol
 from .cure.session import ControlSession as ControlSession
 from .engines.solver import Solver as Solver
@@ -14,12 +17,16 @@ from .results.control import control_sessions as control_sessions
 from .results.storage import load as load
 from .results.storage import save as save
 from .results.tables import export as export
+from .studies.basin import basin as basin
 from .studies.control import control as control
+from .studies.disturb import disturb as disturb
 from .studies.info import info as info
 from .studies.lyapunov import lyapunov as lyapunov
 from .studies.operating import operating_point as operating_point
+from .studies.screen import screen as screen
 from .studies.simulate import simulate as simulate
 from .studies.sweep import sweep as sweep
+from .studies.tune import tune as tune
 from .support.errors import ImpossibleError as ImpossibleError
 from .support.errors import InputError as InputError
 from .support.errors import IntegrationError as IntegrationError

@@ -1,6 +1,5 @@
 """`swinglab control`"""
 
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,14 +18,7 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
 
 
 @click.command(epilog=options.GRID_HELP + " Given a sweep, control chooses among its states.")
-@click.option(
-    "--coupling",
-    metavar="MW|auto",
-    default="auto",
-    show_default=True,
-    callback=options.number_or("auto", float),
-    help="K. auto finds a state with few unlocked nodes on the upsweep, chaotic if it can.",
-)
+@options.coupling_or_auto
 @click.option(
     "--strategy",
     type=click.Choice(defaults.STRATEGIES),
@@ -35,24 +27,14 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
     help="Pick the next node by ξ, by |⟨ω⟩| or at random, or search for a small set.",
 )
 @options.gain_and_delay
-@options.number("--duration", "S", "How long the control is on.", defaults.CONTROL_DURATION)
-@options.number("--settle", "S", "Then wait this long.", defaults.CONTROL_SETTLE)
-@options.number("--average", "S", "Then average this long.", defaults.CONTROL_AVERAGE)
-@options.number("--cap", "MW", "Limit the control power at each node.", None, "cap_mw")
+@options.duration_and_cap
+@options.settle_and_average
 @click.option("--exponents", default=1, metavar="K", show_default=True, help="Per step.")
 @options.verdict
 @options.ids("--nodes", "Control these first, one by one; the strategy goes on from there.")
 @click.option("--max-nodes", type=int, metavar="N", help="Stop the strategy at N nodes.")
 @options.switch("--solitary-only", "Pick among solitary nodes, not all unlocked ones.")
-@click.option(
-    "--unlocked",
-    default=defaults.UNLOCKED_TARGET,
-    metavar="N",
-    show_default=True,
-    help="About how many unlocked nodes auto looks for.",
-)
-@options.switch("--force", "Run even below the critical coupling.")
-@options.initial
+@options.operating_state
 @click.option("--save-initial", metavar="FILE", help="Write the operating state to this CSV file.")
 @options.with_source
 @options.with_solver
@@ -61,9 +43,7 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
 @options.as_json
 def control(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     """Control one more node at a time until the grid stays in step with the control off."""
-    protocol = swinglab.Protocol(
-        **{f.name: settings.pop(f.name) for f in fields(swinglab.Protocol)}
-    )
+    protocol = options.take_protocol(settings)
     overwrite = settings["overwrite"]
     output = output or default_output(
         "control", source, resume=settings["resume"], overwrite=overwrite

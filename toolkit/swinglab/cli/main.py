@@ -8,7 +8,20 @@ from types import FrameType
 
 import click
 
-from swinglab.cli import control, files, grids, gui, info, lyapunov, simulate, sweep
+from swinglab.cli import (
+    basin,
+    control,
+    disturb,
+    files,
+    grids,
+    gui,
+    info,
+    lyapunov,
+    screen,
+    simulate,
+    sweep,
+    tune,
+)
 from swinglab.support.errors import SwinglabError
 
 INTERRUPTED = 130
@@ -38,6 +51,10 @@ for command in (
     lyapunov.lyapunov,
     sweep.sweep,
     control.control,
+    disturb.disturb,
+    screen.screen,
+    tune.tune,
+    basin.basin,
     files.plot,
     files.export,
     grids.grids,

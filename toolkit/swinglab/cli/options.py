@@ -3,6 +3,7 @@
 import csv
 import functools
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -137,6 +138,13 @@ def with_source(command: Command) -> Command:
     return combined(argument, _system_options, import_options)(wrapper)
 
 
+def take_protocol(values: dict[str, Any]) -> Any:
+    """Remove the settings of a control step from `values`, and return them as one."""
+    from swinglab.cure.protocol import Protocol
+
+    return Protocol(**{f.name: values.pop(f.name) for f in fields(Protocol) if f.name in values})
+
+
 def with_solver(command: Command) -> Command:
     """The engine and its settings, passed as `solver`."""
 
@@ -167,6 +175,33 @@ coupling = number("--coupling", "MW", "K.  [default: an earlier result's, else 1
 gain_and_delay = combined(
     number("--gain", "G", "The feedback gain.  [default: 1, or 1.3 for the machine model]"),
     number("--delay", "S", "The feedback's delay τ.", defaults.DELAY),
+)
+coupling_or_auto = click.option(
+    "--coupling",
+    metavar="MW|auto",
+    default="auto",
+    show_default=True,
+    callback=number_or("auto", float),
+    help="K. auto finds a state with few unlocked nodes on the upsweep, chaotic if it can.",
+)
+operating_state = combined(
+    click.option(
+        "--unlocked",
+        default=defaults.UNLOCKED_TARGET,
+        metavar="N",
+        show_default=True,
+        help="About how many unlocked nodes auto looks for.",
+    ),
+    switch("--force", "Run even below the critical coupling."),
+    initial,
+)
+duration_and_cap = combined(
+    number("--duration", "S", "How long the control is on.", defaults.CONTROL_DURATION),
+    number("--cap", "MW", "Limit the control power at each node.", None, "cap_mw"),
+)
+settle_and_average = combined(
+    number("--settle", "S", "Wait this long after the control.", defaults.CONTROL_SETTLE),
+    number("--average", "S", "Then average this long.", defaults.CONTROL_AVERAGE),
 )
 verdict = combined(
     number("--resolution", "1/S", "λ₁ below this is regular.", defaults.RESOLUTION),

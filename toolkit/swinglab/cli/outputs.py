@@ -3,9 +3,11 @@
 import itertools
 import os
 import re
+import shlex
 from pathlib import Path
 from typing import Any
 
+from swinglab.cli.console import say
 from swinglab.support.progress import notice
 
 
@@ -28,6 +30,11 @@ def default_output(command: str, source: Any, *, resume: bool, overwrite: bool) 
     if resume:
         return unfinished or path
     return Path(f"{stem}.nc") if overwrite else path
+
+
+def say_saved(output: Any, then: str = "Draw it with: swinglab plot") -> None:
+    if output:
+        say(f"Saved {output}. {then} {shlex.quote(str(output))}")
 
 
 def provenance(result: Any, output: Any) -> dict[str, Any]:

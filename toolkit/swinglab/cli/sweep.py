@@ -7,7 +7,7 @@ import click
 import swinglab
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json
-from swinglab.cli.outputs import default_output, heading, provenance
+from swinglab.cli.outputs import default_output, heading, provenance, say_saved
 from swinglab.support import defaults
 
 ROWS_SHOWN = 30
@@ -35,8 +35,7 @@ def sweep(source: Any, as_json: bool, no_lyapunov: bool, output: Any, **settings
     branches = {name: result.sel(direction=name).isel(exponent=0) for name in ("up", "down")}
     if not as_json:
         _summarise(result, branches)
-        if output:
-            say(f"Saved {output}. Draw it with: swinglab plot {output}")
+        say_saved(output)
         return
     answer = {"coupling_mw": result["coupling_mw"]}
     answer["critical_coupling_mw"] = result.attrs["critical_coupling_mw"]

@@ -58,6 +58,11 @@ class Protocol:
         gain = gain_for(system, self.gain)
         return Feedback(nodes, gain, self.delay, self.delay, self.off, self.cap_mw)
 
+    def facts(self, *, without: tuple[str, ...] = ()) -> dict[str, float | None]:
+        """The settings of the control window, as results and checkpoints record them."""
+        names = ("gain", "delay", "duration", "settle", "average", "cap_mw")
+        return {name: getattr(self, name) for name in names if name not in without}
+
     def lyapunov(self) -> LyapunovSettings:
         return LyapunovSettings(self.exponents, resolution=self.resolution, time_cap=self.time_cap)
 

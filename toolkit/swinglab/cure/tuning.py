@@ -16,7 +16,10 @@ from swinglab.cure.step import control_effort
 from swinglab.engines.solver import Solver
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
-from swinglab.support.errors import IntegrationError
+from swinglab.support.errors import InputError, IntegrationError, require_count, require_positive
+
+# Some hours' work for one core on a national grid.
+MOST_SETTINGS = 100_000
 
 
 @storable
@@ -35,6 +38,16 @@ class Trial:
     lock_time: float = math.nan
     peak_power_mw: float = math.nan
     energy_mwh: float = math.nan
+
+
+def geometric_axis(first: float, last: float, count: int) -> list[float]:
+    """Values with equal ratios, rounded so that they can be typed in again."""
+    for end in (first, last):
+        require_positive("end of the range", end)
+    require_count("number of values", count)
+    if count > MOST_SETTINGS:
+        raise InputError(f"A range of {count:,} values is too long. Give up to {MOST_SETTINGS:,}.")
+    return [float(f"{value:.4g}") for value in np.geomspace(first, last, count)]
 
 
 def try_setting(

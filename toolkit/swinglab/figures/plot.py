@@ -11,7 +11,7 @@ from swinglab.support.errors import InputError, require_choice
 from swinglab.support.files import PathLike, atomic_write
 
 # Each has a module of its name here, with a function `draw`.
-KINDS = ("simulate", "lyapunov", "sweep", "control")
+KINDS = ("simulate", "lyapunov", "sweep", "control", "disturb", "screen", "tune", "basin")
 FORMATS = (".png", ".svg", ".pdf")
 
 

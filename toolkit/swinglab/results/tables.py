@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from swinglab.results.basin import measures_in
 from swinglab.results.setting import texts
 from swinglab.results.storage import Result, load
 from swinglab.support.csv_text import write_csv
@@ -60,9 +61,37 @@ def _control_traces(result: xr.Dataset) -> Table:
     }
 
 
+def _screened_lines(result: xr.Dataset) -> Table:
+    """The worst first."""
+    ranked = result.isel(line=np.flatnonzero(result["rank"])).sortby("rank")
+    start, end = result["node"].values[ranked["line_nodes"].values.T]
+    names: tuple[str, ...] = ("outcome", "flow_mw", "critical_coupling_mw", "island_power_mw")
+    names += ("peak_frequency", "unlocked_count", "controlled_count", "peak_power_mw", "energy_mwh")
+    table = {"rank": ranked["rank"].values, "from": start, "to": end}
+    return table | {name: ranked[name].values for name in names}
+
+
+def _tuned_settings(result: xr.Dataset) -> Table:
+    names = ("outcome", "unlocked_count", "lock_time", "peak_power_mw", "energy_mwh", "margin")
+    return flatten(result, ("gain", "delay"), names)
+
+
+def _basins(result: xr.Dataset) -> Table:
+    measured = result.isel(node=result["stability"].notnull().values)
+    table = flatten(measured, ("node",), ("name", "power_mw", "degree", "dead_end", "dead_tree"))
+    for name in measures_in(result):
+        low, high = measured[f"{name}_interval"].values.T
+        table |= {name: measured[name].values, f"{name}_low": low, f"{name}_high": high}
+    return table
+
+
+def _time_series(result: xr.Dataset) -> Table:
+    return flatten(result, ("time", "node"), ("phase", "frequency", "voltage"))
+
+
 def _per_node(*dimensions: str) -> Callable[[xr.Dataset], Table]:
     names: tuple[str, ...] = ("name", "power_mw", "mean_frequency", "cluster", "unlocked")
-    names += ("solitary", "vector")
+    names += ("solitary", "vector", "disturbed", "islanded", "slip_time")
     names += ("controlled", "control_order", "final_phase", "final_frequency", "final_voltage")
     return lambda result: flatten(result, (*dimensions, "node"), names)
 
@@ -71,7 +100,7 @@ def _per_node(*dimensions: str) -> Callable[[xr.Dataset], Table]:
 TABLES: dict[str, dict[str, Callable[[xr.Dataset], Table]]] = {
     "simulate": {
         "nodes": _per_node(),
-        "traces": lambda r: flatten(r, ("time", "node"), ("phase", "frequency", "voltage")),
+        "traces": _time_series,
     },
     "lyapunov": {
         "exponents": lambda result: flatten(result, ("exponent",), ("exponents", "errors")),
@@ -79,6 +108,10 @@ TABLES: dict[str, dict[str, Callable[[xr.Dataset], Table]]] = {
     },
     "sweep": {"points": _sweep_points, "nodes": _per_node("direction", "coupling_mw")},
     "control": {"steps": _control_steps, "nodes": _per_node("step"), "traces": _control_traces},
+    "disturb": {"nodes": _per_node(), "traces": _time_series},
+    "screen": {"lines": _screened_lines},
+    "tune": {"settings": _tuned_settings, "nodes": _per_node()},
+    "basin": {"nodes": _basins},
 }
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from swinglab.analysis.synchronous import require_supercritical
+from swinglab.analysis.synchronous import require_supercritical, synchronous_state
 from swinglab.cure.operating import OperatingPoint, choose_point, find_on_upsweep, reach_coupling
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.results.sweep import sweep_from
@@ -35,6 +35,12 @@ def operating_point(
         solver: a `Solver`, or an engine's name.
     """
     return locate(Source.of(source), coupling, initial, unlocked, force, as_solver(solver))
+
+
+def at_rest(origin: Source, coupling: float | None) -> OperatingPoint:
+    """The synchronous state, which disturbances strike."""
+    chosen = origin.coupling(coupling)
+    return OperatingPoint(origin.system, chosen, synchronous_state(origin.system, chosen))
 
 
 def locate(

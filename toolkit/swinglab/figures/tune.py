@@ -1,0 +1,74 @@
+"""The figure of a map of gain against delay."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from swinglab.figures import style
+from swinglab.results.setting import system_from
+from swinglab.support.arrays import Floats
+from swinglab.support.defaults import DELAY, GAIN
+
+_OUTCOMES = {"cured": style.GREEN, "out_of_step": style.FAINT, "blown_up": style.RED}
+_COSTS = {
+    "lock_time": "Time to lock (s)",
+    "peak_power_mw": "Peak control power (MW)",
+    "energy_mwh": "Control energy (MWh)",
+}
+# A lone value's cell reaches this factor to either side.
+LONE_CELL = 1.5
+
+
+def draw(result: xr.Dataset) -> Figure:
+    system, count = system_from(result), int(result["controlled"].sum())
+    title = f"{style.describe(system, result.attrs['coupling_mw'])}, {count} controlled"
+    if cap := result.attrs.get("cap_mw"):
+        title += f", each capped at {cap:g} MW"
+    figure = style.new_figure(9.5, 7.5, title)
+    first, *others = figure.subplots(2, 2, sharex=True, sharey=True).ravel()
+    edges = _edges(result["delay"].values), _edges(result["gain"].values)
+    outcome = result["outcome"].values
+    codes = np.select([outcome == name for name in _OUTCOMES], range(len(_OUTCOMES)), np.nan)
+    colours = ListedColormap(list(_OUTCOMES.values()))
+    first.pcolormesh(*edges, codes, cmap=colours, vmin=0, vmax=len(_OUTCOMES) - 1)
+    _finish(first, result, "Outcome, with the control off again")
+    for axes, (name, label) in zip(others, _COSTS.items(), strict=True):
+        values = result[name].where(result["success"]).values
+        if np.isfinite(values).any():
+            scale = LogNorm() if np.nanmin(values) > 0 else None
+            mesh = axes.pcolormesh(*edges, values, norm=scale)
+            ticks = LogLocator(subs=(1, 2, 5)) if scale else None
+            bar = figure.colorbar(mesh, ax=axes, format="{x:g}", ticks=ticks)
+            bar.ax.yaxis.set_minor_formatter(NullFormatter())
+        _finish(axes, result, label)
+    patches = [Patch(color=c, label=name.replace("_", " ")) for name, c in _OUTCOMES.items()]
+    figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=5)
+    first.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
+    return figure
+
+
+def _edges(centres: Floats) -> Floats:
+    if len(centres) == 1:
+        return centres * np.array([1 / LONE_CELL, LONE_CELL])
+    inner = np.sqrt(centres[1:] * centres[:-1])
+    return np.concatenate([[centres[0] ** 2 / inner[0]], inner, [centres[-1] ** 2 / inner[-1]]])
+
+
+def _finish(axes: Axes, result: xr.Dataset, title: str) -> None:
+    marks = [("o", 7, "the paper's setting", DELAY, GAIN[result.attrs["model"]])]
+    if "recommended_gain" in result.attrs:
+        place = (result.attrs[f"recommended_{name}"] for name in ("delay", "gain"))
+        marks.append(("*", 13, "recommended", *place))
+    for marker, size, label, delay, gain in marks:
+        axes.plot(delay, gain, marker, color="white", mec=style.INK, markersize=size, label=label)
+    axes.set(xscale="log", yscale="log", title=title)
+    axes.set(xlabel=r"delay $\tau$ (s)", ylabel="gain $g$")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+    axes.label_outer()

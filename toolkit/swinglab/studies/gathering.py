@@ -1,0 +1,44 @@
+"""Running many independent jobs into one dataset, which can be watched as it fills."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import xarray as xr
+
+from swinglab.engines.jobs import run_jobs
+from swinglab.engines.solver import Solver
+from swinglab.studies.destination import Destination
+
+SECONDS_PER_PARTIAL = 0.5
+# Building and showing partial results takes no more than about this share of the time.
+PARTIAL_SHARE = 0.05
+
+T = TypeVar("T")
+OnPartial = Callable[[xr.Dataset], None] | None
+
+
+def gather(
+    label: str,
+    function: Callable[..., T],
+    jobs: Sequence[tuple[Any, ...]],
+    build: Callable[[dict[int, T]], xr.Dataset],
+    solver: Solver,
+    destination: Destination,
+    on_partial: OnPartial,
+) -> xr.Dataset:
+    """`build` makes the dataset from the results so far, by the numbers of their jobs."""
+    results: dict[int, T] = {}
+    due = -math.inf
+
+    def note(index: int, result: T) -> None:
+        nonlocal due
+        results[index] = result
+        if on_partial and (start := time.monotonic()) >= due:
+            on_partial(build(results))
+            due = start + max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
+
+    checkpoint = destination.checkpoint.part("job")
+    run_jobs(label, function, jobs, solver, checkpoint, note)
+    return destination.deliver(build(results))

@@ -1,0 +1,65 @@
+"""Every line tripped in turn."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.transient.disturbances import LineTrip
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.screening import Contingency, try_trips
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.results.screen import screen_dataset
+from swinglab.studies.destination import Destination, setting_request
+from swinglab.studies.gathering import OnPartial, gather
+from swinglab.studies.inputs import Source
+from swinglab.studies.operating import at_rest
+from swinglab.support.files import PathLike
+
+# Under a second of work on a national grid, and one checkpoint file.
+LINES_PER_JOB = 8
+
+
+def screen(
+    source: Any = "germany",
+    *,
+    coupling: float | None = None,
+    reclose: float | None = None,
+    protocol: Protocol | None = None,
+    on_partial: OnPartial = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Trip each line of the synchronous grid in turn, and rank the outcomes.
+
+    Where a synchronous state is left but the grid misses it, all unlocked nodes are controlled.
+    Arguments not listed here are as in `simulate` and `lyapunov`.
+
+    Args:
+        reclose: close each line again after this many s; by default it stays open.
+        protocol: the gain, delay, times and cap of the control.
+        on_partial: called now and then with the result so far, blank where work is pending.
+    """
+    chosen, intact = as_solver(solver), at_rest(Source.of(source), coupling)
+    grid, control = intact.system.grid, (protocol or Protocol()).for_system(intact.system)
+    lines = np.flatnonzero(grid.weights > 0).tolist()
+    trips = [LineTrip(grid.ids[start], grid.ids[end], reclose) for start, end in grid.lines[lines]]
+    request = setting_request(intact.system, chosen) | control.facts()
+    request |= {"study": "screen", "coupling": intact.coupling, "reclose": reclose}
+    destination = Destination(output, request, overwrite=overwrite, resume=resume)
+
+    def build(results: dict[int, list[Contingency]]) -> xr.Dataset:
+        found = {
+            lines[job * LINES_PER_JOB + place]: contingency
+            for job, contingencies in results.items()
+            for place, contingency in enumerate(contingencies)
+        }
+        return screen_dataset(intact, found, reclose, control, chosen)
+
+    jobs = [
+        (intact, trips[first : first + LINES_PER_JOB], control, chosen.for_job())
+        for first in range(0, len(trips), LINES_PER_JOB)
+    ]
+    return gather("Tripping lines", try_trips, jobs, build, chosen, destination, on_partial)

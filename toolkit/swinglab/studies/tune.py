@@ -1,0 +1,110 @@
+"""Gain against delay."""
+
+import itertools
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.synchronous import synchronous_state
+from swinglab.analysis.transient.well import Well
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.step import run_window
+from swinglab.cure.tuning import MOST_SETTINGS, geometric_axis, try_setting
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.results.control import control_sessions
+from swinglab.results.tune import tune_dataset
+from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.gathering import OnPartial, gather
+from swinglab.studies.inputs import Initial, Source, node_list
+from swinglab.studies.operating import locate
+from swinglab.support.arrays import Floats, Indices
+from swinglab.support.defaults import TUNE_DELAYS, TUNE_GAINS, UNLOCKED_TARGET
+from swinglab.support.errors import ImpossibleError, InputError, require_positive
+from swinglab.support.files import PathLike
+
+
+def tune(
+    source: Any = "germany",
+    *,
+    coupling: float | str = "auto",
+    initial: Initial = None,
+    unlocked: int = UNLOCKED_TARGET,
+    force: bool = False,
+    nodes: Iterable[str] = (),
+    gains: Iterable[float] | None = None,
+    delays: Iterable[float] | None = None,
+    protocol: Protocol | None = None,
+    on_partial: OnPartial = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Run one control step for each gain and delay, and recommend a setting with room to spare.
+
+    Arguments not listed here are as in `operating_point` and `screen`.
+
+    Args:
+        source: as in `operating_point`, or the point that it found.
+        nodes: the ids to control. By default those that cured a control result, else all
+            unlocked ones.
+        gains: by default 16 from 0.1 to 100.
+        delays: in s; by default 16 from 0.25 to 16.
+        protocol: the times and the cap; its gain and delay are not used.
+    """
+    if isinstance(source, OperatingPoint):
+        source, coupling, initial = source.system, source.coupling, source.state
+    origin, chosen, common = Source.of(source), as_solver(solver), protocol or Protocol()
+    system, given = origin.system, origin.system.grid.indices(node_list(nodes))
+    axes = _axis("gain", gains, TUNE_GAINS), _axis("delay", delays, TUNE_DELAYS)
+    if len(axes[0]) * len(axes[1]) > MOST_SETTINGS:
+        raise InputError(f"That makes over {MOST_SETTINGS:,} settings. Give fewer gains or delays.")
+    cells = itertools.product(*(axis.tolist() for axis in axes))
+    protocols = [replace(common, gain=gain, delay=delay) for gain, delay in cells]
+    request = setting_request(system, chosen) | common.facts()
+    request |= {"study": "tune", "coupling": coupling, "unlocked": unlocked}
+    request |= {"nodes": system.grid.ids_at(given), "source": origin.fingerprint()}
+    request |= {"gains": fingerprint(axes[0]), "delays": fingerprint(axes[1])}
+    request["initial"] = fingerprint(origin.state(initial).values)
+    destination = Destination(output, request, overwrite=overwrite, resume=resume)
+
+    operating = locate(origin, coupling, initial, unlocked, force, chosen, destination.checkpoint)
+    controlled = given if len(given) else _default_nodes(origin, operating, common, chosen)
+    rest = None
+    with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
+        rest = synchronous_state(system, operating.coupling)
+    well = Well(system, operating.coupling, rest)
+    jobs = [(operating, well, controlled, each, chosen.for_job()) for each in protocols]
+    build = partial(tune_dataset, operating, controlled, *axes, protocol=common, solver=chosen)
+    return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
+
+
+def _axis(name: str, values: Iterable[float] | None, default: tuple[float, float, int]) -> Floats:
+    chosen = geometric_axis(*default) if values is None else list(values)
+    if not len(chosen):
+        raise InputError(f"There is no {name} to try. Give at least one.")
+    for value in chosen:
+        require_positive(name, value)
+    return np.unique(np.array(chosen, dtype=float))
+
+
+def _default_nodes(
+    origin: Source, operating: OperatingPoint, protocol: Protocol, solver: Solver
+) -> Indices:
+    if origin.result is not None and origin.kind == "control":
+        last = control_sessions(origin.result)[-1].current
+        if last.controlled and last.profile.synchronized:
+            return operating.system.grid.indices(last.controlled)
+    profile = run_window(operating, (), protocol, solver.for_job()).profile
+    if profile.synchronized:
+        raise InputError(
+            f"At K = {operating.coupling:g} MW this state is in step without control, so there is "
+            "nothing to tune. Start from a broken one, such as a result of `swinglab disturb`."
+        )
+    return np.flatnonzero(profile.unlocked)
