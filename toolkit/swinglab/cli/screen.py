@@ -21,7 +21,7 @@ _DETAILS = {
     "islanded": "cuts off {island_power_mw:+.0f} MW",
     "no_synchronous_state": "needs K ≥ {critical_coupling_mw:.1f} MW",
     "uncured": "{unlocked_count} unlocked",
-    "cured": "{unlocked_count} unlocked, {controlled_count} controlled, {peak_power_mw:.0f} MW peak",
+    "cured": "{unlocked_count} unlocked, {controlled_count} controlled at {peak_power_mw:.0f} MW",
     "in_step": "swings by {peak_frequency:.1f} rad/s",
 }
 

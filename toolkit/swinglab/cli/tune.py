@@ -73,9 +73,7 @@ def tune(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
 
 def _show_map(result: Any) -> None:
     delays, success = result["delay"].values, result["success"]
-    say(
-        f"{'gain':>7}  delay {delays[0]:g} to {delays[-1]:g} s  (# cured, . out of step, ! blown up)"
-    )
+    say(f"{'gain':>7}  delay {delays[0]:g} to {delays[-1]:g} s: # cured, . out of step, ! blown up")
     for gain, row in zip(result["gain"].values[::-1], result["outcome"].values[::-1], strict=True):
         say(f"{gain:7.3g}  " + " ".join(_SIGNS[outcome] for outcome in row))
     say(f"{int(success.sum())} of {success.size} settings cure the grid.")

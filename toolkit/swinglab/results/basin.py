@@ -43,7 +43,7 @@ def basin_dataset(
     protocol: Protocol | None,
     solver: Solver,
 ) -> xr.Dataset:
-    """`outcomes` are those of `try_kicks`, by node and whether it was controlled; the rest is NaN."""
+    """`outcomes` are those of `try_kicks`, by node and whether it was controlled."""
     grid = intact.system.grid
     shares = np.full((2, len(MEASURES), grid.size), np.nan)
     for (node, controlled), outcome in outcomes.items():

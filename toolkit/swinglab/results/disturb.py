@@ -17,13 +17,13 @@ from swinglab.models.state import State
 from swinglab.results.outcomes import profiles_part, states_part
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Floats, Mask
 
 _MEANINGS = {
     "time": ("s", "time since the disturbance struck"),
     "disturbed": ("", "the disturbed node, or an end of the tripped line"),
     "islanded": ("", "cut off from the largest part of the grid"),
-    "slip_time": ("s", "when the node first slipped a pole against the grid; NaN if never"),
+    "slip_time": ("s", "when the node first slipped a pole against the main cluster; NaN if never"),
 }
 
 
@@ -41,10 +41,11 @@ def disturb_dataset(
     """Its grid and final state are those that the disturbance leaves, ready for `control`."""
     grid, last = after.system.grid, recording.states[-1]
     series = states_part("time", recording.states)
+    advance = series["phase"].values - rest.phase
     variables = {
         "disturbed": ("node", np.isin(np.arange(grid.size), grid.indices(disturbance.nodes))),
         "islanded": ("node", islanded(grid)),
-        "slip_time": ("node", _slip_times(recording.times, series["phase"].values - rest.phase)),
+        "slip_time": ("node", _slip_times(recording.times, advance, ~profile.unlocked)),
     }
     final = State(last.phase, last.frequency - after.frequency_offset, last.voltage)
     parts = [
@@ -71,6 +72,7 @@ def disturb_dataset(
     )
 
 
-def _slip_times(times: list[float], advance: Floats) -> Floats:
-    slipped = np.abs(advance - np.median(advance, axis=1, keepdims=True)) > SLIP_ANGLE
+def _slip_times(times: list[float], advance: Floats, main: Mask) -> Floats:
+    typical = np.quantile(advance[:, main], 0.5, axis=1, keepdims=True, method="nearest")
+    slipped = np.abs(advance - typical) > SLIP_ANGLE
     return np.where(slipped.any(axis=0), np.take(times, slipped.argmax(axis=0)), np.nan)
