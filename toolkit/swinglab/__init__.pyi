@@ -23,7 +23,10 @@ from .studies.disturb import disturb as disturb
 from .studies.info import info as info
 from .studies.lyapunov import lyapunov as lyapunov
 from .studies.operating import operating_point as operating_point
+from .studies.paper.reproduce import reproduce as reproduce
+from .studies.scenarios.running import run_scenario as run_scenario
 from .studies.screen import screen as screen
+from .studies.seeds import control_over_seeds as control_over_seeds
 from .studies.simulate import simulate as simulate
 from .studies.sweep import sweep as sweep
 from .studies.tune import tune as tune

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import eigsh
 from swinglab.analysis.potential import derivatives, point_of
 from swinglab.models.state import State
 from swinglab.models.system import System
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Floats, Mask
 from swinglab.support.checkpoint import storable
 
 # Dense eigenvalues of a larger matrix take longer than Benettin's method.
@@ -38,6 +38,10 @@ class Spectrum:
     vector: Floats
     duration: float
     engine: str
+
+    def zeros(self, resolution: float) -> Mask:
+        """The exponents that lie within `resolution` and two standard errors of zero."""
+        return np.abs(self.exponents) <= resolution + 2 * self.errors
 
     @property
     def vector_is_unique(self) -> bool:

@@ -1,17 +1,15 @@
 """`swinglab control`"""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
 import swinglab
-from swinglab.cli import options
+from swinglab.cli import options, seeds
 from swinglab.cli.console import listed, say, say_json
-from swinglab.cli.outputs import default_output, heading, provenance
+from swinglab.cli.outputs import default_output, figure_beside, heading, provenance
 from swinglab.support import defaults
-from swinglab.support.files import require_writable
 
 ROW = "{:>4}  {:<10} {:>8} {:>8}  {:>16}  {:<9} {:>8} {:>6}"
 HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "peak MW", "MWh")
@@ -36,6 +34,7 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
 @options.switch("--solitary-only", "Pick among solitary nodes, not all unlocked ones.")
 @options.operating_state
 @click.option("--save-initial", metavar="FILE", help="Write the operating state to this CSV file.")
+@seeds.option
 @options.with_source
 @options.with_solver
 @options.output("Save the result here, and its figure beside it.  [default: control-GRID.nc]")
@@ -44,23 +43,26 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
 def control(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     """Control one more node at a time until the grid stays in step with the control off."""
     protocol = options.take_protocol(settings)
-    overwrite = settings["overwrite"]
-    output = output or default_output(
-        "control", source, resume=settings["resume"], overwrite=overwrite
-    )
-    figure = output and Path(output).with_suffix(".png")
-    if figure:
-        require_writable(output, overwrite=overwrite)
-        require_writable(figure, overwrite=overwrite)
-    on_step = partial(_show_step, err=as_json)
-    result = swinglab.control(source, protocol=protocol, output=output, on_step=on_step, **settings)
+    overwrite, count = settings["overwrite"], settings.pop("seeds")
+    stem = "control" if count is None else "seeds"
+    output = output or default_output(stem, source, resume=settings["resume"], overwrite=overwrite)
+    figure = figure_beside(output, overwrite=overwrite)
+    settings |= {"protocol": protocol, "output": output}
+    if count is None:
+        result = swinglab.control(source, on_step=partial(_show_step, err=as_json), **settings)
+        (session,) = swinglab.control_sessions(result)
+    else:
+        result = seeds.control_over_seeds(source, count, **settings)
     if figure:
         swinglab.plot(result, figure, overwrite=overwrite)
-    (session,) = swinglab.control_sessions(result)
     if as_json:
-        say_json(provenance(result, output) | _answer(result, session))
+        found = answer(result, session) if count is None else seeds.answer(result)
+        say_json(provenance(result, output) | found)
         return
-    say(_conclusion(session))
+    if count is None:
+        say(conclusion(session))
+    else:
+        seeds.summarise(result)
     if output:
         say(f"Saved {output} and {figure}")
 
@@ -86,7 +88,7 @@ def _show_step(session: Any, err: bool) -> None:
     say(ROW.format(*cells), err=err)
 
 
-def _conclusion(session: Any) -> str:
+def conclusion(session: Any) -> str:
     stable, cured, last = session.stabilized_at, session.synchronized_at, session.current
     if cured == 0:
         return "The grid is synchronised without any control."
@@ -101,7 +103,7 @@ def _conclusion(session: Any) -> str:
     return f"{opening}; synchronised at N_c = {cured}, with the control off again.\nNodes: {nodes}"
 
 
-def _answer(result: Any, session: Any) -> dict[str, Any]:
+def answer(result: Any, session: Any) -> dict[str, Any]:
     grid = session.operating.system.grid
     steps = [
         {

@@ -17,11 +17,13 @@ from swinglab.cli import (
     gui,
     info,
     lyapunov,
+    reproduce,
     screen,
     simulate,
     sweep,
     tune,
 )
+from swinglab.cli.run import run as run_scenario
 from swinglab.support.errors import SwinglabError
 
 INTERRUPTED = 130
@@ -55,6 +57,8 @@ for command in (
     screen.screen,
     tune.tune,
     basin.basin,
+    run_scenario,
+    reproduce.reproduce,
     files.plot,
     files.export,
     grids.grids,

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from swinglab.cli.console import say
+from swinglab.support.files import require_writable
 from swinglab.support.progress import notice
 
 
@@ -30,6 +31,16 @@ def default_output(command: str, source: Any, *, resume: bool, overwrite: bool) 
     if resume:
         return unfinished or path
     return Path(f"{stem}.nc") if overwrite else path
+
+
+def figure_beside(output: Any, *, overwrite: bool) -> Path | None:
+    """Where a result's figure goes. Fails now if either file cannot be written later."""
+    if not output:
+        return None
+    require_writable(output, overwrite=overwrite)
+    figure = Path(output).with_suffix(".png")
+    require_writable(figure, overwrite=overwrite)
+    return figure
 
 
 def say_saved(output: Any, then: str = "Draw it with: swinglab plot") -> None:

@@ -11,7 +11,9 @@ from swinglab.support.errors import InputError, require_choice
 from swinglab.support.files import PathLike, atomic_write
 
 # Each has a module of its name here, with a function `draw`.
+KINDS: tuple[str, ...]
 KINDS = ("simulate", "lyapunov", "sweep", "control", "disturb", "screen", "tune", "basin")
+KINDS += ("seeds", "extreme", "map")
 FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -26,10 +28,12 @@ def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = Fa
     return figure
 
 
-def save_figure(figure: Figure, output: PathLike, *, overwrite: bool = False) -> None:
+def save_figure(
+    figure: Figure, output: PathLike, *, overwrite: bool = False, dpi: int | None = None
+) -> None:
     if Path(output).suffix.lower() not in FORMATS:
         raise InputError(
             f"Cannot draw into {output}. Give it one of the endings {', '.join(FORMATS)}."
         )
     with house_style(), atomic_write(output, overwrite=overwrite) as scratch:
-        figure.savefig(scratch)
+        figure.savefig(scratch, dpi=dpi)

@@ -85,6 +85,27 @@ def _basins(result: xr.Dataset) -> Table:
     return table
 
 
+def _claims(result: xr.Dataset) -> Table:
+    names = ("statement", "held", "tested", "share_low", "share_high", "rule")
+    return flatten(result, ("claim",), names)
+
+
+def _seed_runs(result: xr.Dataset) -> Table:
+    names: tuple[str, ...] = ("critical_coupling_mw", "coupling_mw", "unlocked_count")
+    names += ("deviation_hz", "first_exponent", "verdict", "stabilized_at", "synchronized_at")
+    return flatten(result, ("seed", "strategy"), names)
+
+
+def _placed_nodes(result: xr.Dataset) -> Table:
+    names = ("name", "lon", "lat", "power_mw", "grid_capacity_mw", "grid_demand_mw")
+    return flatten(result, ("node",), names)
+
+
+def _event_cases(result: xr.Dataset) -> Table:
+    names = ("case", "controlled_count", "unlocked_count", "deviation_hz", "peak_power_mw")
+    return flatten(result, ("step",), (*names, "energy_mwh"))
+
+
 def _time_series(result: xr.Dataset) -> Table:
     return flatten(result, ("time", "node"), ("phase", "frequency", "voltage"))
 
@@ -112,6 +133,13 @@ TABLES: dict[str, dict[str, Callable[[xr.Dataset], Table]]] = {
     "screen": {"lines": _screened_lines},
     "tune": {"settings": _tuned_settings, "nodes": _per_node()},
     "basin": {"nodes": _basins},
+    "seeds": {
+        "claims": _claims,
+        "runs": _seed_runs,
+        "verdicts": lambda result: flatten(result, ("seed", "claim"), ("holds",)),
+    },
+    "extreme": {"cases": _event_cases, "nodes": _per_node("step"), "traces": _control_traces},
+    "map": {"nodes": _placed_nodes},
 }
 
 

@@ -1,0 +1,1 @@
+"""The paper's claims, each with a stated rule that judges it from data."""

@@ -1,0 +1,117 @@
+"""Several strategies, or several random draws, from one operating point."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import xarray as xr
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.session import ControlSession, run_to_end
+from swinglab.cure.step import Step, control_step
+from swinglab.engines.jobs import run_jobs
+from swinglab.engines.solver import Solver
+from swinglab.models.system import System
+from swinglab.results.control import control_dataset
+from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.inputs import Initial, Source
+from swinglab.studies.operating import locate
+from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
+from swinglab.support.defaults import STRATEGIES, UNLOCKED_TARGET
+from swinglab.support.errors import InputError, require_choice, require_count
+from swinglab.support.files import PathLike
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where the operating point comes from; the fields are as in `operating_point`."""
+
+    coupling: float | str = "auto"
+    initial: Initial = None
+    unlocked: int = UNLOCKED_TARGET
+    force: bool = False
+
+    def request(self, origin: Source, solver: Solver) -> dict[str, Any]:
+        """What the operating point depends on, for a checkpoint."""
+        request = setting_request(origin.system, solver) | {"source": origin.fingerprint()}
+        request["initial"] = fingerprint(origin.state(self.initial).values)
+        return request | {"coupling": self.coupling, "unlocked": self.unlocked}
+
+    def locate(
+        self, origin: Source, solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT
+    ) -> OperatingPoint:
+        choice = (self.coupling, self.initial, self.unlocked, self.force)
+        return locate(origin, *choice, solver, checkpoint)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The runs to compare. `draws` repeats the random strategy; the rest is as in `control`."""
+
+    strategies: tuple[str, ...]
+    protocol: Protocol
+    draws: int = 1
+    nodes: tuple[str, ...] = ()
+    max_nodes: int | None = None
+    solitary_only: bool = False
+
+    def require_fit(self, system: System) -> None:
+        if not self.strategies or len(set(self.strategies)) < len(self.strategies):
+            raise InputError("List at least one strategy, and each only once.")
+        for strategy in self.strategies:
+            require_choice("strategy", strategy, STRATEGIES)
+        require_count("number of draws", self.draws)
+        if self.max_nodes is not None:
+            require_count("largest number of controlled nodes", self.max_nodes, least=0)
+        if len(set(system.grid.indices(self.nodes))) < len(self.nodes):
+            raise InputError("A node is listed twice among those to control. List each once.")
+        self.protocol.lyapunov().require_fit(system)
+
+    def request(self) -> dict[str, Any]:
+        settings = asdict(self)
+        return settings.pop("protocol") | settings
+
+    def sessions(
+        self, operating: OperatingPoint, first: Step, solver: Solver
+    ) -> list[ControlSession]:
+        """One session for each run, all sharing the uncontrolled step."""
+        shared: dict[str, Any] = {"solitary_only": self.solitary_only, "steps": [first]}
+        return [
+            ControlSession(operating, strategy, self.protocol, solver, draw=draw, **shared)
+            for strategy in self.strategies
+            for draw in range(self.draws if strategy == "random" else 1)
+        ]
+
+    def follow(
+        self, session: ControlSession, on_step: Callable[[ControlSession], None] | None = None
+    ) -> list[Step]:
+        run_to_end(session, self.max_nodes, on_step=on_step, chosen=self.nodes)
+        return session.steps
+
+
+def compare_strategies(
+    source: Any,
+    start: Start,
+    plan: Plan,
+    *,
+    solver: Solver,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """A control result with one run for each strategy and draw, computed side by side."""
+    origin, solver = Source.of(source), solver.for_volume()
+    plan.require_fit(origin.system)
+    request = {"study": "comparison"} | start.request(origin, solver) | plan.request()
+    destination = Destination(output, request, overwrite=overwrite, resume=resume)
+    checkpoint = destination.checkpoint
+
+    operating = start.locate(origin, solver, checkpoint)
+    first = checkpoint.remember("first", control_step, operating, (), plan.protocol, solver)
+    sessions = plan.sessions(operating, first, solver.for_job())
+    jobs = [(session,) for session in sessions]
+    runs = run_jobs("Comparing strategies", plan.follow, jobs, solver, checkpoint.part("run"))
+    for session, steps in zip(sessions, runs, strict=True):
+        session.steps = steps
+    return destination.deliver(control_dataset(*sessions))

@@ -1,0 +1,119 @@
+"""The control study repeated over seeds, to see what outlives one random draw."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.synchronous import critical_coupling
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.session import ControlSession
+from swinglab.cure.step import control_step
+from swinglab.engines.jobs import run_jobs
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.grids.power import gaussian_power
+from swinglab.models.system import System
+from swinglab.results.seeds import Trial, seeds_dataset
+from swinglab.studies.claims.control import criteria_for
+from swinglab.studies.comparison import Plan, Start
+from swinglab.studies.destination import Destination
+from swinglab.studies.inputs import Source, node_list
+from swinglab.support.defaults import UNLOCKED_TARGET
+from swinglab.support.errors import ImpossibleError, InputError, require_count
+from swinglab.support.files import PathLike
+from swinglab.support.progress import muted, notice
+
+PAPER_STRATEGIES = ("lyapunov", "frequency", "random")
+# The time cap, in s, of Lyapunov runs whose answer nothing depends on.
+TOKEN_TIME = 1.0
+
+
+def control_over_seeds(
+    source: Any = "germany",
+    seeds: int = 20,
+    *,
+    coupling: float | str = "auto",
+    unlocked: int = UNLOCKED_TARGET,
+    force: bool = False,
+    strategies: Iterable[str] = PAPER_STRATEGIES,
+    protocol: Protocol | None = None,
+    nodes: Iterable[str] = (),
+    max_nodes: int | None = None,
+    solitary_only: bool = False,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Repeat `control` for consecutive seeds, and count how often each of the paper's claims holds.
+
+    Each seed draws its own Gaussian power, first state and random order, and finds its own
+    operating point. Arguments not listed here are as in `control`.
+
+    Args:
+        source: a `System`, whose seed is the first, or anything that `load_grid` takes.
+        seeds: how many.
+        strategies: those to follow from each operating point.
+    """
+    origin, chosen = Source.of(source), as_solver(solver).for_volume()
+    if origin.result is not None:
+        raise InputError("A result holds the state of one seed. For several, start from the grid.")
+    require_count("number of seeds", seeds)
+    system, start = origin.system, Start(coupling, None, unlocked, force)
+    protocol = (protocol or Protocol()).for_system(system)
+    first = tuple(node_list(nodes))
+    plan = Plan(tuple(node_list(strategies)), protocol, 1, first, max_nodes, solitary_only)
+    plan.require_fit(system)
+    request = {"study": "seeds"} | start.request(origin, chosen) | plan.request()
+    destination = Destination(output, request, overwrite=overwrite, resume=resume)
+
+    jobs = [(system, system.seed + n, start, plan, chosen.for_job()) for n in range(seeds)]
+    trials = run_jobs("Seeds", _trial, jobs, chosen, destination.checkpoint)
+    if impossible := [trial for trial in trials if trial.obstacle]:
+        if len(impossible) == seeds:
+            raise ImpossibleError(f"No seed can be cured. Seed {system.seed}: {trials[0].obstacle}")
+        left_out = ", ".join(str(trial.seed) for trial in impossible)
+        notice(
+            f"These seeds have no synchronous state at that coupling, and count for nothing: {left_out}."
+        )
+    claims = {c.key: (c.statement, c.rule) for c in criteria_for(system.power, plan.strategies)}
+    settings = {"coupling": coupling, "unlocked_target": unlocked} | plan.request()
+    return destination.deliver(seeds_dataset(system, chosen, trials, claims, settings))
+
+
+def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> Trial:
+    power = gaussian_power(base.grid.size, seed) if base.power == "gaussian" else base.power_mw
+    system = replace(base, seed=seed, power_mw=power)
+    critical = critical_coupling(system).coupling_mw
+    with muted():
+        try:
+            operating = start.locate(Source(system, None), solver)
+        except ImpossibleError as error:
+            return Trial(seed, critical, obstacle=str(error))
+        first = control_step(operating, (), plan.protocol, solver)
+        runs = plan.sessions(operating, first, solver)
+        for run in runs:
+            _spare_exponents(run)
+            plan.follow(run, _spare_exponents)
+    assert first.spectrum is not None
+    criteria = criteria_for(system.power, plan.strategies)
+    return Trial(
+        seed,
+        critical,
+        operating.coupling,
+        first.profile.unlocked_count,
+        first.profile.deviation_hz,
+        float(first.spectrum.exponents[0]),
+        first.spectrum.verdict,
+        np.array([run.stabilized_at for run in runs], dtype=float),
+        np.array([run.synchronized_at for run in runs], dtype=float),
+        np.array([criterion.judge(runs).holds for criterion in criteria], dtype=float),
+    )
+
+
+def _spare_exponents(run: ControlSession) -> None:
+    """After the first regular step, only the strategy that ranks by ξ still needs them."""
+    if run.stabilized_at is not None and run.strategy != "lyapunov":
+        run.protocol = replace(run.protocol, time_cap=TOKEN_TIME)
