@@ -1,0 +1,56 @@
+"""Finding an operating point, and taking one control step."""
+
+from copy import copy
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.session import ControlSession, extended
+from swinglab.cure.step import Step, run_window, with_spectrum
+from swinglab.engines.solver import Solver
+from swinglab.models.system import System
+from swinglab_gui.work.messages import Send
+
+
+def find_point(
+    send: Send, system: System, coupling: float | None, unlocked: int, solver: Solver
+) -> OperatingPoint:
+    from swinglab.analysis.synchronous import require_supercritical
+    from swinglab.studies.operating import operating_point
+
+    if coupling is not None:
+        require_supercritical(system, coupling, "No control can work there: raise the coupling.")
+    wanted = "auto" if coupling is None else coupling
+    return operating_point(system, coupling=wanted, unlocked=unlocked, solver=solver)
+
+
+def take_step(
+    send: Send, session: ControlSession, node: str | None, known: list[Step]
+) -> ControlSession | None:
+    """The session with one more step, or None if its strategy has no node left.
+
+    Sends the step as soon as it has traces, and then each estimate of its spectrum.
+    """
+    if session.steps and node is None and session.suggest() is None:
+        return None
+    controlled = extended(session, node) if session.steps else ()
+    step = next((step for step in known if step.controlled == controlled), None)
+    if step is None:
+        step = run_window(session.operating, controlled, session.protocol, session.solver)
+        send(step)
+        step = with_spectrum(session.operating, step, session.solver, send)
+    session.steps.append(step)
+    return session
+
+
+def cut_to(session: ControlSession, count: int) -> ControlSession:
+    """A copy with the first `count` steps."""
+    shorter = copy(session)
+    shorter.steps = session.steps[:count]
+    return shorter
+
+
+def picked_by_hand(session: ControlSession) -> set[str]:
+    """The nodes that the strategy would not have chosen. A search is too dear to repeat."""
+    if session.strategy == "search":
+        return set()
+    picks = enumerate((step.controlled[-1] for step in session.steps[1:]), start=1)
+    return {node for count, node in picks if cut_to(session, count).suggest() != node}

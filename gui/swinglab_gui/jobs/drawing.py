@@ -1,0 +1,113 @@
+"""Pictures in matplotlib, in the style of the command line's figures."""
+
+import re
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from swinglab.figures import style
+from swinglab.figures.panels import whole_numbers, zero_line
+from swinglab_gui.pictures import RAMPS, Chart, Heatmap, Layer, Mark, NodeMap, Picture, Series
+
+_FORMATS = {"line": "-", "dots": "o", "joined": "o-"}
+_POINTS_PER_PIXEL = 0.7
+
+
+def draw(picture: Picture, caption: str) -> Figure:
+    with style.house_style():
+        figure = Figure((6.4, 7.2 if isinstance(picture, NodeMap) else 4.2), layout="constrained")
+        figure.suptitle(_text(caption), fontsize=9, wrap=True)
+        axes = figure.add_subplot()
+        if isinstance(picture, Chart):
+            _chart(axes, picture)
+        elif isinstance(picture, Heatmap):
+            _heatmap(axes, picture)
+        else:
+            _map(axes, picture)
+        handles, labels = axes.get_legend_handles_labels()
+        if entries := dict(zip(labels, handles, strict=True)):
+            figure.legend(entries.values(), entries, loc="outside lower center", ncols=4)
+    return figure
+
+
+def _text(words: str) -> str:
+    return re.sub(r"\b([KN])_c\b", r"$\1_\\mathrm{c}$", style.as_typed(words))
+
+
+def _colour(role: str) -> str:
+    return getattr(style, "BLUE" if role == "accent" else role.upper())
+
+
+def _colouring(layer: Layer) -> dict[str, Any]:
+    low, high = layer.limits
+    ramp = LinearSegmentedColormap.from_list(layer.scale, RAMPS[layer.scale])
+    return {"cmap": ramp, "vmin": low, "vmax": high}
+
+
+def _chart(axes: Axes, chart: Chart) -> None:
+    zero_line(axes)
+    for series in chart.series:
+        if series.style != "ring":
+            _series(axes, series)
+    for rule in chart.rules:
+        if rule.end is None:
+            axes.axvline(rule.x, color=style.GREY, linestyle="--", label=_text(rule.name))
+        else:
+            axes.axvspan(rule.x, rule.end, color=style.SKY, alpha=0.18, lw=0, label=rule.name)
+    axes.update_datalim([(chart.series[0].x[0], y) for y in chart.y_span])
+    axes.autoscale_view()
+    axes.set(xlabel=_text(chart.x_label), ylabel=_text(chart.title))
+    if chart.whole_x:
+        whole_numbers(axes)
+
+
+def _series(axes: Axes, series: Series) -> None:
+    look: dict[str, Any] = {"color": _colour(series.colour), "alpha": 0.4 if series.faint else 1}
+    look["label"] = _text(series.legend)
+    if series.style == "bars":
+        axes.bar(series.x, series.y, series.size, **look)
+    else:
+        look |= {"markersize": series.size * _POINTS_PER_PIXEL, "linewidth": 0.9}
+        axes.errorbar(series.x, series.y, series.errors, fmt=_FORMATS[series.style], **look)
+
+
+def _outline(axes: Axes, mark: Mark, x: Any, y: Any) -> None:
+    look: dict[str, Any] = {"facecolors": "none", "edgecolors": _colour(mark.colour), "zorder": 3}
+    axes.scatter(x, y, 130, marker=mark.shape.replace("d", "D"), label=mark.name, **look)
+
+
+def _map(axes: Axes, picture: NodeMap) -> None:
+    positions, layer = picture.positions, picture.layer
+    for name, lines, colour, width in [
+        ("", picture.lines, "faint", 0.7),
+        *((stroke.name, stroke.lines, stroke.colour, 2.2) for stroke in picture.strokes),
+    ]:
+        look: dict[str, Any] = {"colors": _colour(colour), "linewidths": width, "zorder": 1}
+        axes.add_collection(LineCollection(list(positions[lines]), label=name, **look))
+    sizes = np.clip(6000 / len(positions), 1, 60) * (1 + 2 * layer.emphasis)
+    for marker, nodes in (("o", ~picture.dead_trees), ("^", picture.dead_trees)):
+        look = {"edgecolors": style.GREY, "linewidths": 0.3, "zorder": 2} | _colouring(layer)
+        x, y = positions[nodes].T
+        dots = axes.scatter(x, y, sizes[nodes], layer.values[nodes], marker=marker, **look)
+    axes.plot([], [], "^", color=style.GREY, label="dead tree")
+    for mark in picture.marks:
+        _outline(axes, mark, *positions[mark.nodes].T)
+    axes.figure.colorbar(dots, ax=axes, label=layer.label, shrink=0.6)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set_axis_off()
+
+
+def _heatmap(axes: Axes, picture: Heatmap) -> None:
+    layer = picture.layer
+    cells = axes.imshow(layer.values, origin="lower", aspect="auto", **_colouring(layer))
+    for axis, values in ((axes.xaxis, picture.x), (axes.yaxis, picture.y)):
+        ticks = range(0, len(values), 1 + len(values) // 10)
+        axis.set_ticks(ticks, [f"{values[tick]:.3g}" for tick in ticks])
+    for mark in picture.marks:
+        _outline(axes, mark, *np.divmod(mark.nodes, len(picture.x))[::-1])
+    axes.figure.colorbar(cells, ax=axes, label=layer.label)
+    axes.set(xlabel=picture.x_label, ylabel=picture.y_label, title=picture.title)

@@ -1,0 +1,20 @@
+"""Getting the engines ready before anybody waits for them."""
+
+from importlib import import_module
+
+from swinglab.engines.jitc.modules import compiled_module
+from swinglab.engines.solver import Solver
+from swinglab.models.system import System
+from swinglab_gui.work.messages import Send
+
+
+def warm_up(send: Send) -> None:
+    for engine in ("batch", "jitc"):
+        import_module(f"swinglab.engines.{engine}.run")
+
+
+def precompile(send: Send, system: System, solver: Solver) -> None:
+    """Put the modules of a control window into the cache that all workers share."""
+    if solver.for_single_run(system).engine == "jitc":
+        for delayed in (False, True):
+            compiled_module(system, delayed=delayed, tangents=0)

@@ -1,0 +1,25 @@
+"""Turning a scenario into a scene and the values of the forms."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from swinglab.studies.scenarios.reading import load_scenario
+from swinglab.studies.scenarios.scenario import Scenario
+from swinglab_gui.jobs.scene import Scene, scene_of
+from swinglab_gui.work.messages import Send
+
+
+@dataclass(frozen=True)
+class Preset:
+    """`sweep` is the scenario's table of that name, with all couplings in MW."""
+
+    scenario: Scenario
+    scene: Scene
+    sweep: dict[str, Any]
+
+
+def load_preset(send: Send, source: str | Path) -> Preset:
+    scenario = load_scenario(source)
+    system = scenario.system()
+    return Preset(scenario, scene_of(system), scenario.sweep_arguments(system))

@@ -1,0 +1,1 @@
+"""The state of the app and what each page shows of it, without Qt."""

@@ -1,0 +1,104 @@
+"""What all desks share: the workers, the set-up, the selection and the way to the user."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from swinglab.engines.solver import Solver
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.model import fields
+from swinglab_gui.model.form import Form
+from swinglab_gui.model.preferences import Preferences
+from swinglab_gui.model.signal import Signal
+from swinglab_gui.work.pool import Job, Pool
+
+_FIELDS = (*fields.IMPORT, *fields.SYSTEM, *fields.SOLVER, *fields.SWEEP, *fields.START)
+_LABELS = {field.flag: f"“{field.label}”" for field in (*_FIELDS, *fields.FEEDBACK)}
+
+
+@dataclass(frozen=True)
+class Message:
+    text: str
+    level: Literal["error", "notice"]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button or a menu entry."""
+
+    label: str
+    run: Callable[[], Any]
+    enabled: bool = True
+    tip: str = ""
+
+
+class Context:
+    """The shared state.
+
+    Attributes:
+        engines, chores: workers for long computations, and for loading, saving and compiling.
+        scene: the system of the set-up; None until the first has loaded.
+        selected: the id of the node that all views highlight.
+        changed: emitted whenever anything that a view shows may have changed.
+        asked: emitted with a question and the `Action` that a yes leads to.
+        confirmed: emitted with a few words when something small has succeeded.
+    """
+
+    def __init__(self, chores: Pool | None = None) -> None:
+        self.engines, self.chores = Pool(), chores or Pool()
+        self.preferences = Preferences()
+        self.system_form, self.solver_form = Form(fields.SYSTEM), Form(fields.SOLVER)
+        self.scene: Scene | None = None
+        self.loading: Job | None = None
+        self.after_loading: Callable[[], None] | None = None
+        self.selected: str | None = None
+        self.page = "setup"
+        self.message: Message | None = None
+        self.changed, self.asked, self.confirmed = Signal(), Signal(), Signal()
+        self.solver_form.changed.connect(self.changed.emit)
+
+    @property
+    def solver(self) -> Solver:
+        return Solver(**self.solver_form.values)
+
+    def with_scene(self, proceed: Callable[[Scene], None]) -> None:
+        """Go on now, or as soon as the set-up that is loading is there."""
+        if self.loading and self.loading.active:
+            self.after_loading = lambda: self.with_scene(proceed)
+        elif self.scene:
+            proceed(self.scene)
+
+    def show(self, page: str) -> None:
+        self.page = page
+        self.changed.emit()
+
+    def select(self, node: str | None) -> None:
+        self.selected = node
+        self.changed.emit()
+
+    def tell(self, text: str, level: Literal["error", "notice"] = "notice") -> None:
+        """The toolkit's messages name command-line flags, for which the app has fields."""
+        text = re.sub(
+            r"\b[Pp]ass(?= --)", lambda word: "Tick" if word[0] == "Pass" else "tick", text
+        )
+        text = re.sub(r"--[a-z-]+", lambda flag: _LABELS.get(flag[0], flag[0]), text)
+        self.message = Message(text, level)
+        self.changed.emit()
+
+    def fail(self, text: str) -> None:
+        self.tell(text, "error")
+
+    def dismiss(self) -> None:
+        self.message = None
+        self.changed.emit()
+
+    def submit(
+        self, pool: Pool, label: str, function: Callable[..., Any], *arguments: Any, **hooks: Any
+    ) -> Job:
+        """Start a job whose failure and notices the user hears of."""
+        hooks = {"on_failure": self.fail, "on_notice": self.tell} | hooks
+        hooks["on_change"] = self.changed.emit
+        job = pool.submit(Job(label, function, arguments, **hooks))
+        self.changed.emit()
+        return job

@@ -1,0 +1,1 @@
+"""Curing a grid node by node."""

@@ -1,0 +1,99 @@
+"""An operating point, and the runs that start from it."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.session import ControlSession
+from swinglab.cure.step import Step
+from swinglab_gui.jobs.control import cut_to
+from swinglab_gui.model import wording
+from swinglab_gui.model.desk import Document
+from swinglab_gui.model.fields import STRATEGY_NAMES
+
+COLOURS = ("blue", "orange", "purple", "sky", "red", "green")
+_SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s", "cap_mw": "≤ {:g} MW"}
+
+
+@dataclass(eq=False)
+class Run:
+    """One strategy with one protocol. `pending` is a step whose spectrum still converges."""
+
+    session: ControlSession
+    by_hand: set[str] = field(default_factory=set)
+    pending: Step | None = None
+
+    @property
+    def steps(self) -> list[Step]:
+        return self.session.steps + [self.pending] * bool(self.pending)  # type: ignore[list-item]
+
+    @property
+    def controlled(self) -> tuple[str, ...]:
+        return self.steps[-1].controlled if self.steps else ()
+
+    @property
+    def settings(self) -> dict[str, object]:
+        session = self.session
+        choice = {"strategy": session.strategy, "solitary_only": session.solitary_only}
+        return choice | vars(session.protocol)
+
+    @property
+    def outcome(self) -> str:
+        if not self.controlled:
+            return "no steps yet"
+        if (cured := self.session.synchronized_at) is not None:
+            return f"synchronised at {cured}"
+        return f"{self.steps[-1].profile.unlocked_count} unlocked at {len(self.controlled)}"
+
+    def branch(self, count: int) -> "Run":
+        session = cut_to(self.session, count)
+        return Run(session, self.by_hand & set(session.steps[-1].controlled))
+
+
+@dataclass(eq=False, kw_only=True)
+class Case(Document):
+    """`known` keeps every step that was computed, so that going back and forth is free."""
+
+    operating: OperatingPoint
+    origin: str
+    runs: list[Run] = field(default_factory=list)
+    known: dict[tuple[Protocol, tuple[str, ...]], Step] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{wording.megawatts(self.operating.coupling)}, {self.origin}"
+
+    @property
+    def has_work(self) -> bool:
+        return any(run.controlled for run in self.runs)
+
+    def learn(self, steps: Iterable[Step]) -> None:
+        self.known |= {(step.protocol, step.controlled): step for step in steps if step.spectrum}
+
+    def colour(self, run: Run) -> str:
+        return COLOURS[self.runs.index(run) % len(COLOURS)]
+
+    def name(self, run: Run) -> str:
+        """The strategy, and whatever tells this run from the others."""
+        session, by_hand = run.session, run.by_hand & set(run.controlled)
+        parts = [STRATEGY_NAMES[session.strategy]] + ["solitary"] * session.solitary_only
+        if by_hand:
+            alone = by_hand == set(run.controlled)
+            parts = ["By hand"] if alone else [*parts, f"{len(by_hand)} by hand"]
+        for setting in fields(Protocol):
+            value = getattr(session.protocol, setting.name)
+            differs = any(getattr(r.session.protocol, setting.name) != value for r in self.runs)
+            if differs and value is not None:
+                plain = setting.name.replace("_", " ") + " {:g}"
+                parts.append(_SYMBOLS.get(setting.name, plain).format(value))
+        return ", ".join(parts)
+
+
+def id_list(nodes: Iterable[str]) -> str:
+    """As the command line reads it: with quotes around any id that holds a comma."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(nodes)
+    return text.getvalue()

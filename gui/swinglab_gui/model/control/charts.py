@@ -1,0 +1,87 @@
+"""The charts of the Control page."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from swinglab.cure.step import Step
+from swinglab_gui.model import plots
+from swinglab_gui.model.control.case import Case, Run
+from swinglab_gui.pictures import Chart, Picture, Rule, Series
+
+SPECTRUM = "Lyapunov spectrum λ (1/s)"
+CONVERGING = "Converging…"
+# The paper's cures need about this many nodes, so the axis need not grow with each step.
+USUAL_STEPS = 8
+
+
+def blank_charts(waiting: bool) -> list[Picture]:
+    hints = {
+        plots.PROFILE: "Which nodes run ahead of the grid, or fall behind.",
+        plots.VECTOR: "Which nodes the chaos sits on.",
+        plots.TRACES: "How the nodes respond while the control is on.",
+        SPECTRUM: "A positive exponent means chaos.",
+        plots.DEVIATION: "Falls to zero as nodes come under control.",
+        plots.EXPONENT: "Falls to zero when the chaos is gone.",
+    }
+    suffix = "" if waiting else " Needs an operating point."
+    return [Chart(title, hint=hint + suffix) for title, hint in hints.items()]
+
+
+def step_charts(case: Case, run: Run, position: int, selected: int | None) -> list[Picture]:
+    step = run.steps[position]
+    controlled = case.scene.grid.indices(step.controlled)
+    return [
+        *plots.state_charts(step.profile, step.spectrum, selected, CONVERGING, controlled),
+        _traces(case, step, selected),
+        _spectrum(step, run.steps[position - 1] if position else None),
+        _against_count(case, run, step, plots.DEVIATION, plots.DEVIATION_SPAN, plots.deviation),
+        _against_count(case, run, step, plots.EXPONENT, plots.EXPONENT_SPAN, plots.first_exponent),
+    ]
+
+
+def _traces(case: Case, step: Step, selected: int | None) -> Chart:
+    traces, grid, protocol = step.traces, case.scene.grid, step.protocol
+    groups = {
+        "locked": (~step.profile.unlocked, "grey"),
+        "unlocked": (step.profile.unlocked, "red"),
+        "controlled": (np.isin(np.arange(grid.size), grid.indices(step.controlled)), "green"),
+    }
+    curves = dict(zip(traces.nodes.tolist(), traces.frequency.T, strict=True))
+    series = plots.trace_series(case.scene, traces.times, curves, groups, selected)
+    window = (Rule("control on", protocol.delay, protocol.off),) * bool(step.controlled)
+    return Chart(plots.TRACES, "time (s)", series, window, y_span=plots.FREQUENCY_SPAN)
+
+
+def _spectrum(step: Step, before: Step | None) -> Chart:
+    series = []
+    for name, shown, colour in (("previous step", before, "grey"), ("this step", step, "ink")):
+        if shown and (spectrum := shown.spectrum):
+            numbers = np.arange(len(spectrum.exponents))
+            values = (numbers + 1, spectrum.exponents, colour, "joined", spectrum.errors)
+            dots = Series(name, *values, faint=shown is before, legend=name)  # type: ignore[misc]
+            series.append(dots.picking("exponent", numbers) if shown is step else dots)
+    span = plots.EXPONENT_SPAN
+    return Chart(SPECTRUM, "index n", tuple(series), hint=CONVERGING, y_span=span, whole_x=True)
+
+
+def _against_count(
+    case: Case,
+    current: Run,
+    shown: Step,
+    title: str,
+    span: tuple[float, float],
+    measure: Callable[[Step], Any],
+) -> Chart:
+    series = []
+    for run in sorted(case.runs, key=lambda run: run is current):
+        if rows := [(count, *y) for count, step in enumerate(run.steps) if (y := measure(step))]:
+            x, y, *errors = np.transpose(rows)
+            name, keys = case.name(run), [(case.runs.index(run), int(count)) for count in x]
+            curve = Series(name, x, y, case.colour(run), "joined", *errors[:1], legend=name)
+            series.append(curve.picking("step", keys))
+    if value := measure(shown):
+        series.append(plots.ring(len(shown.controlled), value[0]))
+    x_span = (0, min(USUAL_STEPS, case.scene.grid.size))
+    return Chart(title, "controlled nodes N_c", tuple(series), (), CONVERGING, x_span, span, True)

@@ -1,0 +1,173 @@
+"""The control desk: what the Control page says, draws, saves and copies."""
+
+from pathlib import Path
+from typing import Any
+
+from swinglab.cure.step import Step
+from swinglab.grids.wording import counted
+from swinglab_gui.jobs.files import Opened, save_control
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.model import plots, wording
+from swinglab_gui.model.context import Action
+from swinglab_gui.model.control.case import Case, Run, id_list
+from swinglab_gui.model.control.cases import Cases
+from swinglab_gui.model.control.charts import blank_charts, step_charts
+from swinglab_gui.model.desk import CHANGED_SETUP, same_numerics
+from swinglab_gui.pictures import NodeMap, Picture
+
+FIND = "Find an operating point"
+FIND_TIP = "Sweep the coupling up to a state with few unlocked nodes, chaotic if there is one."
+
+
+class ControlDesk(Cases):
+    name, title = "control", "Control"
+
+    @property
+    def document(self) -> Case | None:
+        return self.case
+
+    def headline(self) -> tuple[str, str]:
+        if self.finding:
+            return "Finding an operating point…", FIND_TIP
+        if self.case is None:
+            where = "Find one here, click a point of a sweep, or cause a disturbance."
+            return "No operating point yet", where
+        if (step := self.shown) is None:
+            return "Measuring…" if self.busy else "Not measured yet", f"K = {self.case.label}"
+        converging = self.run is not None and step is self.run.pending
+        condition = wording.condition(step.profile, None if converging else step.spectrum)
+        if step.profile.synchronized:
+            count = counted(len(step.controlled), "node")
+            condition += f" by controlling {count}" if step.controlled else " without control"
+        coupling = f"K = {wording.megawatts(self.case.operating.coupling)}"
+        measures = wording.measures(step.profile, step.spectrum)
+        return condition, wording.joined(coupling, measures, _effort(step))
+
+    def actions(self) -> list[Action]:
+        if self.case is None and not self.finding:
+            return [Action(FIND, self.find, tip=FIND_TIP)]
+        steps = self.run.steps if self.run and not self.finding else []
+        cured = bool(steps) and steps[-1].profile.synchronized and not self._other_settings()
+        behind = self.position < len(steps) - 1
+        return [
+            Action("Reset", self.reset, len(steps) > 1, "Release all nodes."),
+            Action("Back", self.back, bool(steps) and self.position > 0, "Release the last node."),
+            Action("Step", self.step, behind or not cured, "Control the strategy's next node."),
+            Action("Run to the end", self.run_to_end, behind or not cured, "Step to synchrony."),
+        ]
+
+    def _other_settings(self) -> bool:
+        if self.case is None or self.run is None:
+            return False
+        same_protocol = self.run.session.protocol == self.wanted(self.case).protocol
+        return not (same_protocol and same_numerics(self.case.solver, self.context.solver))
+
+    def staleness(self) -> tuple[str, Action] | None:
+        if self.finding:
+            return None
+        if self.outdated:
+            return CHANGED_SETUP, Action("Find a new operating point", self.find)
+        if self._other_settings():
+            text = "Stale: this run used other settings. The next step starts a new run beside it."
+            return text, Action("Repeat with these settings", self.repeat)
+        return None
+
+    def repeat(self) -> None:
+        """The same nodes again, as a new run with the settings of the form."""
+        if earlier := self.run:
+            self.wish(*earlier.controlled, fresh=True)
+            self.run.by_hand = set(earlier.by_hand)
+
+    def caption(self) -> str:
+        if self.case is None or self.shown is None:
+            return super().caption()
+        coupling = wording.megawatts(self.case.operating.coupling)
+        return f"{super().caption()}, K = {coupling}, N_c = {len(self.shown.controlled)}"
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        if (step := self.shown) is None:
+            return plots.grid_map(scene, self.context.selected)
+        layers = plots.state_layers(step.profile, step.spectrum)
+        controlled = plots.controlled_mark(scene.grid.indices(step.controlled))
+        marks = [*plots.state_marks(step.profile), controlled]
+        return plots.grid_map(scene, self.context.selected, self.colour_by, layers, marks)
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        if self.case is None or self.run is None or not self.run.steps:
+            return blank_charts(self.busy or self.case is not None)
+        selected = plots.position_of(scene, self.context.selected)
+        return step_charts(self.case, self.run, self.position, selected)
+
+    def can_control(self, node: str) -> bool:
+        return self.shown is not None and not self.finding and node not in self.shown.controlled
+
+    def control(self, node: str) -> None:
+        """Control this node next, whatever the strategy says."""
+        self.wish(node)
+        if self.run:
+            self.run.by_hand.add(node)
+
+    def pick(self, kind: str, key: Any) -> None:
+        super().pick(kind, key)
+        if self.case and kind == "step":
+            self.choose_run(self.case.runs[key[0]], key[1])
+        elif (
+            self.case and kind == "map" and self.can_control(node := self.case.scene.grid.ids[key])
+        ):
+            self.control(node)
+
+    def describe(self, kind: str, key: Any) -> list[str]:
+        if self.case and kind == "step":
+            step = (run := self.case.runs[key[0]]).steps[key[1]]
+            state = (step.profile, step.spectrum)
+            heading = f"{self.case.name(run)}, N_c = {key[1]}"
+            return [heading, wording.condition(*state), wording.measures(*state), _effort(step)]
+        if kind == "exponent":
+            spectrum = self.shown and self.shown.spectrum
+            return [wording.exponent(spectrum, key)] if spectrum else []
+        return super().describe(kind, key)
+
+    def command(self) -> list[str] | None:
+        case, run, step = self.case, self.run, self.shown
+        if case is None or run is None or step is None or case.source is None:
+            return None
+        settings = self.form.words(run.settings | vars(step.protocol), always=["exponents"])
+        nodes = ["--nodes", id_list(step.controlled)] * bool(step.controlled)
+        nodes += ["--max-nodes", str(len(step.controlled))]
+        nodes += ["--force"] * (case.operating.coupling < case.scene.critical.coupling_mw)
+        solver = self.context.solver_form.words(vars(case.solver))
+        return ["control", *case.source, *settings, *nodes, *solver]
+
+    def saving(self) -> tuple[Any, ...] | None:
+        sessions = [run.session for run in self.case.runs if run.session.steps] if self.case else []
+        return (save_control, sessions) if sessions else None
+
+    def show_unsaved(self) -> bool:
+        unsaved = [case for case in self.cases if case.unsaved and case.has_work]
+        if unsaved and self.case not in unsaved:
+            self.choose_case(unsaved[0])
+        return bool(unsaved)
+
+    def replacing(self, proceed: Any) -> None:
+        proceed()
+
+    def receive(self, opened: Opened, path: Path) -> None:
+        self.cancel()
+        runs = [Run(session, by_hand) for session, by_hand in opened.content]
+        case = Case(
+            scene=opened.scene,
+            solver=opened.solver,
+            path=path,
+            operating=runs[0].session.operating,
+            origin=path.name,
+            runs=runs,
+        )
+        case.learn(step for run in runs for step in run.steps)
+        self._add(case)
+        self.choose_case(case)
+
+
+def _effort(step: Step) -> str:
+    if not step.controlled:
+        return ""
+    return f"peak {wording.megawatts(step.peak_power_mw)}, {step.energy_mwh:.2f} MWh"

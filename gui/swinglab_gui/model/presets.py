@@ -1,0 +1,47 @@
+"""Scenarios as presets of the forms."""
+
+from swinglab.studies.scenarios.reading import built_in_scenarios
+from swinglab.studies.scenarios.scenario import Scenario
+from swinglab_gui.jobs.scenario import Preset
+from swinglab_gui.model.control.desk import ControlDesk
+from swinglab_gui.model.setup import SetupDesk
+from swinglab_gui.model.sweep import SweepDesk
+
+STUDIES = ("control", "sweep")
+
+
+def presets() -> list[Scenario]:
+    """The built-in scenarios that the app can play, which is one seed at a time."""
+    return [
+        scenario
+        for scenario in built_in_scenarios()
+        if scenario.study in STUDIES and "seeds" not in scenario.table("control")
+    ]
+
+
+def apply_preset(preset: Preset, setup: SetupDesk, sweep: SweepDesk, control: ControlDesk) -> None:
+    """Set every form, and name the keys that none has a field for."""
+    scenario, context = preset.scenario, setup.context
+    start, steps = scenario.table("operating_point"), scenario.table("control")
+    if start.get("coupling") == "auto":
+        del start["coupling"]
+    steps.pop("strategies", None)
+    steps.pop("draws", None)
+    left_out: list[str] = []
+    for form, values in (
+        (context.solver_form, scenario.table("solver") | {"workers": context.solver.workers}),
+        (sweep.form, preset.sweep),
+        (control.start_form, start),
+        (control.form, scenario.table("protocol") | steps | {"strategy": scenario.strategies[0]}),
+    ):
+        form.load(form.defaults | values)
+        left_out += values.keys() - form.fields
+    setup.adopt(preset.scene)
+    setup.preset = scenario
+    if scenario.study not in (*STUDIES, "map"):
+        left_out.append(f"the {scenario.study} study itself")
+    if left_out:
+        context.tell(
+            f"The app leaves out part of this scenario: {', '.join(sorted(left_out))}. "
+            "`swinglab run` follows all of it."
+        )

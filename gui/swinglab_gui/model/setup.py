@@ -1,0 +1,170 @@
+"""The set-up desk: which grid, with which power and parameters."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swinglab.grids.topology import degrees
+from swinglab.grids.wording import counted
+from swinglab.studies.scenarios.scenario import Scenario
+from swinglab_gui.jobs.scene import Scene, load_scene
+from swinglab_gui.model import fields, plots, wording
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.desk import Desk
+from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
+
+HISTOGRAM_BINS = 20
+
+
+def system_words(context: Context, scene: Scene) -> list[str] | None:
+    """The command-line words for a scene; None for a grid that exists in a result only."""
+    if not scene.grid.arguments:
+        return None
+    options = context.system_form.words(scene.parameters, always=("power", "seed"))
+    return [*scene.grid.arguments, *options]
+
+
+class SetupDesk(Desk):
+    """Its form holds the import options. `source` is the grid that was asked for last."""
+
+    name, title, fields = "setup", "Set-up", fields.IMPORT
+
+    def __init__(self, context: Context, next_steps: Callable[[], list[Action]]) -> None:
+        super().__init__(context)
+        self.source = "germany"
+        self.preset: Scenario | None = None
+        self._next_steps, self._grid_loaded, self._new = next_steps, False, True
+        self.form.changed.connect(lambda: self.choose_grid(self.source, new=self._new))
+        context.system_form.changed.connect(self._rebuild)
+
+    def choose_grid(self, source: str, *, new: bool = True) -> None:
+        """A new grid starts from its own kind of power."""
+        self.source, self._grid_loaded, self._new = source, False, new
+        self._load(source)
+
+    def _rebuild(self) -> None:
+        scene = self.context.scene
+        if scene and (self._grid_loaded or not self.busy):
+            self._new = False
+            self._load(scene.grid)
+        else:
+            self._load(self.source)
+
+    def _load(self, source: Any) -> None:
+        options = dict(self.form.values)
+        options["seed"] = options.pop("grid_seed")
+        parameters = self.context.system_form.values | ({"power": None} if self._new else {})
+        self.load(load_scene, source, options, parameters, on_done=self._loaded)
+
+    def _loaded(self, scene: Scene) -> None:
+        self.adopt(scene)
+        if not scene.grid.from_catalogue and scene.grid.arguments:
+            self.context.preferences.remember(Path(self.source))
+
+    def load(self, function: Callable[..., Any], *arguments: Any, on_done: Any) -> None:
+        """Run the one job that leads to the next scene."""
+        context = self.context
+        if self.job:
+            self.job.end()
+
+        def done(result: Any) -> None:
+            on_done(result)
+            waiting, context.after_loading = context.after_loading, None
+            if waiting:
+                waiting()
+
+        context.message = None
+        hooks = {"on_done": done, "on_failure": self._refuse}
+        self.job = context.submit(context.chores, "Loading", function, *arguments, **hooks)
+        context.loading = self.job
+
+    def _refuse(self, message: str) -> None:
+        """The grid that was asked for stays the source, so that an import option can mend it."""
+        self.cancel()
+        self.context.fail(message)
+
+    def cancel(self) -> None:
+        self.context.after_loading = None
+        if self.context.scene:
+            self.context.system_form.load(self.context.scene.parameters)
+        super().cancel()
+
+    def adopt(self, scene: Scene) -> None:
+        """Make this the set-up, and the forms say so."""
+        self.context.scene, self.preset = scene, None
+        self._grid_loaded, self._new = True, False
+        self.context.system_form.load(scene.parameters)
+        self.source, *flags = scene.grid.arguments or (scene.grid.name,)
+        values = self.form.defaults
+        for key, field in self.form.fields.items():
+            if field.flag in flags:
+                values[key] = field.is_switch or type(field.default)(
+                    flags[flags.index(field.flag) + 1]
+                )
+        self.form.load(values)
+        self.context.changed.emit()
+
+    def headline(self) -> tuple[str, str]:
+        if self.scene is None:
+            return (
+                ("Loading the grid…", "") if self.busy else ("No grid", "Choose one on the left.")
+            )
+        grid = self.scene.grid
+        size = f"{counted(grid.size, 'node')}, {counted(len(grid.lines), 'line')}"
+        invitation = "Start from a state in which a few nodes are out of step, and cure it."
+        return f"{wording.grid_name(grid)}: {size}", invitation
+
+    def actions(self) -> list[Action]:
+        return self._next_steps()
+
+    def figures(self, scene: Scene) -> list[tuple[str, str]]:
+        """The numbers that the page shows large, each with its label."""
+        power = scene.system.power_mw
+        return [
+            (wording.megawatts(scene.critical.coupling_mw), "critical coupling K_c"),
+            (str((power > 0).sum()), "generators"),
+            (str((power < 0).sum()), "consumers"),
+            (str(scene.dead_ends.sum()), "dead ends"),
+            (str(scene.dead_trees.sum()), "nodes in dead trees"),
+        ]
+
+    def remarks(self, scene: Scene) -> list[tuple[str, str]]:
+        grid = scene.grid
+        remarks = [
+            ("Bottleneck", f"At K_c, {scene.critical.describe()}. Below it no control can work."),
+            ("Import", " ".join(grid.notes) or "Nothing was merged, dropped or rebalanced."),
+            ("Source", grid.credit or " ".join(grid.arguments[:1])),
+        ]
+        return [remark for remark in remarks if remark[1]]
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        cut = np.array([scene.grid.indices(line) for line in scene.critical.lines], dtype=np.intp)
+        strokes = [Stroke("bottleneck", cut, "purple")]
+        return plots.grid_map(scene, self.context.selected, strokes=strokes)
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        power = scene.system.power_mw
+        width = (np.abs(power).max() or 1.0) / HISTOGRAM_BINS
+        bars = []
+        for name, sign, colour in (("consumers", -1, "blue"), ("generators", 1, "red")):
+            sizes = sign * power[sign * power > 0]
+            counts, edges = np.histogram(
+                sizes, HISTOGRAM_BINS, (0, HISTOGRAM_BINS * width * 1.0001)
+            )
+            centres = sign * (edges[:-1] + width / 2)
+            bars.append(
+                Series(name, centres, counts, colour, "bars", size=0.86 * width, legend=name)
+            )
+        groups = {"meshed": (~scene.dead_trees, "grey"), "dead tree": (scene.dead_trees, "orange")}
+        selected = plots.position_of(scene, self.context.selected)
+        dots = plots.node_dots(power, degrees(scene.grid).astype(float), groups, selected)
+        return [
+            Chart("Number of nodes", "power P (MW)", tuple(bars)),
+            Chart("Lines at each node", "power P (MW)", dots),
+        ]
+
+    def command(self) -> list[str] | None:
+        words = self.scene and system_words(self.context, self.scene)
+        return ["info", *words] if words else None

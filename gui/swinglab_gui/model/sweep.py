@@ -1,0 +1,188 @@
+"""The sweep desk: the hysteresis loop, and the state at any of its points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
+from swinglab.cure.operating import OperatingPoint
+from swinglab.grids.wording import counted
+from swinglab.models.state import State, random_state
+from swinglab_gui.jobs import sweep as jobs
+from swinglab_gui.jobs.files import Opened, save_sweep
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.model import fields, plots, wording
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.desk import Desk, Document
+from swinglab_gui.model.setup import system_words
+from swinglab_gui.pictures import Chart, NodeMap, Picture, Rule, Series
+
+COLOURS = {"up": "orange", "down": "blue"}
+
+
+@dataclass(eq=False, kw_only=True)
+class Loop(Document):
+    """`points` has each direction's points by their coupling."""
+
+    initial: State
+    points: dict[str, dict[float, SweepPoint]] = field(
+        default_factory=lambda: {direction: {} for direction in DIRECTIONS}
+    )
+
+    def branch(self, direction: str) -> list[SweepPoint]:
+        return [point for _, point in sorted(self.points[direction].items())]
+
+
+class SweepDesk(Desk):
+    name, title, fields = "sweep", "Sweep", (*fields.SWEEP, *fields.SWEEP_EXPONENT)
+
+    def __init__(self, context: Context, offer: Callable[..., None]) -> None:
+        super().__init__(context)
+        self._offer = offer
+        self._loop: Loop | None = None
+        self._chosen: tuple[str, float] | None = None
+        self._latest: tuple[str, float] | None = None
+
+    @property
+    def document(self) -> Loop | None:
+        return self._loop
+
+    @property
+    def _shown(self) -> SweepPoint | None:
+        """The point that was clicked; until then the newest, while they arrive."""
+        place = self._chosen or (self._latest if self.busy else None)
+        return self._loop.points[place[0]][place[1]] if self._loop and place else None
+
+    def run(self) -> None:
+        self.context.show(self.name)
+        self.replacing(lambda: self.context.with_scene(self._begin))
+
+    def _begin(self, scene: Scene) -> None:
+        context, values = self.context, self.form.values
+        loop = Loop(
+            scene=scene,
+            solver=context.solver,
+            recipe=system_words(context, scene),
+            values=values,
+            initial=random_state(scene.system),
+        )
+        context.message = None
+        job = (jobs.sweep, scene.system, values, loop.solver)
+        self.start("Sweeping", *job, on_part=partial(self._add, loop))
+
+    def _add(self, loop: Loop, measured: tuple[str, SweepPoint]) -> None:
+        direction, point = measured
+        if self._loop is not loop:
+            self._loop, self._chosen = loop, None
+        if point.spectrum or not loop.values["lyapunov"] or not loop.revision:
+            self._latest = (direction, point.coupling)
+        loop.points[direction][point.coupling] = point
+        loop.revision += 1
+
+    def pick(self, kind: str, key: Any) -> None:
+        if kind not in DIRECTIONS or (loop := self._loop) is None:
+            super().pick(kind, key)
+            return
+        self._chosen = (kind, key)
+        point, engine = loop.points[kind][key], loop.solver.for_volume().engine
+        operating = OperatingPoint(loop.scene.system, point.coupling, point.state, engine)
+        self._offer(loop.scene, operating, f"from the {kind}sweep")
+
+    def describe(self, kind: str, key: Any) -> list[str]:
+        if kind not in DIRECTIONS or self._loop is None:
+            return super().describe(kind, key)
+        point = self._loop.points[kind][key]
+        state = (point.profile, point.spectrum)
+        place = f"{kind.capitalize()}sweep, K = {wording.megawatts(point.coupling)}"
+        return [place, wording.condition(*state), wording.measures(*state)]
+
+    def headline(self) -> tuple[str, str]:
+        if self._loop is None:
+            what = "Raise the coupling K step by step and lower it again, to see the hysteresis."
+            return "Sweeping…" if self.busy else "No sweep yet", what
+        if self._chosen is None:
+            count = counted(sum(map(len, self._loop.points.values())), "point")
+            invitation = "Click a point to see its state and make it the operating point."
+            return f"Sweeping: {count} so far" if self.busy else f"A sweep of {count}", invitation
+        place, condition, measures = self.describe(*self._chosen)
+        below = self._chosen[1] < self._loop.scene.critical.coupling_mw
+        use = "Below K_c, where no control can work" if below else "Now the operating point"
+        return condition, wording.joined(place, measures, use)
+
+    def actions(self) -> list[Action]:
+        cure = partial(self.context.show, "control")
+        return [
+            Action("Cure this state", cure, self._chosen is not None, "Go to the Control page."),
+            Action("Run the sweep", self.run, not self.busy),
+        ]
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        if (point := self._shown) is None:
+            return plots.grid_map(scene, self.context.selected)
+        layers = plots.state_layers(point.profile, point.spectrum)
+        marks = plots.state_marks(point.profile)
+        return plots.grid_map(scene, self.context.selected, self.colour_by, layers, marks)
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        unmeasured = "Not measured yet." if self.busy else "This sweep did not measure it."
+        hint = unmeasured if self._loop else "Appears point by point when you run the sweep."
+        rules = (Rule("K_c", scene.critical.coupling_mw),)
+        loops: list[Picture] = [
+            Chart(title, "coupling K (MW)", self._series(measure), rules, hint, y_span=span)
+            for title, measure, span in (
+                (plots.DEVIATION, plots.deviation, plots.DEVIATION_SPAN),
+                (plots.EXPONENT, plots.first_exponent, plots.EXPONENT_SPAN),
+            )
+        ]
+        if (point := self._shown) is None:
+            hint = "Click a point of the sweep."
+            return [*loops, Chart(plots.PROFILE, hint=hint), Chart(plots.VECTOR, hint=hint)]
+        selected = plots.position_of(scene, self.context.selected)
+        return [*loops, *plots.state_charts(point.profile, point.spectrum, selected, unmeasured)]
+
+    def _series(self, measure: Callable[[SweepPoint], Any]) -> tuple[Series, ...]:
+        series = []
+        for direction in DIRECTIONS if self._loop else ():
+            assert self._loop
+            rows = [(p.coupling, *y) for p in self._loop.branch(direction) if (y := measure(p))]
+            if rows:
+                x, y, *errors = np.transpose(rows)
+                name, colour = f"{direction}sweep", COLOURS[direction]
+                branch = Series(name, x, y, colour, "joined", *errors[:1], size=5, legend=name)
+                series.append(branch.picking(direction, x))
+        if (point := self._shown) and (value := measure(point)):
+            series.append(plots.ring(point.coupling, value[0]))
+        return tuple(series)
+
+    def command(self) -> list[str] | None:
+        if (loop := self._loop) is None or loop.source is None:
+            return None
+        solver = self.context.solver_form.words(vars(loop.solver))
+        return ["sweep", *loop.source, *self.form.words(loop.values), *solver]
+
+    def saving(self) -> tuple[Any, ...] | None:
+        if (loop := self._loop) is None:
+            return None
+        points = {direction: loop.branch(direction) for direction in DIRECTIONS}
+        plan = (*jobs.sweep_plan(loop.values), loop.solver)
+        return save_sweep, loop.scene.system, loop.initial, points, *plan
+
+    def receive(self, opened: Opened, path: Path) -> None:
+        (initial, sweep), attrs = opened.content, opened.attrs
+        self.cancel()
+        limits = {f.key: attrs.get(f"lyapunov_{f.key}", f.default) for f in fields.VERDICT}
+        measured = {"lyapunov": "lyapunov_resolution" in attrs}
+        self.form.load(self.form.defaults | attrs | limits | measured)
+        loop = Loop(
+            scene=opened.scene,
+            solver=opened.solver,
+            values=self.form.values,
+            path=path,
+            initial=initial,
+            points={way: {point.coupling: point for point in sweep[way]} for way in DIRECTIONS},
+        )
+        self._loop, self._chosen, self._latest = loop, None, None

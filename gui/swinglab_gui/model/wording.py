@@ -1,0 +1,69 @@
+"""Numbers and states in words."""
+
+from collections.abc import Sequence
+
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.spectrum import Spectrum
+from swinglab.grids.grid import Grid
+from swinglab.grids.wording import counted
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.pictures import NodeMap
+
+MOST_LISTED = 12
+
+
+def joined(*parts: str) -> str:
+    return "  ·  ".join(part for part in parts if part)
+
+
+def listed(ids: Sequence[str]) -> str:
+    rest = len(ids) - MOST_LISTED
+    return ", ".join(ids[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def megawatts(value: float) -> str:
+    return f"{value:.0f} MW" if abs(value) >= 100 else f"{value:.3g} MW"
+
+
+def grid_name(grid: Grid) -> str:
+    return grid.name + " (synthetic)" * (grid.synthetic and "synthetic" not in grid.name)
+
+
+def setting(scene: Scene) -> str:
+    system = scene.system
+    power = "Gaussian" if system.power == "gaussian" else system.power
+    return f"{grid_name(scene.grid)}, {system.model} model, {power} power, seed {system.seed}"
+
+
+def line(grid: Grid, index: int) -> str:
+    return "–".join(grid.ids_at(grid.lines[index]))
+
+
+def condition(profile: Profile, spectrum: Spectrum | None) -> str:
+    """Such as "Chaotic, 9 nodes unlocked"."""
+    if profile.synchronized:
+        return "Synchronised"
+    unlocked = f"{counted(profile.unlocked_count, 'node')} unlocked"
+    if spectrum is None:
+        return unlocked
+    if spectrum.verdict == "undecided":
+        return f"{unlocked}, chaos undecided"
+    return f"{spectrum.verdict.capitalize()}, {unlocked}"
+
+
+def exponent(spectrum: Spectrum, index: int = 0) -> str:
+    number = str(index + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
+    value = f"{spectrum.exponents[index]:z.4f}".replace("-", "−")
+    error = f" ± {spectrum.errors[index]:.4f}" if spectrum.errors[index] else ""
+    return f"λ{number} = {value}{error} /s"
+
+
+def measures(profile: Profile, spectrum: Spectrum | None) -> str:
+    return joined(f"Δω = {profile.deviation_hz:.3f} Hz", exponent(spectrum) if spectrum else "")
+
+
+def node_details(picture: NodeMap, node: int) -> list[str]:
+    identifier, name = picture.ids[node], picture.names[node] if picture.names else ""
+    heading = joined(f"Node {identifier}", name if name != identifier else "")
+    numbers = [f"{x.symbol} = {x.text(node)} {x.unit}".strip() for x in picture.layers]
+    return [heading, *numbers, *filter(None, [", ".join(picture.states(node))])]

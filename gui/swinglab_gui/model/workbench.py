@@ -1,0 +1,174 @@
+"""The whole app without its window: the desks, and what goes in and out as files."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from swinglab_gui.jobs.engines import warm_up
+from swinglab_gui.jobs.export import export
+from swinglab_gui.jobs.files import Opened, open_result
+from swinglab_gui.jobs.scenario import Preset, load_preset
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
+from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.presets import apply_preset
+from swinglab_gui.model.setup import SetupDesk
+from swinglab_gui.model.sweep import SweepDesk
+from swinglab_gui.pictures import Picture
+from swinglab_gui.work.pool import Job, Pool
+
+RESULT_SUFFIX, SCENARIO_SUFFIX = ".nc", ".toml"
+
+
+class Workbench:
+    def __init__(self, chores: Pool | None = None) -> None:
+        self.context = context = Context(chores)
+        self.setup = SetupDesk(context, self._first_steps)
+        self.control = ControlDesk(context)
+        self.sweep = SweepDesk(context, self.control.offer)
+        desks = (self.setup, self.sweep, self.control)
+        self.desks: dict[str, Desk] = {desk.name: desk for desk in desks}
+        self._writing: list[Job] = []
+        self._study, self._page, self._warm = "control", context.page, False
+        context.changed.connect(self._on_change)
+
+    @property
+    def desk(self) -> Desk:
+        return self.desks[self.context.page]
+
+    @property
+    def writing(self) -> bool:
+        return any(job.active for job in self._writing)
+
+    def _first_steps(self) -> list[Action]:
+        steps = [
+            Action("Run a sweep", self.sweep.run),
+            Action(FIND, self.control.find, tip=FIND_TIP),
+        ]
+        return steps[::-1] if self._study == "sweep" else steps
+
+    def _on_change(self) -> None:
+        if self.context.page != self._page:
+            self._page = self.context.page
+            if self.desk is self.control:
+                self.control.measure()
+
+    def pump(self) -> None:
+        context = self.context
+        context.chores.pump()
+        context.engines.pump()
+        # Not before the first map is there, which it would only delay.
+        if context.scene and not self._warm:
+            self._warm = True
+            if not context.engines.processes:
+                context.engines.submit(Job("Warming up", warm_up, warm_up=True))
+
+    def activity(self) -> tuple[Job, Desk | None] | None:
+        """The job to show progress for, and its desk: the page's own before any other."""
+        running = [(desk.job, desk) for desk in (self.desk, *self.desks.values()) if desk.job]
+        jobs = [*running, *((job, None) for job in self._writing)]
+        return next(((job, desk) for job, desk in jobs if job.active), None)
+
+    def cancel(self) -> None:
+        if (activity := self.activity()) and (desk := activity[1]):
+            desk.cancel()
+
+    def close(self) -> None:
+        self.context.engines.close()
+        self.context.chores.close()
+
+    def begin(self, file: str | None) -> None:
+        """Open what was named at launch, or else the first preset."""
+        if file is None:
+            self.choose_preset("cure")
+        else:
+            self.open(file)
+
+    def open(self, source: str) -> None:
+        """A result, a scenario or a grid."""
+        path = Path(source)
+        if path.suffix.lower() == RESULT_SUFFIX:
+            self.setup.load(open_result, path, on_done=lambda opened: self._receive(opened, path))
+        elif path.suffix.lower() == SCENARIO_SUFFIX:
+            self.choose_preset(path)
+        else:
+            self.context.show(self.setup.name)
+            self.setup.choose_grid(source)
+
+    def choose_preset(self, source: str | Path) -> None:
+        def on_done(preset: Preset) -> None:
+            apply_preset(preset, self.setup, self.sweep, self.control)
+            self._study = preset.scenario.study
+            self.context.page = self.setup.name
+            if isinstance(source, Path):
+                self.context.preferences.remember(source)
+
+        self.setup.load(load_preset, source, on_done=on_done)
+
+    def _receive(self, opened: Opened, path: Path) -> None:
+        context, desk = self.context, self.desks.get(opened.kind, self.setup)
+
+        def proceed() -> None:
+            self.setup.adopt(opened.scene)
+            context.solver_form.load(vars(opened.solver) | {"workers": context.solver.workers})
+            context.preferences.remember(path)
+            if desk is self.setup:
+                context.tell(
+                    f"The app has no page for a {opened.kind} result, so it shows the grid of "
+                    f"{path.name}. To see the result, run: swinglab plot {path.name}"
+                )
+            else:
+                desk.receive(opened, path.absolute())
+            context.show(desk.name)
+
+        desk.replacing(proceed)
+
+    def _write(
+        self, label: str, path: Path, job: tuple[Any, ...], then: Callable[[], None]
+    ) -> None:
+        context = self.context
+        started = context.submit(
+            context.chores, f"{label} {path.name}", *job, on_done=lambda _: then()
+        )
+        self._writing = [*(job for job in self._writing if job.active), started]
+
+    def save(self, path: Path, then: Callable[[], Any] | None = None) -> None:
+        """Save the page's result as it is now."""
+        document, saving = self.desk.document, self.desk.saving()
+        if document is None or saving is None:
+            return
+        revision = document.revision
+
+        def saved() -> None:
+            document.path, document.saved = path.absolute(), revision
+            self.context.preferences.remember(path)
+            self.context.confirmed.emit(f"Saved {path}")
+            if then:
+                then()
+
+        self._write("Saving", path, (saving[0], path, *saving[1:]), saved)
+
+    def export(self, picture: Picture, path: Path) -> None:
+        job = (export, picture, self.desk.caption(), path)
+        self._write("Exporting", path, job, lambda: self.context.confirmed.emit(f"Exported {path}"))
+
+    def command_line(self) -> str | None:
+        if (words := self.desk.command()) is None:
+            return None
+        quote = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+        return quote(["swinglab", *words])
+
+    def unsaved(self) -> list[Desk]:
+        return [desk for desk in self.desks.values() if desk.show_unsaved()]
+
+    def offers(self, kind: str, key: Any) -> list[Action]:
+        """What a right-click on a node or a line can do."""
+        scene = self.desk.scene
+        if scene is None or kind == "line" or self.desk is not self.control:
+            return []
+        node = scene.grid.ids[key]
+        enabled = self.control.can_control(node)
+        return [Action("Control this node", lambda: self.control.control(node), enabled)]

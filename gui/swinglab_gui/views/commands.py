@@ -1,0 +1,163 @@
+"""The menus and their shortcuts, and the commands that need a dialog."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from swinglab_gui.model.preferences import THEMES
+from swinglab_gui.pictures import is_empty
+from swinglab_gui.views import dialogs
+from swinglab_gui.views.theme import apply_theme
+from swinglab_gui.views.widgets import finish_typing
+
+if TYPE_CHECKING:
+    from swinglab_gui.views.window import Window
+
+STEP_KEYS = {"Step": "Ctrl+Right", "Back": "Ctrl+Left", "Reset": "Ctrl+Backspace"}
+MOUSE = {
+    "Hover": "Names and numbers",
+    "Click": "Select a node or a point; on the Control map, control the node",
+    "Right-click": "Disturb a node, trip a line, or export the plot",
+    "Wheel, drag": "Zoom and pan",
+    "Double-click": "On empty space: show all again",
+}
+
+
+class Commands(QMenuBar):
+    def __init__(self, window: "Window") -> None:
+        super().__init__()
+        self._window, self._bench = window, window.bench
+        file, run, view, help_ = map(self.addMenu, ("&File", "&Run", "&View", "&Help"))
+        self._add(file, "&Open…", self.open, "Ctrl+O")
+        self._recent = file.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        file.addSeparator()
+        self._saving = [
+            self._add(file, "&Save", self.save, "Ctrl+S"),
+            self._add(file, "Save &as…", self.save_as, "Ctrl+Shift+S"),
+        ]
+        self._plots = file.addMenu("&Export a plot")
+        self._plots.aboutToShow.connect(self._list_plots)
+        self._copying = self._add(file, "&Copy as command", self.copy_command, "Ctrl+Shift+C")
+        file.addSeparator()
+        self._add(file, "&Quit", window.close, "Ctrl+Q")
+        self._main = self._add(run, "", partial(self._press, None), "Ctrl+Return")
+        self._steps = {
+            label: self._add(run, label, partial(self._press, label), keys)
+            for label, keys in STEP_KEYS.items()
+        }
+        run.addSeparator()
+        self._add(run, "&Cancel", self._bench.cancel, "Esc")
+        for number, desk in enumerate(self._bench.desks.values(), start=1):
+            self._add(view, desk.title, partial(desk.context.show, desk.name), f"Ctrl+{number}")
+        view.addSeparator()
+        self._add(view, "&Node table", window.table_switch.click, "Ctrl+T")
+        view.addSeparator()
+        themes = QActionGroup(self)
+        for name in THEMES:
+            choice = self._add(
+                view, f"&{name.capitalize()} theme", partial(self.choose_theme, name)
+            )
+            choice.setCheckable(True)
+            choice.setChecked(name == self._bench.context.preferences.theme)
+            themes.addAction(choice)
+        self._add(help_, "&Mouse and keys", self._explain, "F1")
+        self._add(help_, "&About swinglab", self._about)
+
+    def _add(self, menu: QMenu, label: str, run: Callable[[], Any], keys: str = "") -> QAction:
+        def triggered() -> None:
+            finish_typing()
+            run()
+
+        action = menu.addAction(label, triggered)
+        action.setShortcut(QKeySequence(keys))
+        return action
+
+    def refresh(self) -> bool:
+        """Returns whether the page has anything to copy as a command."""
+        desk = self._bench.desk
+        actions, savable = desk.actions(), desk.saving() is not None
+        for entry in self._saving:
+            entry.setEnabled(savable)
+        self._copying.setEnabled(savable or desk.command() is not None)
+        self._main.setText(actions[-1].label)
+        self._main.setEnabled(actions[-1].enabled)
+        for label, entry in self._steps.items():
+            entry.setEnabled(any(action.label == label and action.enabled for action in actions))
+        return self._copying.isEnabled()
+
+    def _press(self, label: str | None) -> None:
+        actions = self._bench.desk.actions()
+        for action in [a for a in actions if a.label == label] if label else actions[-1:]:
+            if action.enabled:
+                action.run()
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for name in self._bench.context.preferences.recent:
+            self._add(self._recent, name.replace("&", "&&"), partial(self._bench.open, name))
+        if self._recent.isEmpty():
+            self._recent.addAction("No files yet").setEnabled(False)
+
+    def _list_plots(self) -> None:
+        self._plots.clear()
+        for card in self._window.page.cards:
+            if card.picture:
+                entry = self._add(self._plots, f"{card.picture.title}…", card.export)
+                entry.setEnabled(not is_empty(card.picture))
+
+    def open(self) -> None:
+        if path := dialogs.open_path(self._window):
+            self._bench.open(path)
+
+    def save(self, then: Callable[[], Any] | None = None) -> None:
+        if (document := self._bench.desk.document) and document.path:
+            self._bench.save(document.path, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Callable[[], Any] | None = None, title: str = "Save") -> None:
+        desk = self._bench.desk
+        stem = f"{desk.name}-{desk.scene.grid.name}" if desk.scene else desk.name
+        if path := dialogs.save_path(self._window, title, stem):
+            self._bench.save(path, then)
+
+    def copy_command(self) -> None:
+        if line := self._bench.command_line():
+            QGuiApplication.clipboard().setText(line)
+            self._bench.context.confirmed.emit(f"Copied: {line}")
+        elif self._bench.desk.saving():
+            question = "The command has to read this page's starting state from a file."
+            if dialogs.ask(self._window, question, "Save and copy…"):
+                self.save_as(self.copy_command)
+
+    def choose_theme(self, name: str) -> None:
+        self._bench.context.preferences.choose_theme(name)
+        apply_theme(name)
+        self._bench.context.changed.emit()
+
+    def _explain(self) -> None:
+        entries = (entry for entry in self.findChildren(QAction) if entry.shortcut().toString())
+        keys = {
+            entry.shortcut().toString(QKeySequence.SequenceFormat.NativeText): (
+                "The page's main button" if entry is self._main else entry.iconText()
+            )
+            for entry in entries
+        }
+        rows = (f"<tr><td><b>{a}</b></td><td>{b}</td></tr>" for a, b in (MOUSE | keys).items())
+        table = f"<table cellspacing=4 style='white-space:pre'>{''.join(rows)}</table>"
+        dialogs.inform(self._window, "Mouse and keys", table)
+
+    def _about(self) -> None:
+        dialogs.inform(
+            self._window,
+            "About swinglab",
+            f"<h3>swinglab {version('swinglab')}</h3>"
+            "<p>Finds the nodes that keep a power grid from synchronising, and cures them with "
+            "time-delayed feedback.</p>"
+            "<p>The method is that of Taher, Olmi and Schöll, Phys. Rev. E 100, 062306 (2019).</p>",
+        )

@@ -1,0 +1,75 @@
+"""The few moments at which the app has to ask."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
+
+from swinglab.grids.readers.paths import FILE_FILTERS
+from swinglab_gui.jobs.export import FORMATS
+from swinglab_gui.model.workbench import RESULT_SUFFIX, SCENARIO_SUFFIX
+
+RESULTS = f"swinglab results (*{RESULT_SUFFIX})"
+
+
+def _existing(parent: QWidget, title: str, filters: list[str]) -> str | None:
+    return QFileDialog.getOpenFileName(parent, title, "", ";;".join(filters))[0] or None
+
+
+def open_path(parent: QWidget) -> str | None:
+    own = f"Results and scenarios (*{RESULT_SUFFIX} *{SCENARIO_SUFFIX})"
+    return _existing(parent, "Open", [own, *FILE_FILTERS])
+
+
+def grid_path(parent: QWidget) -> str | None:
+    return _existing(parent, "Open a grid, or any table of a grid's folder", list(FILE_FILTERS))
+
+
+def synthetic_name(parent: QWidget) -> str | None:
+    question = "The number of nodes, or nodes:lines"
+    text, accepted = QInputDialog.getText(parent, "A synthetic grid", question, text="127:171")
+    return f"synthetic:{text.strip()}" if accepted else None
+
+
+def _new_path(parent: QWidget, title: str, name: str, suffixes: dict[str, str]) -> Path | None:
+    """The dialog adds the chosen filter's ending itself, so that it can ask before replacing."""
+    dialog = QFileDialog(parent, title)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(suffixes))
+    dialog.setDefaultSuffix(next(iter(suffixes.values())))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
+    dialog.selectFile(name)
+    accepted = dialog.exec() == QDialog.DialogCode.Accepted
+    dialog.deleteLater()
+    return Path(dialog.selectedFiles()[0]) if accepted else None
+
+
+def save_path(parent: QWidget, title: str, stem: str) -> Path | None:
+    name = re.sub(r"\W+", "-", stem).strip("-") + RESULT_SUFFIX
+    return _new_path(parent, title, name, {RESULTS: RESULT_SUFFIX})
+
+
+def export_path(parent: QWidget, stem: str) -> Path | None:
+    suffixes = {f"{kind} (*{suffix})": suffix for suffix, kind in FORMATS.items()}
+    return _new_path(parent, "Export the plot or its data", stem, suffixes)
+
+
+def ask(parent: QWidget, question: str, *answers: str) -> str | None:
+    """The answer that the user chose, or None for Cancel. The first is the default."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "swinglab", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    box.deleteLater()
+    return next(
+        (a for a, b in zip(answers, buttons, strict=True) if b is box.clickedButton()), None
+    )
+
+
+def inform(parent: QWidget, title: str, markup: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, markup, parent=parent)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()

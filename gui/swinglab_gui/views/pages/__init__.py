@@ -1,0 +1,15 @@
+"""One page for each desk of the model."""
+
+from collections.abc import Callable
+
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views.pages.control import ControlPage
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.pages.setup import SetupPage
+from swinglab_gui.views.pages.sweep import SweepPage
+
+PAGES: dict[str, Callable[[Workbench], Page]] = {
+    "setup": SetupPage,
+    "sweep": SweepPage,
+    "control": ControlPage,
+}

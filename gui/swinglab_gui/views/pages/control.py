@@ -1,0 +1,103 @@
+"""The Control page."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QListWidget, QSlider
+
+from swinglab_gui.model import fields, wording
+from swinglab_gui.model.context import Action
+from swinglab_gui.model.control.desk import FIND_TIP
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views import theme
+from swinglab_gui.views.forms import Section
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.widgets import Button, Choice, Line, Text, row
+
+SWATCH = 12
+
+
+class ControlPage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.control, charts=6)
+        self._control = control = bench.control
+        self.cases = Choice(control.choose_case)
+        self.cases.setPlaceholderText("None yet")
+        self.cases.setAccessibleName("Operating point")
+        self.finder = Button(Action("Find", control.find, tip=FIND_TIP), "compact")
+        self.runs = QListWidget()
+        self.runs.setAccessibleName("Runs")
+        self.runs.setIconSize(QSize(SWATCH, SWATCH))
+        self.runs.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.runs.currentRowChanged.connect(self._choose_run)
+        self._listed: list[tuple[str, str]] = []
+        self._run_section = Section("Runs", self.runs)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(1)
+        self.slider.setAccessibleName("Step")
+        self.slider.valueChanged.connect(control.go_to)
+        self._count, self._nodes = Text(name="title"), Line(name="muted")
+        self._count.setFixedWidth(92)
+        start = self.form(control.start_form, fields.START)
+        settings = [
+            Section("Operating point", self.cases, start, self.finder),
+            Section("Next node", self.form(control.form, fields.STRATEGY)),
+            Section("Feedback", self.form(control.form, fields.FEEDBACK)),
+            Section("Measurement", self.form(control.form, fields.MEASUREMENT), folded=True),
+            self._run_section,
+        ]
+        steps = row(self._count, (self.slider, 1), margins=(2, 0, 6, 0))
+        self.arrange(settings, self.chart_grid(2), row((steps, 37), (self._nodes, 63)))
+
+    def _choose_run(self, index: int) -> None:
+        if (case := self._control.case) and 0 <= index < len(case.runs):
+            self._control.choose_run(case.runs[index])
+
+    def refresh(self) -> None:
+        super().refresh()
+        control, step = self._control, self._control.shown
+        self.cases.offer([(case, case.label) for case in control.cases], control.case)
+        label = "Find another" if control.case else "Find one"
+        self.finder.offer(Action(label, control.find, not control.finding, FIND_TIP))
+        last = len(control.run.steps) - 1 if control.run else 0
+        self.slider.blockSignals(True)
+        self.slider.setRange(0, max(last, 0))
+        self.slider.setValue(control.position)
+        self.slider.blockSignals(False)
+        self.slider.setEnabled(last > 0)
+        self._count.say(f"Step {control.position} of {last}" if step else "No steps")
+        if step and step.controlled:
+            self._nodes.say(f"Controlled: {wording.listed(step.controlled)}")
+        else:
+            self._nodes.say("Press Step, or click any node on the map to control it." * bool(step))
+        self._list_runs()
+
+    def _list_runs(self) -> None:
+        case, run = self._control.case, self._control.run
+        self._run_section.setVisible(case is not None)
+        if case is None or run is None:
+            return
+        colours = theme.current().colours
+        listed = [(f"{case.name(r)}\n{r.outcome}", colours[case.colour(r)]) for r in case.runs]
+        self.runs.blockSignals(True)
+        if listed != self._listed:
+            self._listed = listed
+            self.runs.clear()
+            for number, (text, colour) in enumerate(listed):
+                self.runs.addItem(text)
+                self.runs.item(number).setIcon(_swatch(colour))
+            self.runs.setFixedHeight(len(listed) * self.runs.sizeHintForRow(0) + 4)
+        self.runs.setCurrentRow(case.runs.index(run))
+        self.runs.blockSignals(False)
+
+
+def _swatch(colour: str) -> QIcon:
+    pixmap = QPixmap(4 * SWATCH, 4 * SWATCH)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawEllipse(pixmap.rect().adjusted(4, 4, -4, -4))
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon

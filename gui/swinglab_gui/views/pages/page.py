@@ -1,0 +1,91 @@
+"""What every page has: settings on the left, a headline with buttons, a map and charts."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QWidget
+
+from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.form import Field, Form
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.pictures import NodeMap
+from swinglab_gui.views.forms import FormView
+from swinglab_gui.views.plots.card import Card
+from swinglab_gui.views.widgets import GAP, Button, Line, Part, Text, column, frame, row
+
+SIDEBAR_WIDTH, MOST_BUTTONS = 256, 4
+MAP_SHARE, CHART_SHARE = 37, 63
+MAP_HINT = "The map appears when a grid has loaded."
+
+
+class Page(QWidget):
+    """A subclass fills `sidebar` and `body`, and calls `arrange`."""
+
+    def __init__(self, bench: Workbench, desk: Desk, charts: int) -> None:
+        super().__init__()
+        self.bench, self.context, self.desk = bench, bench.context, desk
+        self.map = Card(bench, desk, MAP_HINT)
+        self.charts = [Card(bench, desk) for _ in range(charts)]
+        self.forms: list[FormView] = []
+        self.node_map: NodeMap | None = None
+        self.headline, self.detail = Line(name="headline"), Line(name="muted")
+        self.buttons = [Button() for _ in range(MOST_BUTTONS - 1)] + [Button(name="primary")]
+        self._why_stale, self.renew = Text(wrap=True), Button(name="compact")
+        self.stale = frame("stale", row((self._why_stale, 1), self.renew, margins=(12, 4, 5, 4)))
+        self.sidebar = QScrollArea()
+
+    @property
+    def cards(self) -> list[Card]:
+        return [self.map, *self.charts]
+
+    def form(self, form: Form, fields: Iterable[Field]) -> FormView:
+        self.forms.append(FormView(self.context, form, fields))
+        return self.forms[-1]
+
+    def chart_grid(self, columns: int) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setSpacing(GAP)
+        for number, card in enumerate(self.charts):
+            grid.addWidget(card, *divmod(number, columns))
+        return grid
+
+    def arrange(
+        self, settings: Iterable[Part], charts: QLayout, footer: Part | None = None
+    ) -> None:
+        holder = QWidget()
+        holder.setLayout(column(*settings, None, margins=(14, 12, 12, 12), gap=12))
+        self.sidebar.setObjectName("sidebar")
+        self.sidebar.setWidget(holder)
+        self.sidebar.setWidgetResizable(True)
+        self.sidebar.setFixedWidth(SIDEBAR_WIDTH)
+        self.sidebar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        words = column(self.headline, self.detail, margins=(2, 0, 0, 0), gap=0)
+        main = column(
+            row((words, 1), *self.buttons, gap=6),
+            self.stale,
+            (row((self.map, MAP_SHARE), (charts, CHART_SHARE)), 1),
+            *([footer] if footer else []),
+            margins=(12, 8, 12, 10),
+        )
+        self.setLayout(row(self.sidebar, (main, 1), gap=0))
+        self.stale.hide()
+
+    def refresh(self) -> None:
+        """Bring the words and inputs up to date, and tell the cards what to draw."""
+        desk = self.desk
+        for line, text in zip((self.headline, self.detail), desk.headline(), strict=True):
+            line.say(text)
+        actions = [None] * MOST_BUTTONS + desk.actions()
+        for button, action in zip(self.buttons, actions[-MOST_BUTTONS:], strict=True):
+            button.offer(action)
+        if staleness := desk.staleness():
+            self._why_stale.say(staleness[0])
+            self.renew.offer(staleness[1])
+        self.stale.setVisible(staleness is not None)
+        for form in self.forms:
+            form.refresh()
+        if scene := desk.scene:
+            self.node_map = desk.node_map(scene)
+            for card, picture in zip(self.cards, [self.node_map, *desk.charts(scene)], strict=True):
+                card.want(picture, staleness is not None)

@@ -1,0 +1,86 @@
+"""The Set-up page."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QScrollArea
+
+from swinglab.grids.catalogue import catalogue
+from swinglab_gui.model import fields
+from swinglab_gui.model.presets import presets
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views import dialogs
+from swinglab_gui.views.forms import Section, labelled
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.widgets import Choice, Text, column, frame, rich, row, tooltip
+
+FIGURES = 5
+SYNTHETIC, FILE = "Synthetic…", "From a file…"
+
+
+class SetupPage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.setup, charts=2)
+        self.presets, self.grids = Choice(bench.choose_preset), Choice(self._choose_grid)
+        self.presets.setPlaceholderText("Your own settings")
+        self.presets.setAccessibleName("Preset")
+        self.grids.setToolTip(tooltip("All but germany are downloaded on first use."))
+        self._story = Text(name="small", wrap=True)
+        self._figures = [(Text(name="figure"), Text(name="small")) for _ in range(FIGURES)]
+        self.remarks = Text(wrap=True)
+        self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._system = self.form(self.context.system_form, fields.SYSTEM)
+        self.options = Section(
+            "Import options", self.form(self.desk.form, fields.IMPORT), folded=True
+        )
+        settings = [
+            Section("Preset", self.presets, self._story),
+            Section("Grid and model", labelled("Grid", self.grids), self._system),
+            self.options,
+            Section("Computation", self.form(self.context.solver_form, fields.SOLVER)),
+        ]
+        tiles = [(column(value, label, None, gap=0), 1) for value, label in self._figures]
+        notes = QScrollArea()
+        notes.setObjectName("notes")
+        notes.setWidget(self.remarks)
+        notes.setWidgetResizable(True)
+        notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        notes.setFixedHeight(112)
+        facts = frame("card", column(row(*tiles), notes, margins=(16, 12, 12, 8), gap=10))
+        self.arrange(settings, column(facts, (self.chart_grid(2), 1)))
+        self._message = self.context.message
+
+    def _choose_grid(self, choice: str) -> None:
+        asking = {SYNTHETIC: dialogs.synthetic_name, FILE: dialogs.grid_path}
+        if source := asking[choice](self) if choice in asking else choice:
+            self.bench.open(source)
+        self.refresh()
+
+    def refresh(self) -> None:
+        super().refresh()
+        setup = self.bench.setup
+        known = {scenario.name: scenario.title for scenario in presets()}
+        self.presets.offer(list(known.items()), setup.preset and setup.preset.name)
+        self._story.say(setup.preset.description if setup.preset else "")
+        self._story.setVisible(bool(self._story.words))
+        grids = {entry.name: entry.name for entry in catalogue()}
+        grids.setdefault(setup.source, Path(setup.source).name)
+        self.grids.offer([*grids.items(), (SYNTHETIC, SYNTHETIC), (FILE, FILE)], setup.source)
+        for key in fields.MACHINE_ONLY:
+            self._system.rows[key].setVisible(self.context.system_form["model"] == "machine")
+        message = self.context.message
+        if message is not self._message and message:
+            self._message = message
+            if any(field.label in message.text for field in fields.IMPORT):
+                self.options.fold(False)
+        if scene := setup.scene:
+            for labels, texts in zip(self._figures, setup.figures(scene), strict=True):
+                for label, text in zip(labels, texts, strict=True):
+                    label.say(text)
+            self.remarks.setText(
+                "".join(
+                    f"<p style='margin: 0 0 5px'><b>{rich(heading)}.</b> {rich(text)}</p>"
+                    for heading, text in setup.remarks(scene)
+                )
+            )

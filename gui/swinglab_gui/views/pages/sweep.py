@@ -1,0 +1,19 @@
+"""The Sweep page."""
+
+from swinglab_gui.model import fields
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views.forms import Section
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.widgets import column, row
+
+
+class SweepPage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.sweep, charts=4)
+        settings = [
+            Section("Sweep", self.form(self.desk.form, fields.SWEEP)),
+            Section("Lyapunov exponent", self.form(self.desk.form, fields.SWEEP_EXPONENT)),
+        ]
+        deviation, exponent, profile, vector = self.charts
+        state = row((profile, 1), (vector, 1))
+        self.arrange(settings, column((deviation, 1), (exponent, 1), (state, 1)))

@@ -1,0 +1,155 @@
+"""What all plots share: hovering, clicking, zooming, and pens."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QContextMenuEvent, QMouseEvent, QPen
+
+from swinglab.support.arrays import Floats
+from swinglab_gui.pictures import Layer, Scale
+from swinglab_gui.views import theme
+
+# How near the pointer has to be, and how far it may move during a click, in pixels.
+REACH, CLICK_SLACK = 11.0, 4
+# pyqtgraph draws each distinct dot once and then copies it, so few shades are fast.
+SHADES = 33
+Target = tuple[str, Any]
+
+
+def pen(role: str, width: float = 1.0, opacity: float = 1.0) -> QPen:
+    return _pen(theme.current(), role, width, opacity)
+
+
+@cache
+def _pen(_: theme.Theme, role: str, width: float, opacity: float) -> QPen:
+    return pg.mkPen(theme.colour(role, opacity), width=width)
+
+
+def brush(role: str, opacity: float = 1.0) -> QBrush:
+    return _brush(theme.colour(role, opacity).rgba())
+
+
+@cache
+def _brush(rgba: int) -> QBrush:
+    return QBrush(QColor.fromRgba(rgba))
+
+
+@cache
+def _ramp(look: theme.Theme, scale: Scale) -> list[QBrush]:
+    colours = pg.ColorMap(None, list(look.ramps[scale])).getLookupTable(nPts=SHADES, mode="qcolor")
+    return [*map(QBrush, colours), QBrush(QColor(look.colours["card"]))]
+
+
+def shades(layer: Layer) -> list[QBrush]:
+    """A brush for each value; the background's for an unknown one."""
+    ramp = _ramp(theme.current(), layer.scale)
+    levels = np.nan_to_num(np.round(layer.shares * (SHADES - 1)), nan=SHADES)
+    return [ramp[level] for level in levels.astype(int).ravel()]
+
+
+class Canvas(pg.GraphicsView):
+    """Each signal carries the `Target` under the pointer, or None, and a place on the screen."""
+
+    hovered = Signal(object, object)
+    clicked = Signal(object, object)
+    menu_wanted = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__(background=None)
+        self.box = pg.ViewBox(enableMenu=False)
+        self.box.disableAutoRange()
+        self.box.sigRangeChangedManually.connect(self._keep_zoom)
+        self.zoomed = False
+        self._pressed: QPointF | None = None
+        self.setMinimumSize(120, 60)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setStyleSheet("background: transparent")
+
+    def draw(self, picture: Any) -> None:
+        raise NotImplementedError
+
+    def target_at(self, pixel: Floats) -> Target | None:
+        raise NotImplementedError
+
+    def frame_data(self) -> None:
+        """Bring all the data into view."""
+        raise NotImplementedError
+
+    def fit(self) -> None:
+        self.zoomed = False
+        self.frame_data()
+
+    def _keep_zoom(self) -> None:
+        self.zoomed = True
+
+    def pixels(self, x: Any, y: Any) -> Floats:
+        """Where data lies in this widget, shaped (point, 2)."""
+        self.box.updateMatrix()
+        onto = self.box.childGroup.sceneTransform() * self.viewportTransform()
+        across, down = onto.m11() * np.asarray(x), onto.m22() * np.asarray(y)
+        return np.column_stack([across + onto.dx(), down + onto.dy()])
+
+    def _under(self, point: Any) -> Target | None:
+        return self.target_at(np.array([point.x(), point.y()], dtype=float))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        target = None if event.buttons() else self._under(event.position())
+        shape = Qt.CursorShape.PointingHandCursor if target else Qt.CursorShape.ArrowCursor
+        self.viewport().setCursor(shape)
+        self.hovered.emit(target, event.globalPosition().toPoint())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self.hovered.emit(None, None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed = event.position()
+            super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pressed, self._pressed = self._pressed, None
+        if pressed is not None:
+            super().mouseReleaseEvent(event)
+            if (event.position() - pressed).manhattanLength() <= CLICK_SLACK:
+                self.clicked.emit(self._under(pressed), event.globalPosition().toPoint())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._under(event.position()) is None:
+            self.fit()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_wanted.emit(self._under(event.pos()), event.globalPos())
+
+
+def nearest(pixels: Floats, pixel: Floats) -> tuple[float, int]:
+    """The distance to the nearest point, and its index."""
+    distances = np.nan_to_num(np.hypot(*(pixels - pixel).T), nan=np.inf)
+    return float(distances.min()), int(distances.argmin())
+
+
+class Items:
+    """Plot items of one kind, made when first needed and then reused."""
+
+    def __init__(self, box: pg.ViewBox, make: Any, depth: int) -> None:
+        self._box, self._make, self._depth = box, make, depth
+        self._items: list[Any] = []
+        self._used = 0
+
+    def take(self) -> Any:
+        if self._used == len(self._items):
+            self._items.append(self._make())
+            self._box.addItem(self._items[-1], ignoreBounds=True)
+            self._items[-1].setZValue(self._depth)
+        self._used += 1
+        self._items[self._used - 1].show()
+        return self._items[self._used - 1]
+
+    def release(self) -> None:
+        for item in self._items[: self._used]:
+            item.hide()
+        self._used = 0

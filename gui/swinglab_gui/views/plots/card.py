@@ -1,0 +1,136 @@
+"""A picture with its title, key and menu."""
+
+import re
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolTip
+
+from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.pictures import Chart, Heatmap, NodeMap, Picture, is_empty, same
+from swinglab_gui.views import dialogs, theme
+from swinglab_gui.views.plots.canvas import Canvas, Target
+from swinglab_gui.views.plots.chart import ChartCanvas
+from swinglab_gui.views.plots.grid_map import MapCanvas
+from swinglab_gui.views.plots.heatmap import HeatmapCanvas
+from swinglab_gui.views.plots.keys import ColourBar, legend
+from swinglab_gui.views.widgets import Choice, Line, Text, column, icon_button, row, tooltip
+
+STALE_OPACITY = 0.5
+_CANVASES = {Chart: ChartCanvas, NodeMap: MapCanvas, Heatmap: HeatmapCanvas}
+
+
+class Card(QFrame):
+    """`want` only notes a picture; `catch_up` draws it, when the window has time."""
+
+    def __init__(self, bench: Workbench, desk: Desk, hint: str = "") -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._bench, self._desk = bench, desk
+        self.picture: Picture | None = None
+        self.canvas: Canvas | None = None
+        self._wanted: tuple[Picture, bool, bool] | None = None
+        self._drawn: tuple[Picture, bool, bool] | None = None
+        self._title, self._hint = Line(name="title"), Text(hint, "hint", wrap=True)
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._legend, self._x_label = Text(name="small", wrap=True), Text(name="small")
+        self._x_label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.layers, self._bar = Choice(desk.choose_colour, "layer"), ColourBar()
+        self.layers.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self.layers.setToolTip("What the colours show")
+        self._fit = icon_button("fit", "Show the whole map", self._show_all)
+        self.exporter = icon_button("export", "Export this plot or its data", self.export)
+        self._middle = column((self._hint, 1))
+        head = row((self._title, 1), self.layers, self._fit, self.exporter, gap=3)
+        foot = row((self._legend, 1), self._x_label)
+        self.setLayout(
+            column(head, (self._middle, 1), self._bar, foot, margins=(11, 6, 8, 6), gap=1)
+        )
+        for widget in (self.layers, self._bar, self._fit, self.exporter):
+            widget.hide()
+
+    @property
+    def behind(self) -> bool:
+        return self._wanted is not None
+
+    def want(self, picture: Picture, stale: bool) -> None:
+        self._wanted = (picture, stale, theme.current() is theme.DARK)
+
+    def catch_up(self) -> bool:
+        """Whether there was anything to draw."""
+        wanted, self._wanted = self._wanted, None
+        if wanted is None or same(wanted, self._drawn):
+            return False
+        self._drawn = wanted
+        self._draw(*wanted[:2])
+        return True
+
+    def _draw(self, picture: Picture, stale: bool) -> None:
+        self.picture, empty = picture, is_empty(picture)
+        is_map = isinstance(picture, NodeMap)
+        self._title.say(picture.title)
+        self._hint.say(picture.hint if isinstance(picture, Chart) else "")
+        self._legend.setText("" if empty else legend(picture))
+        self._x_label.say("" if empty or isinstance(picture, NodeMap) else picture.x_label)
+        self._hint.setVisible(empty)
+        self.exporter.setVisible(not empty)
+        self._fit.setVisible(is_map)
+        self._bar.setVisible(not isinstance(picture, Chart))
+        self.layers.setVisible(isinstance(picture, NodeMap) and len(picture.layers) > 1)
+        if isinstance(picture, NodeMap):
+            self.layers.offer([(x.name, x.name) for x in picture.layers], picture.layer.name)
+        if not isinstance(picture, Chart):
+            self._bar.draw(picture.layer)
+        if not empty:
+            self.canvas = self.canvas or self._new_canvas(picture)
+            self.canvas.box.setOpacity(STALE_OPACITY if stale else 1)
+            self.canvas.draw(picture)
+        if self.canvas:
+            self.canvas.setVisible(not empty)
+
+    def _new_canvas(self, picture: Picture) -> Canvas:
+        canvas = _CANVASES[type(picture)]()
+        canvas.hovered.connect(self._hover)
+        canvas.clicked.connect(self._click)
+        canvas.menu_wanted.connect(self._menu)
+        self._middle.addWidget(canvas, 1)
+        return canvas
+
+    def _show_all(self) -> None:
+        if self.canvas:
+            self.canvas.fit()
+
+    def _hover(self, target: Target | None, place: QPoint) -> None:
+        lines = self._desk.describe(*target) if target else []
+        if lines:
+            text = tooltip(*filter(None, lines)).replace("<qt>", "<p style='white-space:pre'><b>")
+            QToolTip.showText(place, text.replace("<br>", "</b><br>", 1), self)
+        else:
+            QToolTip.hideText()
+
+    def _click(self, target: Target | None) -> None:
+        if target:
+            self._desk.pick(*target)
+        else:
+            self._bench.context.select(None)
+
+    def _menu(self, target: Target | None, place: QPoint) -> None:
+        QToolTip.hideText()
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        offers = self._bench.offers(*target) if target else []
+        if target and offers:
+            menu.addAction(self._desk.describe(*target)[0].replace("&", "&&")).setEnabled(False)
+        for action in offers:
+            menu.addAction(action.label, action.run).setEnabled(action.enabled)
+        menu.addSeparator()
+        menu.addAction("Show all", self._show_all)
+        menu.addAction("Export…", self.export)
+        menu.popup(place)
+
+    def export(self) -> None:
+        if (picture := self.picture) is not None:
+            words = re.findall(r"[a-z]{2,}", picture.title.partition("(")[0].lower())
+            if path := dialogs.export_path(self, "-".join([self._desk.name, *words])):
+                self._bench.export(picture, path)

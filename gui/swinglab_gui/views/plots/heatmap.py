@@ -1,0 +1,51 @@
+"""A table of coloured cells."""
+
+from functools import partial
+
+import numpy as np
+import pyqtgraph as pg
+
+from swinglab.support.arrays import Floats
+from swinglab_gui.pictures import Heatmap
+from swinglab_gui.views.plots.axes import AxesCanvas
+from swinglab_gui.views.plots.canvas import Items, Target, pen, shades
+
+MOST_TICKS = 8
+
+
+class HeatmapCanvas(AxesCanvas):
+    def __init__(self) -> None:
+        super().__init__()
+        self.box.setMouseEnabled(False, False)
+        self._shape = (1, 1)
+        self._cells = Items(self.box, partial(pg.BarGraphItem, x=[0], height=[0], width=1), 0)
+        self._marks = Items(self.box, partial(pg.ScatterPlotItem, antialias=True), 1)
+
+    def draw(self, picture: Heatmap) -> None:
+        self.dress()
+        self._shape = (len(picture.y), len(picture.x))
+        for axis, values in ((self.x_axis, picture.x), (self.y_axis, picture.y)):
+            ticks = range(0, len(values), -(-len(values) // MOST_TICKS))
+            axis.setTicks([[(tick, f"{values[tick]:.3g}") for tick in ticks]])
+        self._cells.release()
+        self._marks.release()
+        y, x = np.indices(self._shape).reshape(2, -1)
+        look = {"brushes": shades(picture.layer), "pen": pen("border")}
+        self._cells.take().setOpts(x=x, y0=y - 0.5, width=1, height=1, **look)
+        for mark in picture.marks:
+            y, x = np.divmod(mark.nodes, len(picture.x))
+            for outline in (pen("card", 4.5), pen(mark.colour, 2)):
+                self._marks.take().setData(
+                    x, y, symbol=mark.shape, size=13, pen=outline, brush=None
+                )
+        self.frame_data()
+
+    def frame_data(self) -> None:
+        rows, columns = self._shape
+        self.box.setRange(xRange=(-0.5, columns - 0.5), yRange=(-0.5, rows - 0.5), padding=0)
+
+    def target_at(self, pixel: Floats) -> Target | None:
+        origin, next_cell = self.pixels([0, 1], [0, 1])
+        x, y = np.round((pixel - origin) / (next_cell - origin)).astype(int)
+        rows, columns = self._shape
+        return ("cell", y * columns + x) if 0 <= x < columns and 0 <= y < rows else None

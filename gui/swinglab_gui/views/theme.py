@@ -1,0 +1,100 @@
+"""The light and the dark look. The series colours follow Okabe and Ito's colour-blind-safe set."""
+
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFontDatabase, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+from swinglab_gui.pictures import RAMPS, Scale
+
+FONT_PIXELS = 13
+# Bare Linux desktops fall back on DejaVu Sans, which is a fifth wider than these.
+NARROWER_FONTS = ("Inter", "Noto Sans", "Cantarell", "Liberation Sans")
+_ICONS = Path(str(resources.files("swinglab_resources") / "icons"))
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    colours: dict[str, str]
+    ramps: dict[Scale, tuple[str, ...]]
+
+
+# fmt: off
+LIGHT = Theme(
+    {
+        "window": "#f2f4f7", "card": "#ffffff", "field": "#f8f9fb", "border": "#e1e5ea",
+        "outline": "#c6ccd5", "ink": "#1c2430", "muted": "#5c6775", "disabled": "#a3abb6",
+        "accent": "#0b69b7", "accent_tint": "#e2eef9", "button": "#0b69b7",
+        "button_hover": "#09599c", "error_tint": "#fbe3dd", "stale_tint": "#fcefcf",
+        "blue": "#0072b2", "orange": "#e69f00", "green": "#009e73", "red": "#d55e00",
+        "purple": "#c0609a", "sky": "#56b4e9", "grey": "#939ca8", "faint": "#c9ced6",
+    },
+    RAMPS,
+)
+_GLOW = ("#59626f", "#9c5a9c", "#e5714e", "#f7b043", "#fdf2a6")
+DARK = Theme(
+    {
+        "window": "#14181e", "card": "#1d232b", "field": "#181d24", "border": "#2b333e",
+        "outline": "#414b59", "ink": "#e6eaf0", "muted": "#9aa5b3", "disabled": "#5c6673",
+        "accent": "#66b3f5", "accent_tint": "#22384e", "button": "#1f74c0",
+        "button_hover": "#2b84d4", "error_tint": "#51271f", "stale_tint": "#473a18",
+        "blue": "#4aa3e8", "orange": "#f0b030", "green": "#2ec99b", "red": "#f47b35",
+        "purple": "#dd8cba", "sky": "#9bd6f7", "grey": "#7b8694", "faint": "#3d4653",
+    },
+    {
+        "signed": ("#9bd6f7", "#3b8fd4", "#59626f", "#e07a32", "#ffc98a"),
+        "rising": _GLOW,
+        "falling": _GLOW[::-1],
+    },
+)
+_PALETTE = {
+    "Window": "window", "WindowText": "ink", "Base": "card", "AlternateBase": "field",
+    "Text": "ink", "Button": "card", "ButtonText": "ink", "PlaceholderText": "muted",
+    "Highlight": "accent_tint", "HighlightedText": "ink", "ToolTipBase": "card",
+    "ToolTipText": "ink", "Link": "accent",
+}
+# fmt: on
+
+_current = [LIGHT]
+
+
+def current() -> Theme:
+    return _current[0]
+
+
+def colour(role: str, opacity: float = 1.0) -> QColor:
+    shade = QColor(current().colours[role])
+    shade.setAlphaF(opacity)
+    return shade
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(_ICONS / f"{name}.svg"))
+
+
+def apply_theme(name: str) -> None:
+    """Dress the whole application in "light", "dark", or whichever the "system" has."""
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    theme = DARK if name == "dark" or (name == "system" and system_is_dark) else LIGHT
+    if application.styleSheet() and theme is current():
+        return
+    _current[0] = theme
+    if not application.styleSheet():
+        application.setStyle("Fusion")
+        font = application.font()
+        if font.family() in ("DejaVu Sans", "Sans Serif"):
+            font.setFamily(next(filter(QFontDatabase.hasFamily, NARROWER_FONTS), font.family()))
+        font.setPixelSize(FONT_PIXELS)
+        application.setFont(font)
+    palette = QPalette(colour("card"), colour("window"))
+    for role, shade in _PALETTE.items():
+        palette.setColor(QPalette.ColorRole[role], colour(shade))
+    application.setPalette(palette)
+    sheet = Template((resources.files(__package__) / "style.qss").read_text("utf-8"))
+    application.setStyleSheet(sheet.substitute(theme.colours, icons=_ICONS.as_posix()))

@@ -1,0 +1,181 @@
+"""Small building blocks. All text passes through `rich`, so none is ever read as markup."""
+
+import html
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QStyledItemDelegate,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from swinglab_gui.model.context import Action
+from swinglab_gui.views import theme
+
+GAP = 8
+Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""A widget or layout, perhaps with its stretch; None is a stretching space."""
+
+
+def rich(text: str) -> str:
+    """Text as HTML that shows it as typed, with the subscripts of K_c and N_c."""
+    return re.sub(r"\b([KN])_c\b", r"\1<sub>c</sub>", html.escape(text)).replace("  ", " &nbsp;")
+
+
+def tooltip(*lines: str) -> str:
+    return "<qt>" + "<br>".join(map(rich, lines)) + "</qt>" if any(lines) else ""
+
+
+def _fill(box: Box, parts: Sequence[Part], margins: Sequence[int], gap: int) -> Box:
+    box.setContentsMargins(*margins)
+    box.setSpacing(gap)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item, stretch)
+        else:
+            box.addWidget(item, stretch)
+    return box
+
+
+def row(*parts: Part, margins: Sequence[int] = (0, 0, 0, 0), gap: int = GAP) -> QHBoxLayout:
+    return _fill(QHBoxLayout(), parts, margins, gap)
+
+
+def column(*parts: Part, margins: Sequence[int] = (0, 0, 0, 0), gap: int = GAP) -> QVBoxLayout:
+    return _fill(QVBoxLayout(), parts, margins, gap)
+
+
+def frame(name: str, layout: QLayout) -> QFrame:
+    """`name` chooses its look in the style sheet."""
+    widget = QFrame()
+    widget.setObjectName(name)
+    widget.setLayout(layout)
+    return widget
+
+
+class Text(QLabel):
+    def __init__(self, text: str = "", name: str = "", *, wrap: bool = False) -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(wrap)
+        self.say(text)
+
+    def say(self, text: str) -> None:
+        self.words = text
+        self.setText(rich(text))
+
+
+class Line(Text):
+    """One line that ends in an ellipsis where it does not fit, and never widens the window."""
+
+    def __init__(self, text: str = "", name: str = "") -> None:
+        super().__init__(text, name)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        """With room for a subscript, so that nothing moves when one appears."""
+        return QSize(0, self.fontMetrics().height() + 4)
+
+    minimumSizeHint = sizeHint
+
+    def say(self, text: str) -> None:
+        self.words = text
+        shown = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width())
+        self.setText(rich(shown))
+        self.setToolTip(tooltip(text) if shown != text else "")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.say(self.words)
+
+
+def finish_typing() -> None:
+    """Commit a half-typed number: shortcuts and some platforms' buttons do not move the focus."""
+    if (focused := QApplication.focusWidget()) and focused.inherits("QLineEdit"):
+        focused.clearFocus()
+
+
+class Button(QPushButton):
+    """Shows an `Action`, which may be another one at each refresh."""
+
+    def __init__(self, action: Action | None = None, name: str = "") -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.clicked.connect(self._run)
+        self.action = action
+        if action:
+            self.offer(action)
+
+    def offer(self, action: Action | None) -> None:
+        self.action = action
+        if self.parentWidget():
+            self.setVisible(action is not None)
+        if action:
+            self.setText(action.label.replace("&", "&&"))
+            self.setEnabled(action.enabled)
+            self.setToolTip(tooltip(action.tip))
+
+    def _run(self) -> None:
+        action = self.action
+        finish_typing()
+        if action:
+            action.run()
+
+
+def icon_button(icon: str, tip: str, run: Callable[[], Any]) -> QToolButton:
+    button = QToolButton()
+    button.setIcon(theme.icon(icon))
+    button.setToolTip(tip)
+    button.setAccessibleName(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(lambda: run())
+    return button
+
+
+class Choice(QComboBox):
+    """A list of values with their labels; `chosen` gets the value that the user picks."""
+
+    def __init__(self, chosen: Callable[[Any], Any], name: str = "") -> None:
+        super().__init__()
+        self.setObjectName(name)
+        self.setItemDelegate(QStyledItemDelegate(self))
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._options: list[tuple[Any, str]] = []
+        self.activated.connect(lambda index: chosen(self._options[index][0]))
+
+    def offer(self, options: Sequence[tuple[Any, str]], current: Any) -> None:
+        if list(options) != self._options:
+            self._options = list(options)
+            self.clear()
+            self.addItems([label for _, label in options])
+        values = [value for value, _ in options]
+        if not self.view().isVisible():
+            self.setCurrentIndex(values.index(current) if current in values else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * GAP)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the sidebar must not change a setting."""
+        event.ignore()

@@ -1,0 +1,174 @@
+"""The main window."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStackedWidget
+
+from swinglab_gui.model.context import Action
+from swinglab_gui.model.tables import node_columns
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views import dialogs, theme
+from swinglab_gui.views.bars import MessageBar, StatusBar
+from swinglab_gui.views.commands import Commands
+from swinglab_gui.views.pages import PAGES
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.table import Table
+from swinglab_gui.views.widgets import Button, column, frame, row
+
+TICK_MS = 10
+SMALLEST_SIZE = (1080, 620)
+TABLE_WIDTH = 400
+# In a narrower window the node table takes the place of the sidebar.
+ROOMY_WIDTH = 1700
+
+
+class Window(QMainWindow):
+    """Each tick does one small thing, such as drawing one plot, so that input never waits."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self.bench, self.context = bench, bench.context
+        theme.apply_theme(self.context.preferences.theme)
+        self.setWindowIcon(theme.icon("app"))
+        self.setMinimumSize(*SMALLEST_SIZE)
+        self.setAcceptDrops(True)
+        self.pages: dict[str, Page] = {}
+        self._stack, self._outdated, self._leaving = QStackedWidget(), True, False
+        self._turn = 0
+        self.tabs = {name: self._tab(name) for name in bench.desks}
+        self.messages, self.status = MessageBar(self.context), StatusBar(bench)
+        self.table = Table(self._select, self._activate)
+        self.table.setObjectName("table")
+        self.table.setFixedWidth(TABLE_WIDTH)
+        self.table_switch = Button(
+            Action("Nodes", self._invalidate, tip="The node table."), "compact"
+        )
+        self.table_switch.setCheckable(True)
+        self.commands = Commands(self)
+        self.commands.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        tip = "Copy the command line that repeats what this page shows."
+        self.copier = Button(
+            Action("Copy as command", self.commands.copy_command, tip=tip), "compact"
+        )
+        tabs = row(*self.tabs.values(), gap=2)
+        header = row(
+            tabs, None, self.commands, self.copier, self.table_switch, margins=(6, 0, 12, 0)
+        )
+        middle = row((self._stack, 1), self.table, gap=0)
+        parts = (frame("header", header), self.messages, (middle, 1), self.status)
+        self.setCentralWidget(frame("", column(*parts, gap=0)))
+        self.context.changed.connect(self._invalidate)
+        self.context.asked.connect(self._ask)
+        self._clock = QTimer(self, interval=TICK_MS)
+        self._clock.timeout.connect(self._tick)
+        self._clock.start()
+        self._refresh()
+        self.centralWidget().setFocus()
+
+    @property
+    def page(self) -> Page:
+        """The page on show, which is built when first needed."""
+        name = self.context.page
+        if name not in self.pages:
+            self.pages[name] = PAGES[name](self.bench)
+            self._stack.addWidget(self.pages[name])
+        return self.pages[name]
+
+    @property
+    def settled(self) -> bool:
+        """Whether the screen shows the model as it is now."""
+        return not self._outdated and not any(card.behind for card in self.page.cards)
+
+    def _tab(self, name: str) -> Button:
+        tab = Button(Action(self.bench.desks[name].title, partial(self.context.show, name)), "tab")
+        tab.setCheckable(True)
+        return tab
+
+    def _invalidate(self) -> None:
+        self._outdated = True
+
+    def _tick(self) -> None:
+        self.bench.pump()
+        self.status.refresh()
+        if self.context.page not in self.pages:
+            self.page.ensurePolished()
+        elif self._outdated:
+            self._refresh()
+        else:
+            self._draw_one()
+
+    def _draw_one(self) -> None:
+        """The cards take turns, so that a busy one cannot starve the others."""
+        cards = self.page.cards
+        for _ in cards:
+            self._turn += 1
+            if cards[self._turn % len(cards)].catch_up():
+                return
+
+    def _refresh(self) -> None:
+        self._outdated, page = False, self.page
+        if self._stack.currentWidget() is not page:
+            self.centralWidget().setFocus()
+            self._stack.setCurrentWidget(page)
+        for name, tab in self.tabs.items():
+            tab.setChecked(name == self.context.page)
+        page.refresh()
+        self.messages.refresh()
+        self.copier.setEnabled(self.commands.refresh())
+        with_table = self.table_switch.isChecked()
+        self.table.setVisible(with_table)
+        page.sidebar.setVisible(not with_table or self.width() >= ROOMY_WIDTH)
+        if with_table and page.node_map:
+            self.table.show_columns(node_columns(page.node_map), page.node_map.selected)
+        document = self.bench.desk.document
+        name = f"{document.path.name}[*] – " if document and document.path else "[*]"
+        self.setWindowTitle(f"{name}swinglab")
+        self.setWindowModified(bool(document and document.unsaved))
+        self._draw_one()
+
+    def _select(self, node: int) -> None:
+        self.bench.desk.pick("node", node)
+
+    def _activate(self, node: int) -> None:
+        self.bench.desk.pick("map", node)
+
+    def _ask(self, question: str, action: Action) -> None:
+        """Later: a dialog's own event loop must not start in the middle of a tick."""
+        QTimer.singleShot(
+            0, self, lambda: dialogs.ask(self, question, action.label) and action.run()
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._invalidate()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()[:1]):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.bench.open(event.mimeData().urls()[0].toLocalFile())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        if self.bench.writing:
+            QTimer.singleShot(5 * TICK_MS, self, self.close)
+            return
+        if not self._leaving and (unsaved := self.bench.unsaved()):
+            self.context.show(unsaved[0].name)
+            pages = " and ".join(desk.title for desk in unsaved)
+            answer = dialogs.ask(self, f"There is unsaved work under {pages}.", "Save", "Discard")
+            if answer == "Save":
+                self.commands.save(lambda: QTimer.singleShot(0, self, self.close))
+            if answer != "Discard":
+                return
+        self._clock.stop()
+        self.hide()
+        self.bench.close()
+        event.accept()
+
+    def leave(self) -> None:
+        """Close without asking."""
+        self._leaving = True
+        self.close()
