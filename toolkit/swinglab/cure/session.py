@@ -98,7 +98,7 @@ class ControlSession:
             self._plan = settings, search(problem, self.solver, checkpoint)
         return self._plan[1]
 
-    def _solver_for(self, controlled: tuple[str, ...]) -> Solver:
+    def solver_for(self, controlled: tuple[str, ...]) -> Solver:
         """The steps on the way to a search's set stay on the engine that has tried them."""
         tried = self.strategy == "search" and self._plan and controlled in self._plan[1].failures
         return self.solver.for_volume() if tried else self.solver
@@ -106,7 +106,7 @@ class ControlSession:
     def step(self, node: str | None = None) -> Step:
         """Control one more node: this one, or else the suggested one."""
         controlled = extended(self, node)
-        solver = self._solver_for(controlled)
+        solver = self.solver_for(controlled)
         self.steps.append(control_step(self.operating, controlled, self.protocol, solver))
         return self.current
 
@@ -160,7 +160,7 @@ def run_to_end(
     done = {step.controlled: step for step in known}
 
     def take(controlled: tuple[str, ...]) -> None:
-        job = (session.operating, controlled, session.protocol, session._solver_for(controlled))
+        job = (session.operating, controlled, session.protocol, session.solver_for(controlled))
         key = f"step.{len(controlled)}"
         step = done.get(controlled) or checkpoint.remember(key, control_step, *job)
         session.steps.append(step)
