@@ -35,6 +35,13 @@ class Series:
     legend: str = ""
     kind: str = ""
     keys: Any = None
+    ids: Any = None
+    """Names each point in exported data."""
+
+    @property
+    def reach(self) -> Any:
+        """How far the error bars go down and up; `errors` has one row, or one for each."""
+        return np.broadcast_to(0.0 if self.errors is None else self.errors, (2, len(self.x)))
 
     def picking(self, kind: str, keys: Any) -> "Series":
         return replace(self, kind=kind, keys=keys)
@@ -74,6 +81,10 @@ class Layer:
     scale: Scale = "rising"
     span: tuple[float, ...] = (0.0,)
     digits: int = 2
+    clipped: bool = False
+    """Whether the colours cover `span` only."""
+    categories: tuple[tuple[str, str], ...] = ()
+    """Names and colours, if the values are indices of those."""
 
     @property
     def label(self) -> str:
@@ -81,7 +92,7 @@ class Layer:
 
     @property
     def limits(self) -> tuple[float, float]:
-        known = np.append(self.values[np.isfinite(self.values)], self.span)
+        known = np.append([] if self.clipped else self.values[np.isfinite(self.values)], self.span)
         if self.scale == "signed":
             reach = float(np.abs(known).max()) or 1.0
             return -reach, reach
@@ -92,7 +103,7 @@ class Layer:
     def shares(self) -> Floats:
         """Each value's place on the colour bar, from 0 to 1."""
         low, high = self.limits
-        return (self.values - low) / (high - low)
+        return np.clip((self.values - low) / (high - low), 0, 1)
 
     @property
     def emphasis(self) -> Floats:
@@ -139,6 +150,8 @@ class NodeMap:
     strokes: tuple[Stroke, ...] = ()
     selected: int | None = None
     title: str = "Map"
+    closed: Any = slice(None)
+    """Which of the lines are in service."""
 
     def states(self, node: int) -> list[str]:
         marked = [mark.name for mark in self.marks if node in mark.nodes]

@@ -32,11 +32,13 @@ def take_step(
     if session.steps and node is None and session.suggest() is None:
         return None
     controlled = extended(session, node) if session.steps else ()
-    step = next((step for step in known if step.controlled == controlled), None)
+    solver = session.solver_for(controlled)
+    wanted = controlled, solver.for_single_run(session.operating.system).engine
+    step = next((step for step in known if (step.controlled, step.engine) == wanted), None)
     if step is None:
-        step = run_window(session.operating, controlled, session.protocol, session.solver)
+        step = run_window(session.operating, controlled, session.protocol, solver)
         send(step)
-        step = with_spectrum(session.operating, step, session.solver, send)
+        step = with_spectrum(session.operating, step, solver, send)
     session.steps.append(step)
     return session
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 
 from swinglab.figures import style
@@ -43,6 +43,8 @@ def _colour(role: str) -> str:
 
 
 def _colouring(layer: Layer) -> dict[str, Any]:
+    if colours := [_colour(role) for _, role in layer.categories]:
+        return {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(colours) - 0.5}
     low, high = layer.limits
     ramp = LinearSegmentedColormap.from_list(layer.scale, RAMPS[layer.scale])
     return {"cmap": ramp, "vmin": low, "vmax": high}
@@ -83,16 +85,18 @@ def _outline(axes: Axes, mark: Mark, x: Any, y: Any) -> None:
 def _map(axes: Axes, picture: NodeMap) -> None:
     positions, layer = picture.positions, picture.layer
     for name, lines, colour, width in [
-        ("", picture.lines, "faint", 0.7),
+        ("", picture.lines[picture.closed], "faint", 0.7),
         *((stroke.name, stroke.lines, stroke.colour, 2.2) for stroke in picture.strokes),
     ]:
         look: dict[str, Any] = {"colors": _colour(colour), "linewidths": width, "zorder": 1}
         axes.add_collection(LineCollection(list(positions[lines]), label=name, **look))
     sizes = np.clip(6000 / len(positions), 1, 60) * (1 + 2 * layer.emphasis)
     for marker, nodes in (("o", ~picture.dead_trees), ("^", picture.dead_trees)):
-        look = {"edgecolors": style.GREY, "linewidths": 0.3, "zorder": 2} | _colouring(layer)
+        look = _colouring(layer) | {"edgecolors": style.GREY, "linewidths": 0.3, "zorder": 2}
         x, y = positions[nodes].T
-        dots = axes.scatter(x, y, sizes[nodes], layer.values[nodes], marker=marker, **look)
+        dots = axes.scatter(
+            x, y, sizes[nodes], layer.values[nodes], marker=marker, plotnonfinite=True, **look
+        )
     axes.plot([], [], "^", color=style.GREY, label="dead tree")
     for mark in picture.marks:
         _outline(axes, mark, *positions[mark.nodes].T)
@@ -109,5 +113,8 @@ def _heatmap(axes: Axes, picture: Heatmap) -> None:
         axis.set_ticks(ticks, [f"{values[tick]:.3g}" for tick in ticks])
     for mark in picture.marks:
         _outline(axes, mark, *np.divmod(mark.nodes, len(picture.x))[::-1])
-    axes.figure.colorbar(cells, ax=axes, label=layer.label)
+    for name, role in layer.categories:
+        axes.plot([], [], "s", color=_colour(role), label=name)
+    if not layer.categories:
+        axes.figure.colorbar(cells, ax=axes, label=layer.label)
     axes.set(xlabel=picture.x_label, ylabel=picture.y_label, title=picture.title)

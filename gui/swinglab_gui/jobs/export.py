@@ -1,9 +1,10 @@
 """Any picture as a figure or as a table, whatever the theme on screen."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from swinglab.support.errors import InputError
-from swinglab_gui.pictures import Chart, Heatmap, Picture
+from swinglab_gui.pictures import Chart, Heatmap, Picture, Series
 from swinglab_gui.work.messages import Send
 
 FORMATS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF drawing", ".csv": "CSV data"}
@@ -23,17 +24,24 @@ def export(send: Send, picture: Picture, caption: str, path: Path) -> None:
         save_figure(draw(picture, caption), path, overwrite=True)
 
 
+def _points(series: Series) -> Iterable[tuple[object, ...]]:
+    blank = [None] * len(series.x)
+    errors = (blank, blank) if series.errors is None else series.reach
+    return zip(series.ids or blank, series.x, series.y, *errors, strict=True)
+
+
 def _table(picture: Picture) -> tuple[list[str], list[list[object]]]:
     if isinstance(picture, Chart):
-        return ["series", picture.x_label, picture.title, "error"], [
-            [series.name, x, y, None if series.errors is None else series.errors[index]]
+        return ["series", "id", picture.x_label, picture.title, "error below", "error above"], [
+            [series.name, *cells]
             for series in picture.series
             if series.style != "ring"
-            for index, (x, y) in enumerate(zip(series.x, series.y, strict=True))
+            for cells in _points(series)
         ]
     if isinstance(picture, Heatmap):
+        names = dict(enumerate(name for name, _ in picture.layer.categories))
         return [picture.x_label, picture.y_label, picture.layer.label], [
-            [x, y, picture.layer.values[row, column]]
+            [x, y, names.get(value := picture.layer.values[row, column], value)]
             for row, y in enumerate(picture.y)
             for column, x in enumerate(picture.x)
         ]

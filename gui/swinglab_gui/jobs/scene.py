@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -44,9 +45,9 @@ class Scene:
 
 
 def scene_of(system: System) -> Scene:
-    from swinglab.analysis.synchronous import critical_coupling
+    from swinglab.analysis.synchronous import CriticalCoupling, critical_coupling
     from swinglab.grids.layout import node_positions
-    from swinglab.grids.topology import dead_ends, dead_trees
+    from swinglab.grids.topology import dead_ends, dead_trees, islanded
     from swinglab.models.system import build_system
 
     grid = system.grid
@@ -59,7 +60,8 @@ def scene_of(system: System) -> Scene:
         values = getattr(system, name)
         parameters[name] = None if (values == getattr(plain, name)).all() else float(values[0])
     topology = (node_positions(grid), dead_trees(grid), dead_ends(grid))
-    return Scene(system, *topology, critical_coupling(system), parameters, digest.hexdigest())
+    critical = CriticalCoupling(math.inf) if islanded(grid).any() else critical_coupling(system)
+    return Scene(system, *topology, critical, parameters, digest.hexdigest())
 
 
 def warm_up_loading(send: Send) -> None:

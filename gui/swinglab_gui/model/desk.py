@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from swinglab.engines.solver import Solver
-from swinglab_gui.jobs.files import Opened
+from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Action, Context
@@ -25,11 +25,13 @@ class Document:
     """A result that can be saved.
 
     `recipe` holds the command-line words that lead to its start from the bare grid, if any do.
+    `basis` is the key of the set-up that it belongs to.
     `revision` counts its changes, and `saved` is the revision in the file at `path`.
     """
 
     scene: Scene
     solver: Solver
+    basis: str | None
     recipe: list[str] | None = None
     values: dict[str, Any] = field(default_factory=dict)
     path: Path | None = None
@@ -95,14 +97,27 @@ class Desk(ABC):
     @property
     def outdated(self) -> bool:
         """Whether the result belongs to another system than the set-up's."""
-        shown, current = self.scene, self.context.scene
-        return bool(shown and current and shown.key != current.key)
+        document, current = self.document, self.context.scene
+        return bool(document and document.basis and current and document.basis != current.key)
+
+    @property
+    def coupling(self) -> float | None:
+        """The K of the result on show, in MW, if it has one."""
+        return None
+
+    def run(self) -> None:
+        """Compute the page's result with the settings of its form."""
+        self.context.show(self.name)
+        self.replacing(lambda: self.context.with_scene(self.begin))
+
+    def begin(self, scene: Scene) -> None:
+        raise NotImplementedError
 
     def staleness(self) -> tuple[str, Action] | None:
         """Why the result does not fit the settings, and what brings it up to date."""
         if (document := self.document) is None:
             return None
-        again = Action("Run again", self.actions()[-1].run)
+        again = Action("Run again", self.run)
         if self.outdated or not same_numerics(document.solver, self.context.solver):
             return CHANGED_SETUP, again
         if document.values != self.form.values:
@@ -112,8 +127,8 @@ class Desk(ABC):
     def caption(self) -> str:
         return wording.setting(self.scene) if self.scene else ""
 
-    def saving(self) -> tuple[Any, ...] | None:
-        """The job that saves the document and its arguments after the path, if there is any."""
+    def builder(self) -> Builder | None:
+        """What makes the document's dataset, if there is anything to save."""
         return None
 
     def show_unsaved(self) -> bool:

@@ -1,5 +1,7 @@
 """Settings with their units, ranges and command-line flags."""
 
+import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -14,7 +16,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 @dataclass(frozen=True)
 class Field:
-    """A number within `limits`, one of `choices`, or a switch.
+    """A number within `limits`, one of `choices`, a switch, or a text.
 
     A number whose default is None may be left empty, and then shows `empty` in its place.
     """
@@ -40,12 +42,20 @@ class Field:
         return isinstance(self.default, bool)
 
     @property
+    def is_text(self) -> bool:
+        return self.default == ""
+
+    @property
     def range_words(self) -> str:
-        low, high = (f"{limit:,.0f}" if limit >= 1e3 else f"{limit:g}" for limit in self.limits)
+        low, high = (
+            f"{limit:,.0f}" if abs(limit) >= 1e3 else f"{limit:g}" for limit in self.limits
+        )
         return f"from {low} to {high} {self.unit}".strip()
 
-    def parse(self, text: str) -> float | None:
-        """A number as people type it; an empty text gives the default."""
+    def parse(self, text: str) -> Any:
+        """A value as people type it; an empty text gives the default."""
+        if self.is_text:
+            return text.strip()
         typed = "".join(text.split()).replace("−", "-")
         if not typed:
             return self.default
@@ -70,6 +80,18 @@ class Field:
 def number_word(value: Any) -> str:
     """Short, but with every digit that the number has."""
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def join_ids(nodes: Iterable[str]) -> str:
+    """As the command line reads them: with quotes around any id that holds a comma."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(nodes)
+    return text.getvalue()
+
+
+def split_ids(text: str) -> list[str]:
+    cells = next(csv.reader(text.splitlines(), skipinitialspace=True), [])
+    return [cell.strip() for cell in cells if cell.strip()]
 
 
 class Form:

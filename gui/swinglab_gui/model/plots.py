@@ -1,6 +1,7 @@
 """Maps and charts that several desks share."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -42,13 +43,22 @@ def grid_map(
         marks=tuple(mark for mark in marks if len(mark.nodes)),
         strokes=tuple(stroke for stroke in strokes if len(stroke.lines)),
         selected=position_of(scene, selected),
+        closed=grid.weights > 0,
     )
+
+
+def places(scene: Scene) -> dict[str, tuple[Mask, str]]:
+    return {"meshed": (~scene.dead_trees, "grey"), "dead tree": (scene.dead_trees, "orange")}
+
+
+def frequency_layer(mean_frequency: Floats) -> Layer:
+    return Layer("Mean frequency", "⟨ω⟩", "rad/s", mean_frequency, "signed", FREQUENCY_SPAN)
 
 
 def state_layers(profile: Profile, spectrum: Spectrum | None) -> list[Layer]:
     vector = spectrum.vector if spectrum else np.full(len(profile.cluster), np.nan)
     return [
-        Layer("Mean frequency", "⟨ω⟩", "rad/s", profile.mean_frequency, "signed", FREQUENCY_SPAN),
+        frequency_layer(profile.mean_frequency),
         Layer("Lyapunov vector", "ξ", "", vector, span=VECTOR_SPAN, digits=3),
     ]
 
@@ -75,12 +85,22 @@ def first_exponent(outcome: Step | SweepPoint) -> tuple[float, float] | None:
     return (spectrum.exponents[0], spectrum.errors[0]) if spectrum else None
 
 
+def curve(name: str, rows: Sequence[Any], colour: str, size: float = 6) -> Series:
+    """From rows of x, y and perhaps an error."""
+    x, y, *errors = np.transpose(rows)
+    return Series(name, x, y, colour, "joined", errors[0] if errors else None, size, legend=name)
+
+
 def ring(x: float, y: float) -> Series:
     return Series("selected", np.array([x]), np.array([y]), "accent", "ring", size=14)
 
 
 def node_dots(
-    x: Floats | Indices, y: Floats, groups: dict[str, tuple[Mask, str]], selected: int | None
+    scene: Scene,
+    x: Floats | Indices,
+    y: Floats,
+    groups: dict[str, tuple[Mask, str]],
+    selected: int | None,
 ) -> tuple[Series, ...]:
     """A dot for each node. Where groups overlap the later wins, and the first stays small."""
     series: list[Series] = []
@@ -89,14 +109,16 @@ def node_dots(
         nodes, free = np.flatnonzero(mask & free), free & ~mask
         if len(nodes):
             size = 7 if number else 4
-            look = Series(name, x[nodes], y[nodes], colour, "dots", None, size, False, name)
-            series.insert(0, look.picking("node", nodes))
+            ids = scene.grid.ids_at(nodes)
+            dots = Series(name, x[nodes], y[nodes], colour, size=size, legend=name, ids=ids)
+            series.insert(0, dots.picking("node", nodes))
     if selected is not None and np.isfinite(x[selected] + y[selected]):
         series.append(ring(x[selected], y[selected]))
     return tuple(series)
 
 
 def state_charts(
+    scene: Scene,
     profile: Profile,
     spectrum: Spectrum | None,
     selected: int | None,
@@ -110,7 +132,7 @@ def state_charts(
         groups["controlled"] = (np.isin(numbers - 1, controlled), "green")
 
     def chart(title: str, values: Floats, span: tuple[float, float]) -> Chart:
-        dots = node_dots(numbers, values, groups, selected)
+        dots = node_dots(scene, numbers, values, groups, selected)
         return Chart(title, "node number", dots, y_span=span, whole_x=True)
 
     frequencies = chart(PROFILE, profile.mean_frequency, FREQUENCY_SPAN)
@@ -126,6 +148,7 @@ def trace_series(
     traces: dict[int, Floats],
     groups: dict[str, tuple[Mask, str]],
     selected: int | None,
+    faint: str = "",
 ) -> tuple[Series, ...]:
     """ω(t) of some nodes, each in the colour of the last group that it is in."""
     series: list[Series] = []
@@ -137,7 +160,13 @@ def trace_series(
         nodes, free = np.flatnonzero(mask & free).tolist(), free & ~mask
         series[:0] = [
             Series(
-                f"node {scene.grid.ids[node]}", times, traces[node], colour, "line", legend=name
+                f"node {scene.grid.ids[node]}",
+                times,
+                traces[node],
+                colour,
+                "line",
+                faint=name == faint,
+                legend=name,
             ).picking("node", np.full(len(times), node))
             for node in nodes
         ]

@@ -157,12 +157,13 @@ class SetupDesk(Desk):
             bars.append(
                 Series(name, centres, counts, colour, "bars", size=0.86 * width, legend=name)
             )
-        groups = {"meshed": (~scene.dead_trees, "grey"), "dead tree": (scene.dead_trees, "orange")}
         selected = plots.position_of(scene, self.context.selected)
-        dots = plots.node_dots(power, degrees(scene.grid).astype(float), groups, selected)
+        dots = plots.node_dots(
+            scene, power, degrees(scene.grid).astype(float), plots.places(scene), selected
+        )
         return [
-            Chart("Number of nodes", "power P (MW)", tuple(bars)),
-            Chart("Lines at each node", "power P (MW)", dots),
+            Chart("Power histogram (nodes)", "power P (MW)", tuple(bars)),
+            Chart("Degree (lines at a node)", "power P (MW)", dots),
         ]
 
     def command(self) -> list[str] | None:

@@ -6,14 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
 from swinglab.cure.operating import OperatingPoint
 from swinglab.grids.wording import counted
 from swinglab.models.state import State, random_state
 from swinglab_gui.jobs import sweep as jobs
-from swinglab_gui.jobs.files import Opened, save_sweep
+from swinglab_gui.jobs.files import Builder, Opened, sweep_result
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
@@ -57,17 +55,14 @@ class SweepDesk(Desk):
         place = self._chosen or (self._latest if self.busy else None)
         return self._loop.points[place[0]][place[1]] if self._loop and place else None
 
-    def run(self) -> None:
-        self.context.show(self.name)
-        self.replacing(lambda: self.context.with_scene(self._begin))
-
-    def _begin(self, scene: Scene) -> None:
+    def begin(self, scene: Scene) -> None:
         context, values = self.context, self.form.values
         loop = Loop(
             scene=scene,
             solver=context.solver,
             recipe=system_words(context, scene),
             values=values,
+            basis=scene.key,
             initial=random_state(scene.system),
         )
         context.message = None
@@ -90,7 +85,7 @@ class SweepDesk(Desk):
         self._chosen = (kind, key)
         point, engine = loop.points[kind][key], loop.solver.for_volume().engine
         operating = OperatingPoint(loop.scene.system, point.coupling, point.state, engine)
-        self._offer(loop.scene, operating, f"from the {kind}sweep")
+        self._offer(loop.scene, operating, f"from the {kind}sweep", loop.basis)
 
     def describe(self, kind: str, key: Any) -> list[str]:
         if kind not in DIRECTIONS or self._loop is None:
@@ -142,7 +137,10 @@ class SweepDesk(Desk):
             hint = "Click a point of the sweep."
             return [*loops, Chart(plots.PROFILE, hint=hint), Chart(plots.VECTOR, hint=hint)]
         selected = plots.position_of(scene, self.context.selected)
-        return [*loops, *plots.state_charts(point.profile, point.spectrum, selected, unmeasured)]
+        return [
+            *loops,
+            *plots.state_charts(scene, point.profile, point.spectrum, selected, unmeasured),
+        ]
 
     def _series(self, measure: Callable[[SweepPoint], Any]) -> tuple[Series, ...]:
         series = []
@@ -150,10 +148,8 @@ class SweepDesk(Desk):
             assert self._loop
             rows = [(p.coupling, *y) for p in self._loop.branch(direction) if (y := measure(p))]
             if rows:
-                x, y, *errors = np.transpose(rows)
-                name, colour = f"{direction}sweep", COLOURS[direction]
-                branch = Series(name, x, y, colour, "joined", *errors[:1], size=5, legend=name)
-                series.append(branch.picking(direction, x))
+                branch = plots.curve(f"{direction}sweep", rows, COLOURS[direction], size=5)
+                series.append(branch.picking(direction, branch.x))
         if (point := self._shown) and (value := measure(point)):
             series.append(plots.ring(point.coupling, value[0]))
         return tuple(series)
@@ -164,12 +160,12 @@ class SweepDesk(Desk):
         solver = self.context.solver_form.words(vars(loop.solver))
         return ["sweep", *loop.source, *self.form.words(loop.values), *solver]
 
-    def saving(self) -> tuple[Any, ...] | None:
+    def builder(self) -> Builder | None:
         if (loop := self._loop) is None:
             return None
         points = {direction: loop.branch(direction) for direction in DIRECTIONS}
         plan = (*jobs.sweep_plan(loop.values), loop.solver)
-        return save_sweep, loop.scene.system, loop.initial, points, *plan
+        return partial(sweep_result, loop.scene.system, loop.initial, points, *plan)
 
     def receive(self, opened: Opened, path: Path) -> None:
         (initial, sweep), attrs = opened.content, opened.attrs
@@ -182,6 +178,7 @@ class SweepDesk(Desk):
             solver=opened.solver,
             values=self.form.values,
             path=path,
+            basis=opened.scene.key,
             initial=initial,
             points={way: {point.coupling: point for point in sweep[way]} for way in DIRECTIONS},
         )

@@ -62,6 +62,10 @@ def measures(profile: Profile, spectrum: Spectrum | None) -> str:
     return joined(f"Δω = {profile.deviation_hz:.3f} Hz", exponent(spectrum) if spectrum else "")
 
 
+def effort(peak_power_mw: float, energy_mwh: float) -> str:
+    return f"peak {megawatts(peak_power_mw)}, {energy_mwh:.2f} MWh"
+
+
 def node_details(picture: NodeMap, node: int) -> list[str]:
     identifier, name = picture.ids[node], picture.names[node] if picture.names else ""
     heading = joined(f"Node {identifier}", name if name != identifier else "")

@@ -4,18 +4,25 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from swinglab_gui.jobs.engines import warm_up
 from swinglab_gui.jobs.export import export
-from swinglab_gui.jobs.files import Opened, open_result
+from swinglab_gui.jobs.files import Opened, export_result, open_result, save_result
 from swinglab_gui.jobs.scenario import Preset, load_preset
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
 from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.offers import offers
 from swinglab_gui.model.presets import apply_preset
 from swinglab_gui.model.setup import SetupDesk
+from swinglab_gui.model.studies.basin import BasinDesk
+from swinglab_gui.model.studies.disturb import DisturbDesk
+from swinglab_gui.model.studies.faults import changes_the_grid
+from swinglab_gui.model.studies.screen import ScreenDesk
+from swinglab_gui.model.studies.tune import TuneDesk
 from swinglab_gui.model.sweep import SweepDesk
 from swinglab_gui.pictures import Picture
 from swinglab_gui.work.pool import Job, Pool
@@ -29,7 +36,18 @@ class Workbench:
         self.setup = SetupDesk(context, self._first_steps)
         self.control = ControlDesk(context)
         self.sweep = SweepDesk(context, self.control.offer)
-        desks = (self.setup, self.sweep, self.control)
+        self.tune = TuneDesk(context, self.control)
+        self.disturb = DisturbDesk(context, self.control.offer)
+        self.screen, self.basin = ScreenDesk(context, self.disturb.strike), BasinDesk(context)
+        desks = (
+            self.setup,
+            self.sweep,
+            self.control,
+            self.tune,
+            self.disturb,
+            self.screen,
+            self.basin,
+        )
         self.desks: dict[str, Desk] = {desk.name: desk for desk in desks}
         self._writing: list[Job] = []
         self._study, self._page, self._warm = "control", context.page, False
@@ -46,7 +64,7 @@ class Workbench:
     def _first_steps(self) -> list[Action]:
         steps = [
             Action("Run a sweep", self.sweep.run),
-            Action(FIND, self.control.find, tip=FIND_TIP),
+            Action(FIND, self.control.run, tip=FIND_TIP),
         ]
         return steps[::-1] if self._study == "sweep" else steps
 
@@ -60,6 +78,8 @@ class Workbench:
         context = self.context
         context.chores.pump()
         context.engines.pump()
+        if self.desk is self.disturb and self.disturb.film and self.disturb.film.advance():
+            context.changed.emit()
         # Not before the first map is there, which it would only delay.
         if context.scene and not self._warm:
             self._warm = True
@@ -112,7 +132,10 @@ class Workbench:
         context, desk = self.context, self.desks.get(opened.kind, self.setup)
 
         def proceed() -> None:
-            self.setup.adopt(opened.scene)
+            if not changes_the_grid(opened.attrs):
+                self.setup.adopt(opened.scene)
+            elif context.scene is None:
+                self.setup.choose_grid(self.setup.source)
             context.solver_form.load(vars(opened.solver) | {"workers": context.solver.workers})
             context.preferences.remember(path)
             if desk is self.setup:
@@ -137,8 +160,8 @@ class Workbench:
 
     def save(self, path: Path, then: Callable[[], Any] | None = None) -> None:
         """Save the page's result as it is now."""
-        document, saving = self.desk.document, self.desk.saving()
-        if document is None or saving is None:
+        document, build = self.desk.document, self.desk.builder()
+        if document is None or build is None:
             return
         revision = document.revision
 
@@ -149,11 +172,18 @@ class Workbench:
             if then:
                 then()
 
-        self._write("Saving", path, (saving[0], path, *saving[1:]), saved)
+        self._write("Saving", path, (save_result, build, path), saved)
+
+    def _export(self, path: Path, *job: Any) -> None:
+        confirm = partial(self.context.confirmed.emit, f"Exported {path}")
+        self._write("Exporting", path, (*job, path), confirm)
 
     def export(self, picture: Picture, path: Path) -> None:
-        job = (export, picture, self.desk.caption(), path)
-        self._write("Exporting", path, job, lambda: self.context.confirmed.emit(f"Exported {path}"))
+        self._export(path, export, picture, self.desk.caption())
+
+    def export_result(self, path: Path) -> None:
+        if build := self.desk.builder():
+            self._export(path, export_result, build)
 
     def command_line(self) -> str | None:
         if (words := self.desk.command()) is None:
@@ -165,10 +195,4 @@ class Workbench:
         return [desk for desk in self.desks.values() if desk.show_unsaved()]
 
     def offers(self, kind: str, key: Any) -> list[Action]:
-        """What a right-click on a node or a line can do."""
-        scene = self.desk.scene
-        if scene is None or kind == "line" or self.desk is not self.control:
-            return []
-        node = scene.grid.ids[key]
-        enabled = self.control.can_control(node)
-        return [Action("Control this node", lambda: self.control.control(node), enabled)]
+        return offers(self.desk, self.disturb, kind, key)

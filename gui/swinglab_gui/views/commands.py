@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from swinglab.support.errors import InputError
 from swinglab_gui.model.preferences import THEMES
 from swinglab_gui.pictures import is_empty
 from swinglab_gui.views import dialogs
@@ -42,6 +43,9 @@ class Commands(QMenuBar):
         ]
         self._plots = file.addMenu("&Export a plot")
         self._plots.aboutToShow.connect(self._list_plots)
+        self._saving.append(
+            self._add(file, "Export the &whole result…", self.export_result, "Ctrl+E")
+        )
         self._copying = self._add(file, "&Copy as command", self.copy_command, "Ctrl+Shift+C")
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
@@ -80,10 +84,10 @@ class Commands(QMenuBar):
     def refresh(self) -> bool:
         """Returns whether the page has anything to copy as a command."""
         desk = self._bench.desk
-        actions, savable = desk.actions(), desk.saving() is not None
+        actions, savable = desk.actions(), desk.builder() is not None
         for entry in self._saving:
             entry.setEnabled(savable)
-        self._copying.setEnabled(savable or desk.command() is not None)
+        self._copying.setEnabled(savable or (desk.document is None and desk.command() is not None))
         self._main.setText(actions[-1].label)
         self._main.setEnabled(actions[-1].enabled)
         for label, entry in self._steps.items():
@@ -126,11 +130,20 @@ class Commands(QMenuBar):
         if path := dialogs.save_path(self._window, title, stem):
             self._bench.save(path, then)
 
+    def export_result(self) -> None:
+        if path := dialogs.export_path(self._window, self._bench.desk.name):
+            self._bench.export_result(path)
+
     def copy_command(self) -> None:
-        if line := self._bench.command_line():
+        try:
+            line = self._bench.command_line()
+        except InputError as error:
+            self._bench.context.fail(str(error))
+            return
+        if line:
             QGuiApplication.clipboard().setText(line)
             self._bench.context.confirmed.emit(f"Copied: {line}")
-        elif self._bench.desk.saving():
+        elif self._bench.desk.builder():
             question = "The command has to read this page's starting state from a file."
             if dialogs.ask(self._window, question, "Save and copy…"):
                 self.save_as(self.copy_command)

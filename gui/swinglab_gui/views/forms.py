@@ -14,13 +14,13 @@ from swinglab_gui.views.widgets import Choice, Text, column, row, tooltip
 LABEL_WIDTH, ROW_GAP = 88, 5
 
 
-class _Number(QLineEdit):
+class _Typed(QLineEdit):
     """Keeps the value's every digit until the user types another."""
 
     def __init__(self, context: Context, form: Form, field: Field) -> None:
         super().__init__()
         self._context, self._form, self._field = context, form, field
-        self.setPlaceholderText(field.empty if field.default is None else "")
+        self.setPlaceholderText(field.empty if field.default in (None, "") else "")
         unit = Text(field.unit, "small")
         self.setLayout(row(None, unit, margins=(0, 0, 7, 0)))
         self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(field.unit), 0)
@@ -38,7 +38,7 @@ class _Number(QLineEdit):
 
     def refresh(self) -> None:
         value = self._form[self._field.key]
-        text = "" if value is None else f"{value:.10g}"
+        text = value if isinstance(value, str) else "" if value is None else f"{value:.10g}"
         if not self.isModified() and text != self.text():
             self.setText(text)
             self.setCursorPosition(0)
@@ -71,12 +71,14 @@ class FormView(QWidget):
             box = QCheckBox(field.label)
             box.clicked.connect(lambda: put(box.isChecked()))
             return box
-        return _Number(context, self._form, field)
+        return _Typed(context, self._form, field)
 
     def _row(self, field: Field) -> QWidget:
         holder, widget = QWidget(), self.inputs[field.key]
         holder.setLayout(row(widget) if field.is_switch else labelled(field.label, widget))
-        limits = [f"Any number {field.range_words}."] * isinstance(widget, _Number)
+        limits = [f"Any number {field.range_words}."] * (
+            isinstance(widget, _Typed) and not field.is_text
+        )
         holder.setToolTip(tooltip(field.tip, *limits))
         return holder
 
@@ -86,7 +88,7 @@ class FormView(QWidget):
                 widget.offer(list(self._form.fields[key].choices.items()), self._form[key])
             elif isinstance(widget, QCheckBox):
                 widget.setChecked(self._form[key])
-            elif isinstance(widget, _Number):
+            elif isinstance(widget, _Typed):
                 widget.refresh()
 
 

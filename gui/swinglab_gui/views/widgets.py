@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QSizePolicy,
+    QSlider,
     QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
@@ -179,3 +180,42 @@ class Choice(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling the sidebar must not change a setting."""
         event.ignore()
+
+
+class Slider(QSlider):
+    """`moved` hears of the user's moves only. A click on the track jumps there."""
+
+    def __init__(self, name: str, moved: Callable[[int], Any]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(name)
+        self.valueChanged.connect(moved)
+
+    def place(self, value: int, last: int) -> None:
+        self.blockSignals(True)
+        self.setRange(0, max(last, 0))
+        self.setValue(value)
+        self.blockSignals(False)
+        self.setEnabled(last > 0)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        share = (event.position().x() - GAP) / (self.width() - 2 * GAP)
+        self.setValue(round(share * self.maximum()))
+        super().mousePressEvent(event)
+
+
+class Figures(QWidget):
+    """A row of large numbers, each over its label."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._row = row()
+        self.labels: list[tuple[Text, Text]] = []
+        self.setLayout(self._row)
+
+    def say(self, figures: Sequence[tuple[str, str]]) -> None:
+        while len(self.labels) < len(figures):
+            self.labels.append((Text(name="figure"), Text(name="small", wrap=True)))
+            self._row.addLayout(column(*self.labels[-1], None, gap=0), 1)
+        for labels, texts in zip(self.labels, figures, strict=True):
+            for label, text in zip(labels, texts, strict=True):
+                label.say(text)

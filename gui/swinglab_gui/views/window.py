@@ -65,7 +65,7 @@ class Window(QMainWindow):
         self._clock.timeout.connect(self._tick)
         self._clock.start()
         self._refresh()
-        self.centralWidget().setFocus()
+        self._stack.setFocus()
 
     @property
     def page(self) -> Page:
@@ -110,7 +110,7 @@ class Window(QMainWindow):
     def _refresh(self) -> None:
         self._outdated, page = False, self.page
         if self._stack.currentWidget() is not page:
-            self.centralWidget().setFocus()
+            self._stack.setFocus()
             self._stack.setCurrentWidget(page)
         for name, tab in self.tabs.items():
             tab.setChecked(name == self.context.page)

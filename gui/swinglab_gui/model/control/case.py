@@ -1,7 +1,5 @@
 """An operating point, and the runs that start from it."""
 
-import csv
-import io
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
@@ -90,10 +88,3 @@ class Case(Document):
                 plain = setting.name.replace("_", " ") + " {:g}"
                 parts.append(_SYMBOLS.get(setting.name, plain).format(value))
         return ", ".join(parts)
-
-
-def id_list(nodes: Iterable[str]) -> str:
-    """As the command line reads it: with quotes around any id that holds a comma."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="").writerow(nodes)
-    return text.getvalue()

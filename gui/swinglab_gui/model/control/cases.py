@@ -1,5 +1,6 @@
 """Which operating point, run and step are shown, and what the buttons do to them."""
 
+from collections.abc import Callable
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from typing import Any
@@ -31,7 +32,7 @@ class Cases(Desk):
         self.start_form = Form(fields.START)
         self.cases: list[Case] = []
         self.case: Case | None = None
-        self.run: Run | None = None
+        self.current: Run | None = None
         self._position: int | None = None
         self._stepper = Stepper(context, self.start)
         self.form.changed.connect(self._follow_strategy)
@@ -39,12 +40,12 @@ class Cases(Desk):
     @property
     def position(self) -> int:
         """The step on show: the latest, unless the slider is further back."""
-        last = len(self.run.steps) - 1 if self.run else -1
+        last = len(self.current.steps) - 1 if self.current else -1
         return last if self._position is None else min(self._position, last)
 
     @property
     def shown(self) -> Step | None:
-        return self.run.steps[self.position] if self.run and self.run.steps else None
+        return self.current.steps[self.position] if self.current and self.current.steps else None
 
     @property
     def finding(self) -> bool:
@@ -58,11 +59,10 @@ class Cases(Desk):
         choice = (self.form["strategy"], Protocol(**values).for_system(system), case.solver)
         return ControlSession(case.operating, *choice, solitary_only=self.form["solitary_only"])
 
-    def find(self) -> None:
-        self.context.show(self.name)
-        self.context.with_scene(self._find)
+    def replacing(self, proceed: Callable[[], None]) -> None:
+        proceed()
 
-    def _find(self, scene: Scene) -> None:
+    def begin(self, scene: Scene) -> None:
         context, values, solver = self.context, self.start_form.values, self.context.solver
         words = system_words(context, scene)
         recipe = words and [*words, *self.start_form.words(values)]
@@ -70,7 +70,14 @@ class Cases(Desk):
         def on_done(operating: OperatingPoint) -> None:
             origin = "found automatically" if values["coupling"] is None else "as given"
             self._add(
-                Case(scene=scene, solver=solver, recipe=recipe, operating=operating, origin=origin)
+                Case(
+                    scene=scene,
+                    solver=solver,
+                    recipe=recipe,
+                    basis=scene.key,
+                    operating=operating,
+                    origin=origin,
+                )
             )
             self.measure()
 
@@ -82,21 +89,31 @@ class Cases(Desk):
         )
         context.chores.submit(Job("Compiling", precompile, (scene.system, solver)))
 
-    def offer(self, scene: Scene, operating: OperatingPoint, origin: str) -> None:
+    def offer(
+        self, scene: Scene, operating: OperatingPoint, origin: str, basis: str | None
+    ) -> None:
         """Make a state from another page the operating point."""
         self.cancel()
-        self._add(Case(scene=scene, solver=self.context.solver, operating=operating, origin=origin))
+        self._add(
+            Case(
+                scene=scene,
+                solver=self.context.solver,
+                operating=operating,
+                origin=origin,
+                basis=basis,
+            )
+        )
 
     def _add(self, case: Case) -> None:
         self.cases = [*(other for other in self.cases if other.has_work), case]
         case.runs = case.runs or [Run(self.wanted(case))]
-        self.case, self.run, self._position = case, case.runs[-1], None
+        self.case, self.current, self._position = case, case.runs[-1], None
         self.context.changed.emit()
 
     def measure(self) -> None:
         """Compute step 0 of the run on show, if it is missing."""
-        if self.case and self.run and not self.run.steps and not self.busy:
-            self._stepper.grow(self.case, self.run)
+        if self.case and self.current and not self.current.steps and not self.busy:
+            self._stepper.grow(self.case, self.current)
 
     def choose_case(self, case: Case) -> None:
         self.case = case
@@ -104,26 +121,30 @@ class Cases(Desk):
 
     def choose_run(self, run: Run, position: int | None = None) -> None:
         assert self.case
-        self.run = run
+        self.current = run
         if Run(self.wanted(self.case)).settings != run.settings:
             self.form.load(run.settings)
         self.go_to(position)
         self.measure()
 
     def go_to(self, position: int | None) -> None:
-        behind = self.run and position is not None and position < len(self.run.steps) - 1
+        behind = self.current and position is not None and position < len(self.current.steps) - 1
         self._position = position if behind else None
         self.context.changed.emit()
 
     def _follow_strategy(self) -> None:
-        if self.case and self.run and self.run.session.protocol == self.wanted(self.case).protocol:
+        if (
+            self.case
+            and self.current
+            and self.current.session.protocol == self.wanted(self.case).protocol
+        ):
             self._align(self.case)
 
     def _align(self, case: Case, fresh: bool = False) -> Run:
         """Show a run that fits the form, starting one if there is none."""
         run = Run(self.wanted(case))
         fitting = [
-            r for r in (*case.runs, self.run) if r in case.runs and r.settings == run.settings
+            r for r in (*case.runs, self.current) if r in case.runs and r.settings == run.settings
         ]
         if fitting and not fresh:
             run = fitting[-1]
@@ -132,8 +153,8 @@ class Cases(Desk):
             run.session.steps = [first] if first else []
         kept = [r for r in case.runs if r is run or r.controlled or r is self._stepper.growing]
         case.runs = kept if run in kept else [*kept, run]
-        if run is not self.run:
-            self.run, self._position = run, None
+        if run is not self.current:
+            self.current, self._position = run, None
         self.context.changed.emit()
         return run
 
@@ -171,7 +192,7 @@ class Cases(Desk):
         run = self._align(case, fresh)
         if self.position < len(run.steps) - 1:
             case.runs.append(run := run.branch(self.position + 1))
-        self.run, self._position = run, None
+        self.current, self._position = run, None
         if run is not self._stepper.growing:
             self.cancel()
         self._stepper.wishes.extend(wishes)
@@ -198,10 +219,10 @@ class Cases(Desk):
         self._keep(1)
 
     def _keep(self, count: int) -> None:
-        if self.case and self.run and self.run.controlled:
-            if self.run is self._stepper.growing:
+        if self.case and self.current and self.current.controlled:
+            if self.current is self._stepper.growing:
                 self.cancel()
-            del self.run.session.steps[count:]
+            del self.current.session.steps[count:]
             self.case.revision += 1
             self.go_to(None)
 

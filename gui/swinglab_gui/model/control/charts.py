@@ -1,6 +1,7 @@
 """The charts of the Control page."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from swinglab.cure.step import Step
 from swinglab_gui.model import plots
 from swinglab_gui.model.control.case import Case, Run
-from swinglab_gui.pictures import Chart, Picture, Rule, Series
+from swinglab_gui.pictures import Chart, Picture, Rule
 
 SPECTRUM = "Lyapunov spectrum λ (1/s)"
 CONVERGING = "Converging…"
@@ -33,7 +34,9 @@ def step_charts(case: Case, run: Run, position: int, selected: int | None) -> li
     step = run.steps[position]
     controlled = case.scene.grid.indices(step.controlled)
     return [
-        *plots.state_charts(step.profile, step.spectrum, selected, CONVERGING, controlled),
+        *plots.state_charts(
+            case.scene, step.profile, step.spectrum, selected, CONVERGING, controlled
+        ),
         _traces(case, step, selected),
         _spectrum(step, run.steps[position - 1] if position else None),
         _against_count(case, run, step, plots.DEVIATION, plots.DEVIATION_SPAN, plots.deviation),
@@ -49,7 +52,9 @@ def _traces(case: Case, step: Step, selected: int | None) -> Chart:
         "controlled": (np.isin(np.arange(grid.size), grid.indices(step.controlled)), "green"),
     }
     curves = dict(zip(traces.nodes.tolist(), traces.frequency.T, strict=True))
-    series = plots.trace_series(case.scene, traces.times, curves, groups, selected)
+    series = plots.trace_series(
+        case.scene, traces.times, curves, groups, selected, "unlocked" if step.controlled else ""
+    )
     window = (Rule("control on", protocol.delay, protocol.off),) * bool(step.controlled)
     return Chart(plots.TRACES, "time (s)", series, window, y_span=plots.FREQUENCY_SPAN)
 
@@ -59,8 +64,8 @@ def _spectrum(step: Step, before: Step | None) -> Chart:
     for name, shown, colour in (("previous step", before, "grey"), ("this step", step, "ink")):
         if shown and (spectrum := shown.spectrum):
             numbers = np.arange(len(spectrum.exponents))
-            values = (numbers + 1, spectrum.exponents, colour, "joined", spectrum.errors)
-            dots = Series(name, *values, faint=shown is before, legend=name)  # type: ignore[misc]
+            rows = list(zip(numbers + 1, spectrum.exponents, spectrum.errors, strict=True))
+            dots = replace(plots.curve(name, rows, colour), faint=shown is before)
             series.append(dots.picking("exponent", numbers) if shown is step else dots)
     span = plots.EXPONENT_SPAN
     return Chart(SPECTRUM, "index n", tuple(series), hint=CONVERGING, y_span=span, whole_x=True)
@@ -77,10 +82,8 @@ def _against_count(
     series = []
     for run in sorted(case.runs, key=lambda run: run is current):
         if rows := [(count, *y) for count, step in enumerate(run.steps) if (y := measure(step))]:
-            x, y, *errors = np.transpose(rows)
-            name, keys = case.name(run), [(case.runs.index(run), int(count)) for count in x]
-            curve = Series(name, x, y, case.colour(run), "joined", *errors[:1], legend=name)
-            series.append(curve.picking("step", keys))
+            curve = plots.curve(case.name(run), rows, case.colour(run))
+            series.append(curve.picking("step", [(case.runs.index(run), row[0]) for row in rows]))
     if value := measure(shown):
         series.append(plots.ring(len(shown.controlled), value[0]))
     x_span = (0, min(USUAL_STEPS, case.scene.grid.size))

@@ -1,18 +1,21 @@
 """The control desk: what the Control page says, draws, saves and copies."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from swinglab.cure.step import Step
 from swinglab.grids.wording import counted
-from swinglab_gui.jobs.files import Opened, save_control
+from swinglab_gui.jobs.files import Builder, Opened, control_result
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
-from swinglab_gui.model.control.case import Case, Run, id_list
+from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.cases import Cases
 from swinglab_gui.model.control.charts import blank_charts, step_charts
+from swinglab_gui.model.control.stepper import Wish
 from swinglab_gui.model.desk import CHANGED_SETUP, same_numerics
+from swinglab_gui.model.form import join_ids
 from swinglab_gui.pictures import NodeMap, Picture
 
 FIND = "Find an operating point"
@@ -26,6 +29,10 @@ class ControlDesk(Cases):
     def document(self) -> Case | None:
         return self.case
 
+    @property
+    def coupling(self) -> float | None:
+        return self.case.operating.coupling if self.case else None
+
     def headline(self) -> tuple[str, str]:
         if self.finding:
             return "Finding an operating point…", FIND_TIP
@@ -34,7 +41,7 @@ class ControlDesk(Cases):
             return "No operating point yet", where
         if (step := self.shown) is None:
             return "Measuring…" if self.busy else "Not measured yet", f"K = {self.case.label}"
-        converging = self.run is not None and step is self.run.pending
+        converging = self.current is not None and step is self.current.pending
         condition = wording.condition(step.profile, None if converging else step.spectrum)
         if step.profile.synchronized:
             count = counted(len(step.controlled), "node")
@@ -45,8 +52,8 @@ class ControlDesk(Cases):
 
     def actions(self) -> list[Action]:
         if self.case is None and not self.finding:
-            return [Action(FIND, self.find, tip=FIND_TIP)]
-        steps = self.run.steps if self.run and not self.finding else []
+            return [Action(FIND, self.run, tip=FIND_TIP)]
+        steps = self.current.steps if self.current and not self.finding else []
         cured = bool(steps) and steps[-1].profile.synchronized and not self._other_settings()
         behind = self.position < len(steps) - 1
         return [
@@ -57,26 +64,28 @@ class ControlDesk(Cases):
         ]
 
     def _other_settings(self) -> bool:
-        if self.case is None or self.run is None:
+        if self.case is None or self.current is None:
             return False
-        same_protocol = self.run.session.protocol == self.wanted(self.case).protocol
+        same_protocol = self.current.session.protocol == self.wanted(self.case).protocol
         return not (same_protocol and same_numerics(self.case.solver, self.context.solver))
 
     def staleness(self) -> tuple[str, Action] | None:
         if self.finding:
             return None
         if self.outdated:
-            return CHANGED_SETUP, Action("Find a new operating point", self.find)
+            return CHANGED_SETUP, Action("Find a new operating point", self.run)
         if self._other_settings():
             text = "Stale: this run used other settings. The next step starts a new run beside it."
             return text, Action("Repeat with these settings", self.repeat)
         return None
 
     def repeat(self) -> None:
-        """The same nodes again, as a new run with the settings of the form."""
-        if earlier := self.run:
+        """The same nodes again, or a new search, as a new run with the settings of the form."""
+        if self.form["strategy"] == "search":
+            self.wish(Wish.END, fresh=True)
+        elif earlier := self.current:
             self.wish(*earlier.controlled, fresh=True)
-            self.run.by_hand = set(earlier.by_hand)
+            self.current.by_hand = set(earlier.by_hand)
 
     def caption(self) -> str:
         if self.case is None or self.shown is None:
@@ -93,10 +102,10 @@ class ControlDesk(Cases):
         return plots.grid_map(scene, self.context.selected, self.colour_by, layers, marks)
 
     def charts(self, scene: Scene) -> list[Picture]:
-        if self.case is None or self.run is None or not self.run.steps:
+        if self.case is None or self.current is None or not self.current.steps:
             return blank_charts(self.busy or self.case is not None)
         selected = plots.position_of(scene, self.context.selected)
-        return step_charts(self.case, self.run, self.position, selected)
+        return step_charts(self.case, self.current, self.position, selected)
 
     def can_control(self, node: str) -> bool:
         return self.shown is not None and not self.finding and node not in self.shown.controlled
@@ -104,8 +113,8 @@ class ControlDesk(Cases):
     def control(self, node: str) -> None:
         """Control this node next, whatever the strategy says."""
         self.wish(node)
-        if self.run:
-            self.run.by_hand.add(node)
+        if self.current:
+            self.current.by_hand.add(node)
 
     def pick(self, kind: str, key: Any) -> None:
         super().pick(kind, key)
@@ -128,28 +137,31 @@ class ControlDesk(Cases):
         return super().describe(kind, key)
 
     def command(self) -> list[str] | None:
-        case, run, step = self.case, self.run, self.shown
+        case, run, step = self.case, self.current, self.shown
         if case is None or run is None or step is None or case.source is None:
             return None
         settings = self.form.words(run.settings | vars(step.protocol), always=["exponents"])
-        nodes = ["--nodes", id_list(step.controlled)] * bool(step.controlled)
+        named = step.controlled
+        # A search's steps run on the engines that tried them, so the command has to search too.
+        if run.session.strategy == "search" and (case.recipe or case.unsaved):
+            named = named[
+                : max((n + 1 for n, x in enumerate(named) if x in run.by_hand), default=0)
+            ]
+        nodes = ["--nodes", join_ids(named)] * bool(named)
         nodes += ["--max-nodes", str(len(step.controlled))]
         nodes += ["--force"] * (case.operating.coupling < case.scene.critical.coupling_mw)
         solver = self.context.solver_form.words(vars(case.solver))
         return ["control", *case.source, *settings, *nodes, *solver]
 
-    def saving(self) -> tuple[Any, ...] | None:
+    def builder(self) -> Builder | None:
         sessions = [run.session for run in self.case.runs if run.session.steps] if self.case else []
-        return (save_control, sessions) if sessions else None
+        return partial(control_result, sessions) if sessions else None
 
     def show_unsaved(self) -> bool:
         unsaved = [case for case in self.cases if case.unsaved and case.has_work]
         if unsaved and self.case not in unsaved:
             self.choose_case(unsaved[0])
         return bool(unsaved)
-
-    def replacing(self, proceed: Any) -> None:
-        proceed()
 
     def receive(self, opened: Opened, path: Path) -> None:
         self.cancel()
@@ -158,6 +170,7 @@ class ControlDesk(Cases):
             scene=opened.scene,
             solver=opened.solver,
             path=path,
+            basis=opened.scene.key,
             operating=runs[0].session.operating,
             origin=path.name,
             runs=runs,
@@ -168,6 +181,4 @@ class ControlDesk(Cases):
 
 
 def _effort(step: Step) -> str:
-    if not step.controlled:
-        return ""
-    return f"peak {wording.megawatts(step.peak_power_mw)}, {step.energy_mwh:.2f} MWh"
+    return wording.effort(step.peak_power_mw, step.energy_mwh) if step.controlled else ""

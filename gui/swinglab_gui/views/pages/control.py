@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QListWidget, QSlider
+from PySide6.QtWidgets import QListWidget
 
 from swinglab_gui.model import fields, wording
 from swinglab_gui.model.context import Action
@@ -11,7 +11,7 @@ from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import theme
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import Button, Choice, Line, Text, row
+from swinglab_gui.views.widgets import Button, Choice, Line, Slider, Text, row
 
 SWATCH = 12
 
@@ -23,7 +23,7 @@ class ControlPage(Page):
         self.cases = Choice(control.choose_case)
         self.cases.setPlaceholderText("None yet")
         self.cases.setAccessibleName("Operating point")
-        self.finder = Button(Action("Find", control.find, tip=FIND_TIP), "compact")
+        self.finder = Button(Action("Find", control.run, tip=FIND_TIP), "compact")
         self.runs = QListWidget()
         self.runs.setAccessibleName("Runs")
         self.runs.setIconSize(QSize(SWATCH, SWATCH))
@@ -31,10 +31,7 @@ class ControlPage(Page):
         self.runs.currentRowChanged.connect(self._choose_run)
         self._listed: list[tuple[str, str]] = []
         self._run_section = Section("Runs", self.runs)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setPageStep(1)
-        self.slider.setAccessibleName("Step")
-        self.slider.valueChanged.connect(control.go_to)
+        self.slider = Slider("Step", control.go_to)
         self._count, self._nodes = Text(name="title"), Line(name="muted")
         self._count.setFixedWidth(92)
         start = self.form(control.start_form, fields.START)
@@ -57,13 +54,9 @@ class ControlPage(Page):
         control, step = self._control, self._control.shown
         self.cases.offer([(case, case.label) for case in control.cases], control.case)
         label = "Find another" if control.case else "Find one"
-        self.finder.offer(Action(label, control.find, not control.finding, FIND_TIP))
-        last = len(control.run.steps) - 1 if control.run else 0
-        self.slider.blockSignals(True)
-        self.slider.setRange(0, max(last, 0))
-        self.slider.setValue(control.position)
-        self.slider.blockSignals(False)
-        self.slider.setEnabled(last > 0)
+        self.finder.offer(Action(label, control.run, not control.finding, FIND_TIP))
+        last = len(control.current.steps) - 1 if control.current else 0
+        self.slider.place(control.position, last)
         self._count.say(f"Step {control.position} of {last}" if step else "No steps")
         if step and step.controlled:
             self._nodes.say(f"Controlled: {wording.listed(step.controlled)}")
@@ -72,7 +65,7 @@ class ControlPage(Page):
         self._list_runs()
 
     def _list_runs(self) -> None:
-        case, run = self._control.case, self._control.run
+        case, run = self._control.case, self._control.current
         self._run_section.setVisible(case is not None)
         if case is None or run is None:
             return

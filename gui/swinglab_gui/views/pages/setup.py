@@ -12,9 +12,8 @@ from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
 from swinglab_gui.views.forms import Section, labelled
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import Choice, Text, column, frame, rich, row, tooltip
+from swinglab_gui.views.widgets import Choice, Figures, Text, column, frame, rich, tooltip
 
-FIGURES = 5
 SYNTHETIC, FILE = "Synthetic…", "From a file…"
 
 
@@ -26,7 +25,7 @@ class SetupPage(Page):
         self.presets.setAccessibleName("Preset")
         self.grids.setToolTip(tooltip("All but germany are downloaded on first use."))
         self._story = Text(name="small", wrap=True)
-        self._figures = [(Text(name="figure"), Text(name="small")) for _ in range(FIGURES)]
+        self._figures = Figures()
         self.remarks = Text(wrap=True)
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -40,14 +39,13 @@ class SetupPage(Page):
             self.options,
             Section("Computation", self.form(self.context.solver_form, fields.SOLVER)),
         ]
-        tiles = [(column(value, label, None, gap=0), 1) for value, label in self._figures]
         notes = QScrollArea()
         notes.setObjectName("notes")
         notes.setWidget(self.remarks)
         notes.setWidgetResizable(True)
         notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        notes.setFixedHeight(112)
-        facts = frame("card", column(row(*tiles), notes, margins=(16, 12, 12, 8), gap=10))
+        notes.setFixedHeight(100)
+        facts = frame("card", column(self._figures, notes, margins=(16, 12, 12, 8), gap=10))
         self.arrange(settings, column(facts, (self.chart_grid(2), 1)))
         self._message = self.context.message
 
@@ -62,7 +60,7 @@ class SetupPage(Page):
         setup = self.bench.setup
         known = {scenario.name: scenario.title for scenario in presets()}
         self.presets.offer(list(known.items()), setup.preset and setup.preset.name)
-        self._story.say(setup.preset.description if setup.preset else "")
+        self._story.say(setup.preset.description.replace("`", "") if setup.preset else "")
         self._story.setVisible(bool(self._story.words))
         grids = {entry.name: entry.name for entry in catalogue()}
         grids.setdefault(setup.source, Path(setup.source).name)
@@ -75,9 +73,7 @@ class SetupPage(Page):
             if any(field.label in message.text for field in fields.IMPORT):
                 self.options.fold(False)
         if scene := setup.scene:
-            for labels, texts in zip(self._figures, setup.figures(scene), strict=True):
-                for label, text in zip(labels, texts, strict=True):
-                    label.say(text)
+            self._figures.say(setup.figures(scene))
             self.remarks.setText(
                 "".join(
                     f"<p style='margin: 0 0 5px'><b>{rich(heading)}.</b> {rich(text)}</p>"

@@ -45,6 +45,9 @@ def _ramp(look: theme.Theme, scale: Scale) -> list[QBrush]:
 
 def shades(layer: Layer) -> list[QBrush]:
     """A brush for each value; the background's for an unknown one."""
+    if layer.categories:
+        brushes = [*(brush(role) for _, role in layer.categories), brush("card")]
+        return [brushes[int(code)] for code in np.nan_to_num(layer.values, nan=-1).flat]
     ramp = _ramp(theme.current(), layer.scale)
     levels = np.nan_to_num(np.round(layer.shares * (SHADES - 1)), nan=SHADES)
     return [ramp[level] for level in levels.astype(int).ravel()]

@@ -69,14 +69,21 @@ class Card(QFrame):
     def _draw(self, picture: Picture, stale: bool) -> None:
         self.picture, empty = picture, is_empty(picture)
         is_map = isinstance(picture, NodeMap)
-        self._title.say(picture.title)
+        self._title.say(
+            picture.title
+            + (
+                f", by {picture.y_label} and {picture.x_label}"
+                if isinstance(picture, Heatmap)
+                else ""
+            )
+        )
         self._hint.say(picture.hint if isinstance(picture, Chart) else "")
         self._legend.setText("" if empty else legend(picture))
-        self._x_label.say("" if empty or isinstance(picture, NodeMap) else picture.x_label)
+        self._x_label.say("" if empty or not isinstance(picture, Chart) else picture.x_label)
         self._hint.setVisible(empty)
         self.exporter.setVisible(not empty)
         self._fit.setVisible(is_map)
-        self._bar.setVisible(not isinstance(picture, Chart))
+        self._bar.setVisible(not isinstance(picture, Chart) and not picture.layer.categories)
         self.layers.setVisible(isinstance(picture, NodeMap) and len(picture.layers) > 1)
         if isinstance(picture, NodeMap):
             self.layers.offer([(x.name, x.name) for x in picture.layers], picture.layer.name)

@@ -7,6 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
+from PySide6.QtWidgets import QGraphicsItem
 
 from swinglab.support.arrays import Floats
 from swinglab_gui.pictures import Chart, Rule, Series, same
@@ -14,7 +15,7 @@ from swinglab_gui.views import theme
 from swinglab_gui.views.plots.axes import AxesCanvas
 from swinglab_gui.views.plots.canvas import REACH, Items, Target, brush, nearest, pen
 
-FAINT = 0.55
+FAINT, CROWDED = 0.5, 40
 X_MARGIN, Y_MARGIN = 0.025, 0.09
 # Qt smooths longer curves too slowly for the window to stay responsive.
 MOST_SMOOTH_POINTS = 60_000
@@ -29,7 +30,7 @@ class ChartCanvas(AxesCanvas):
         self._rules = items(pg.InfiniteLine, 1)
         self._bars = items(partial(pg.BarGraphItem, x=[0], height=[0], width=1), 2)
         self._errors = items(pg.ErrorBarItem, 2)
-        self._curves = items(pg.PlotCurveItem, 3)
+        self._curves = items(_cached_curve, 3)
         self._dots = items(partial(pg.ScatterPlotItem, antialias=True), 4)
 
     def draw(self, picture: Chart) -> None:
@@ -44,26 +45,27 @@ class ChartCanvas(AxesCanvas):
             items.release()
         lines = [series for series in picture.series if series.style == "line"]
         smooth = sum(len(series.x) for series in lines) <= MOST_SMOOTH_POINTS
-        for colour, alike in groupby(lines, lambda series: series.colour):
-            self._draw_lines(list(alike), colour, smooth)
+        for (colour, faint), alike in groupby(lines, lambda series: (series.colour, series.faint)):
+            self._draw_lines(list(alike), pen(colour, 1, FAINT if faint else 1), smooth)
         for series in picture.series:
             self._draw_series(series)
         if not self.zoomed:
             self.frame_data()
 
-    def _draw_lines(self, lines: list[Series], colour: str, smooth: bool) -> None:
+    def _draw_lines(self, lines: list[Series], stroke: QPen, smooth: bool) -> None:
         """As one item with gaps, which is many times faster than an item each."""
         x = np.concatenate([np.append(series.x, series.x[-1]) for series in lines])
         y = np.concatenate([np.append(series.y, np.nan) for series in lines])
-        look = {"pen": pen(colour), "antialias": smooth, "connect": "finite"}
+        look = {"pen": stroke, "antialias": smooth, "connect": "finite"}
         self._curves.take().setData(x, y, **look)
 
     def _draw_series(self, series: Series) -> None:
         x, y, colour = np.asarray(series.x, float), np.asarray(series.y, float), series.colour
         opacity = FAINT if series.faint else 1.0
         if series.errors is not None:
-            heights = 2 * np.asarray(series.errors)
-            self._errors.take().setData(x=x, y=y, height=heights, pen=pen(colour, 1, opacity))
+            below, above = series.reach
+            bars = pen(colour, 1, opacity * (FAINT if len(x) > CROWDED else 1))
+            self._errors.take().setData(x=x, y=y, bottom=below, top=above, pen=bars)
         if series.style == "bars":
             look = {"width": series.size, "brush": brush(colour, 0.85), "pen": pg.mkPen(None)}
             self._bars.take().setOpts(x=x, height=y, **look)
@@ -102,8 +104,7 @@ class ChartCanvas(AxesCanvas):
         x = [chart.x_span, [rule.x for rule in chart.rules], *(s.x for s in chart.series)]
         y = [chart.y_span]
         for series in chart.series:
-            reach = 0 if series.errors is None else series.errors
-            y += [series.y - reach, series.y + reach]
+            y += [series.y - series.reach[0], series.y + series.reach[1]]
         self.box.setRange(xRange=_span(x, X_MARGIN), yRange=_span(y, Y_MARGIN), padding=0)
 
     def target_at(self, pixel: Floats) -> Target | None:
@@ -114,6 +115,13 @@ class ChartCanvas(AxesCanvas):
                 if distance <= best:
                     best, target = distance, (series.kind, series.keys[index])
         return target
+
+
+def _cached_curve() -> pg.PlotCurveItem:
+    """Kept as pixels, so that a moving time cursor does not make Qt stroke it again."""
+    curve = pg.PlotCurveItem()
+    curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+    return curve
 
 
 def _span(parts: list, margin: float) -> tuple[float, float]:

@@ -32,7 +32,7 @@ class MapCanvas(Canvas):
         if before is None or not np.array_equal(before.positions, picture.positions):
             self.zoomed = False
         self._lines.release()
-        self._draw_lines(picture.lines, "faint", 1)
+        self._draw_lines(picture.lines[picture.closed], "faint", 1)
         for stroke in picture.strokes:
             self._draw_lines(stroke.lines, stroke.colour, 3.5 if len(stroke.lines) < 20 else 2)
         self._draw_nodes(picture)

@@ -23,6 +23,7 @@ def legend(picture: Picture) -> str:
     else:
         entries |= {mark.name: (_GLYPHS[mark.shape], mark.colour) for mark in picture.marks}
         if isinstance(picture, Heatmap):
+            entries |= {name: ("■", colour) for name, colour in picture.layer.categories}
             entries[picture.blank] = ("□", "outline")
         else:
             entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.strokes}
@@ -62,6 +63,8 @@ class ColourBar(QWidget):
             painter.setFont(font)
             painter.setPen(theme.colour("muted"))
             low, high = (f"{float(f'{limit:.3g}'):zg}" for limit in layer.limits)
+            if layer.clipped:
+                low, high = f"≤ {low}", f"≥ {high}"
             flags, below = Qt.AlignmentFlag, self.rect().adjusted(0, BAR_HEIGHT + 3, 0, 0)
             painter.drawText(below, flags.AlignLeft, low.replace("-", "−"))
             painter.drawText(below, flags.AlignHCenter, layer.label)

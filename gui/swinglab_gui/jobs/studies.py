@@ -1,0 +1,71 @@
+"""Disturbing, screening, tuning and basins, through the toolkit's public studies."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import swinglab
+from swinglab.support.files import cache_folder
+from swinglab_gui.jobs.scene import Scene, scene_of
+from swinglab_gui.work.messages import Send
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from swinglab.cure.operating import OperatingPoint
+
+
+@dataclass(frozen=True)
+class Plain:
+    """A result as arrays, which spares the window the import of xarray.
+
+    `start` is the state that it hands to the Control page, with its scene, if it has one.
+    """
+
+    parts: dict[str, Any]
+    start: tuple[Scene, OperatingPoint] | None = None
+
+    @classmethod
+    def of(cls, result: xr.Dataset, *, with_start: bool = True) -> Plain:
+        curable = result.attrs["kind"] == "tune" or result.attrs.get("outcome") == "out_of_step"
+        if not (with_start and curable):
+            return cls(result.to_dict(data="array"))
+        operating = swinglab.operating_point(result, force=True)
+        return cls(result.to_dict(data="array"), (scene_of(operating.system), operating))
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        return self.parts["attrs"]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.parts["data_vars"]
+
+    def __getitem__(self, name: str) -> Any:
+        return (self.parts["data_vars"].get(name) or self.parts["coords"][name])["data"]
+
+    def dataset(self) -> xr.Dataset:
+        import xarray as xr
+
+        return xr.Dataset.from_dict(self.parts)
+
+
+def disturb(send: Send, source: Any, arguments: dict[str, Any]) -> Plain:
+    return Plain.of(swinglab.disturb(source, **arguments))
+
+
+def survey(send: Send, study: str, source: Any, arguments: dict[str, Any], identity: str) -> Plain:
+    """Sends the result so far. A run with the same `identity` goes on where this one stopped."""
+    key = hashlib.sha256(repr((study, identity, arguments)).encode()).hexdigest()[:20]
+    output = cache_folder("unfinished") / f"{key}.nc"
+    output.unlink(missing_ok=True)
+    result = getattr(swinglab, study)(
+        source,
+        on_partial=lambda partial: send(Plain.of(partial, with_start=False)),
+        output=output,
+        resume=True,
+        **arguments,
+    )
+    output.unlink(missing_ok=True)
+    return Plain.of(result, with_start=False)

@@ -1,0 +1,1 @@
+"""The desks whose result is one dataset: disturbances, screening, tuning and basins."""

@@ -1,0 +1,122 @@
+"""The basin desk: how well the grid takes random kicks at each node."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from swinglab.grids.wording import counted
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.jobs.studies import Plain
+from swinglab_gui.model import plots, wording
+from swinglab_gui.model.context import Action
+from swinglab_gui.model.fields import FEEDBACK
+from swinglab_gui.model.form import join_ids, split_ids
+from swinglab_gui.model.studies import fields
+from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
+from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
+
+MEASURES = {
+    "stability": ("Basin stability", "stability"),
+    "survivability": ("Survivability", "survivability"),
+    "controlled_stability": ("Stability with control", "stability with control"),
+    "controlled_survivability": ("Survivability with control", "survivability with control"),
+}
+HINTS = {
+    "stability": "The share of kicks after which the grid ends in step.",
+    "survivability": "The share of kicks after which no frequency passes the limit.",
+}
+SHARES = (0.0, 1.0)
+
+
+class BasinDesk(StudyDesk):
+    name, title, doing = "basin", "Basin", "Kicking"
+    fields = (*fields.AT_REST, *fields.KICKS, *fields.WITH_CONTROL, *FEEDBACK)
+
+    def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        names = ("coupling", "samples", "max_frequency", "frequency_limit", "control")
+        protocol = protocol_of(values) if values["control"] else None
+        return {name: values[name] for name in names} | {
+            "nodes": split_ids(values["nodes"]),
+            "protocol": protocol,
+        }
+
+    def values_of(self, result: Plain) -> dict[str, Any]:
+        measured = np.isfinite(result["stability"])
+        return super().values_of(result) | {
+            "coupling": result.attrs["coupling_mw"],
+            "nodes": "" if measured.all() else join_ids(result["node"][measured]),
+            "control": "controlled_stability" in result,
+        }
+
+    def options(self, study: Study) -> list[str]:
+        unused = () if study.values["control"] else [field.key for field in FEEDBACK]
+        return self.form.words({k: v for k, v in study.values.items() if k not in unused})
+
+    def headline(self) -> tuple[str, str]:
+        result = self.result
+        if result is None or not (measured := np.isfinite(result["stability"])).any():
+            what = "Kick each node at random, and count how often the grid comes back."
+            return "Kicking…" if self.busy else "Where is the grid weak?", what
+        weakest, facts = int(np.nanargmin(result["stability"])), result.attrs
+        share = result["stability"][weakest]
+        words = f"Weakest is node {result['node'][weakest]}: {share:.0%} of kicks end in step"
+        if share == 1:
+            words = "Every kick ends in step"
+        kicks = f"{counted(facts['samples'], 'kick')} of up to {facts['max_frequency']:g} rad/s"
+        nodes = f"{measured.sum()} of {counted(len(measured), 'node')}"
+        return words, wording.joined(self.at_coupling(), nodes, kicks)
+
+    def actions(self) -> list[Action]:
+        tip = "This takes minutes on a national grid. After Cancel it goes on where it stopped."
+        return [Action("Kick the nodes", self.run, not self.busy, tip)]
+
+    def figures(self) -> list[tuple[str, str]]:
+        """The mean stability and survivability, in and outside dead trees."""
+        figures = []
+        for measure in HINTS:
+            for place, dead in (("in dead trees", True), ("elsewhere", False)):
+                result = self.result
+                shares = result[measure][result["dead_tree"] == dead] if result else np.empty(0)
+                mean = f"{np.nanmean(shares):.2f}" if np.isfinite(shares).any() else "–"
+                figures.append((mean, f"mean {measure} {place}"))
+        return figures
+
+    def describe(self, kind: str, key: Any) -> list[str]:
+        lines = super().describe(kind, key)
+        for variable, (_, symbol) in MEASURES.items():
+            if kind != "line" and self.result and variable in self.result:
+                low, high = self.result[f"{variable}_interval"][key]
+                interval = f" ({low:.2f} to {high:.2f})" if np.isfinite(low) else ""
+                lines = [x + interval * x.startswith(f"{symbol} =") for x in lines]
+        return lines
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        layers = [
+            Layer(name, symbol, "", self.result[variable], "falling", SHARES)
+            for variable, (name, symbol) in MEASURES.items()
+            if self.result and variable in self.result
+        ]
+        return plots.grid_map(scene, self.context.selected, self.colour_by, layers)
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        return [self._ranked(scene, measure) for measure in HINTS]
+
+    def _ranked(self, scene: Scene, measure: str) -> Chart:
+        title = f"{MEASURES[measure][0]}, with 95 % intervals"
+        if (result := self.result) is None:
+            return Chart(title, hint=HINTS[measure])
+        shares, selected = result[measure], plots.position_of(scene, self.context.selected)
+        rank = np.argsort(np.argsort(shares, kind="stable")) + 1
+        reach = np.abs(result[f"{measure}_interval"].T - shares)
+        series: list[Series] = [
+            dots if dots.keys is None else replace(dots, errors=reach[:, dots.keys], size=5)
+            for dots in plots.node_dots(scene, rank, shares, plots.places(scene), selected)
+        ]
+        if f"controlled_{measure}" in result:
+            everywhere = {"with control": (np.isfinite(shares), "green")}
+            series += plots.node_dots(
+                scene, rank, result[f"controlled_{measure}"], everywhere, None
+            )
+        label = "nodes, weakest first"
+        return Chart(title, label, tuple(series), hint=HINTS[measure], y_span=SHARES, whole_x=True)

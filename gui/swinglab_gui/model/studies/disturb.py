@@ -1,0 +1,126 @@
+"""The disturb desk: cause a fault, watch it unfold, and hand it to the Control page."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from swinglab.grids.wording import counted
+from swinglab.support.errors import InputError
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.jobs.studies import Plain, disturb
+from swinglab_gui.model import plots, wording
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.form import join_ids, split_ids
+from swinglab_gui.model.setup import system_words
+from swinglab_gui.model.studies import faults, fields
+from swinglab_gui.model.studies.desk import Study, StudyDesk
+from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
+from swinglab_gui.pictures import NodeMap, Picture
+
+INVITATION = "Right-click a node or a line to strike the synchronous grid there."
+
+
+class DisturbDesk(StudyDesk):
+    name, title, doing = "disturb", "Disturb", "Disturbing"
+    fields = (*fields.AT_REST, *fields.DISTURBANCE, *fields.OBSERVATION)
+
+    def __init__(self, context: Context, offer: Callable[..., None]) -> None:
+        super().__init__(context)
+        self._offer = offer
+        self.film: Film | None = None
+
+    def strike(self, nodes: list[str], **values: Any) -> None:
+        self.form.set(target=join_ids(nodes), **values)
+        self.run()
+
+    def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        return {name: values[name] for name in ("coupling", "settle", "average")} | {
+            "disturbance": faults.disturbance_of(scene.system, values),
+            "clearing_time": values["clearing_time"] and values["kind"] != "kick",
+            "solver": self.context.solver,
+        }
+
+    def begin(self, scene: Scene) -> None:
+        try:
+            arguments = self.arguments(scene, self.form.values)
+        except InputError as error:
+            self.context.fail(str(error))
+        else:
+            self.launch(scene, system_words(self.context, scene), disturb, scene.system, arguments)
+
+    def show_study(self, study: Study) -> None:
+        super().show_study(study)
+        self.film = Film(study.scene, study.result)
+        self.film.play()
+
+    def values_of(self, result: Plain) -> dict[str, Any]:
+        coupling = {"coupling": result.attrs["coupling_mw"]}
+        return super().values_of(result) | faults.values_in(result.attrs) | coupling
+
+    def options(self, study: Study) -> list[str]:
+        given = study.values | faults.values_in(study.result.attrs)
+        kind, target = given.pop("kind"), given.pop("target")
+        values = {
+            k: v for k, v in given.items() if k in faults.SETTINGS_OF[kind] or k not in faults.SIZES
+        }
+        where = target if kind == "trip" else split_ids(target)[0]
+        return [f"--{kind.replace('_', '-')}", where, *self.form.words(values)]
+
+    def command(self) -> list[str] | None:
+        study = self.study
+        if study and study.recipe is None and faults.changes_the_grid(study.result.attrs):
+            raise InputError(
+                "This file holds the grid as the disturbance left it, so no command can repeat "
+                "it from there. Choose the intact grid under Set-up, and disturb it again."
+            )
+        return super().command()
+
+    def cure(self) -> None:
+        if self.study and (start := self.study.result.start):
+            self._offer(*start, "after a disturbance", self.study.basis)
+            self.context.show("control")
+
+    def headline(self) -> tuple[str, str]:
+        if self.result is None or self.busy:
+            return "Disturbing…" if self.busy else "What if this happens?", INVITATION
+        facts, unlocked = self.result.attrs, counted(int(self.result["unlocked"].sum()), "node")
+        outcome = {
+            "in_step": "The grid ends in step",
+            "out_of_step": f"The grid stays out of step: {unlocked} unlocked",
+            "no_synchronous_state": "No synchronous state is left, so no control can work",
+            "islanded": f"{counted(int(self.result['islanded'].sum()), 'node')} cut off",
+        }[facts["outcome"]]
+        parts = [f"After {facts['disturbance']}", self.at_coupling()]
+        if facts["outcome"] == "no_synchronous_state":
+            parts.append(f"K_c is now {wording.megawatts(facts['critical_coupling_mw'])}")
+        if (limit := facts.get("critical_clearing_time")) is not None:
+            parts.append(
+                f"critical clearing time {f'{limit:.3g} s' if limit < math.inf else 'none'}"
+            )
+        return outcome, wording.joined(*parts)
+
+    def actions(self) -> list[Action]:
+        curable = bool(self.result and self.result.start) and not self.busy
+        cure = Action("Cure it", self.cure, curable, "Hand the final state to the Control page.")
+        run = Action("Disturb", self.run, not self.busy)
+        return [run, cure] if curable and not self.staleness() else [cure, run]
+
+    def pick(self, kind: str, key: Any) -> None:
+        """Before there is a result, or for the next one, a click on the map aims."""
+        super().pick(kind, key)
+        if self.scene and kind == "line":
+            self.form.set(
+                kind="trip", target=join_ids(self.scene.grid.ids_at(self.scene.grid.lines[key]))
+            )
+        elif self.scene and kind == "map":
+            aimed = "kick" if self.form["kind"] == "trip" else self.form["kind"]
+            self.form.set(kind=aimed, target=join_ids([self.scene.grid.ids[key]]))
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        if self.film:
+            return self.film.node_map(self.context.selected, self.colour_by)
+        marks, strokes = target_outlines(scene, split_ids(self.form["target"]))
+        return plots.grid_map(scene, self.context.selected, marks=marks, strokes=strokes)
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        return self.film.charts(self.context.selected) if self.film else blank_charts()

@@ -1,0 +1,60 @@
+"""Between the disturbance form, the toolkit's disturbances and the command line."""
+
+from typing import Any
+
+import numpy as np
+
+from swinglab.analysis.transient.disturbances import Disturbance, Kick, LineTrip, PowerStep
+from swinglab.models.system import System
+from swinglab.support.errors import InputError
+from swinglab_gui.model.form import join_ids, split_ids
+
+# The paper's extreme event adds this many standard deviations of power to one node.
+STEP_DEVIATIONS = 4
+SETTINGS_OF = {
+    "kick": ("kick_frequency", "kick_phase"),
+    "power_step": ("by", "clear_after", "clearing_time"),
+    "trip": ("clear_after", "clearing_time"),
+}
+SIZES = frozenset(key for keys in SETTINGS_OF.values() for key in keys)
+
+
+def _round(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def disturbance_of(system: System, values: dict[str, Any]) -> Disturbance:
+    nodes, kind = split_ids(values["target"]), values["kind"]
+    if len(nodes) != (2 if kind == "trip" else 1):
+        raise InputError(f"Click a {'line' if kind == 'trip' else 'node'} on the map first.")
+    if kind == "trip":
+        return LineTrip(nodes[0], nodes[1], values["clear_after"])
+    node, frequency, step = system.grid.index(nodes[0]), values["kick_frequency"], values["by"]
+    if kind == "kick":
+        frequency = _round(system.free_frequency[node]) if frequency is None else frequency
+        return Kick(nodes[0], frequency, values["kick_phase"])
+    usual = np.copysign(STEP_DEVIATIONS * system.power_mw.std(), system.power_mw[node])
+    return PowerStep(nodes[0], _round(usual) if step is None else step, values["clear_after"])
+
+
+def values_in(attrs: dict[str, Any]) -> dict[str, Any]:
+    """The form's values for the disturbance that a result records."""
+    kind = {"Kick": "kick", "PowerStep": "power_step", "LineTrip": "trip"}[
+        attrs["disturbance_type"]
+    ]
+    known = {name.removeprefix("disturbance_"): value for name, value in attrs.items()}
+    return {
+        "kind": kind,
+        "target": join_ids(known[name] for name in ("node", "start", "end") if name in known),
+        "kick_frequency": known.get("frequency"),
+        "kick_phase": known.get("phase", 0.0),
+        "by": known.get("power_mw"),
+        "clear_after": known.get("duration"),
+        "clearing_time": "critical_clearing_time" in attrs,
+    }
+
+
+def changes_the_grid(attrs: dict[str, Any]) -> bool:
+    """Whether a result's grid is what a lasting disturbance has left of the user's."""
+    lasting = attrs.get("disturbance_type") in ("PowerStep", "LineTrip")
+    return lasting and "disturbance_duration" not in attrs

@@ -1,0 +1,119 @@
+"""A disturbance's time series, to play and to scrub through."""
+
+import math
+import time
+
+import numpy as np
+
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.jobs.studies import Plain
+from swinglab_gui.model import plots
+from swinglab_gui.model.form import split_ids
+from swinglab_gui.model.studies.faults import values_in
+from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Picture, Rule, Series, Stroke
+
+SPREAD, SNAPSHOT = "Frequency spread (Hz)", "Frequencies now (rad/s)"
+# Simulated seconds per second of playing: slow enough to follow the first swings.
+SPEED = 2.0
+MOST_TRACES = 12
+# The colours saturate at this multiple of a typical node's largest swing, so that ripples show.
+TYPICAL_SWINGS = 4
+
+
+def blank_charts() -> list[Picture]:
+    return [
+        Chart(plots.TRACES, hint="How the struck nodes swing, and which break loose."),
+        Chart(SPREAD, hint="Returns to zero if the grid recovers."),
+        Chart(SNAPSHOT, hint="Every node at the slider's time."),
+    ]
+
+
+def target_outlines(scene: Scene, ids: list[str]) -> tuple[list[Mark], list[Stroke]]:
+    nodes = scene.grid.indices(node for node in ids if node in scene.grid.ids)
+    if len(nodes) == 2:
+        return [], [Stroke("tripped", nodes[None], "purple")]
+    return [Mark("disturbed", nodes, "s", "purple")], []
+
+
+class Film:
+    def __init__(self, scene: Scene, result: Plain) -> None:
+        self._scene, self._result = scene, result
+        self.times, self.frame = result["time"], 0
+        self._began: float | None = None
+        swings = np.abs(result["frequency"]).max(axis=0)
+        self._widest = (-float(swings.max()), float(swings.max()))
+        self._reach = float(f"{min(TYPICAL_SWINGS * np.median(swings), swings.max()):.1g}") or 1.0
+        notable = swings + swings.max() * (result["unlocked"] + 2 * result["disturbed"])
+        self._traced = np.argsort(-notable)[:MOST_TRACES].tolist()
+        self._spread = result["frequency"].std(axis=1) / math.tau
+        self._outlines = target_outlines(scene, split_ids(values_in(result.attrs)["target"]))
+
+    @property
+    def now(self) -> float:
+        return float(self.times[self.frame])
+
+    @property
+    def playing(self) -> bool:
+        return self._began is not None
+
+    def play(self) -> None:
+        self.frame %= len(self.times) - 1
+        self._began = time.monotonic() - self.now / SPEED
+
+    def go_to(self, frame: int) -> None:
+        self.frame, self._began = frame, None
+
+    def advance(self) -> bool:
+        """Follow the clock while playing. Returns whether the frame has changed."""
+        if self._began is None:
+            return False
+        before, reached = self.frame, SPEED * (time.monotonic() - self._began)
+        self.frame = int(np.searchsorted(self.times, reached, side="right")) - 1
+        if self.frame == len(self.times) - 1:
+            self._began = None
+        return self.frame != before
+
+    def node_map(self, selected: str | None, colour_by: str) -> NodeMap:
+        result, span = self._result, (-self._reach, self._reach)
+        layers = [
+            Layer(
+                "Frequency now",
+                "ω",
+                "rad/s",
+                result["frequency"][self.frame],
+                "signed",
+                span,
+                clipped=True,
+            ),
+            plots.frequency_layer(result["mean_frequency"]),
+            Layer("Time of first slip", "slip", "s", result["slip_time"], "falling"),
+        ]
+        marks = [
+            Mark("has slipped", np.flatnonzero(result["slip_time"] <= self.now), "o", "ink"),
+            Mark("cut off", np.flatnonzero(result["islanded"]), "d", "ink"),
+            *self._outlines[0],
+        ]
+        return plots.grid_map(self._scene, selected, colour_by, layers, marks, self._outlines[1])
+
+    def charts(self, selected: str | None) -> list[Picture]:
+        result, chosen = self._result, plots.position_of(self._scene, selected)
+        groups = {
+            "ends locked": (~result["unlocked"], "grey"),
+            "disturbed": (result["disturbed"], "purple"),
+            "ends unlocked": (result["unlocked"], "red"),
+        }
+        nodes = self._traced if chosen is None else [*self._traced, chosen]
+        traces = {node: result["frequency"][:, node] for node in nodes}
+        curves = plots.trace_series(self._scene, self.times, traces, groups, chosen)
+        lasting = result.attrs.get("disturbance_duration")
+        rules = (Rule("", self.now), *[Rule("fault on", 0, lasting)] * bool(lasting))
+        spread = (Series("spread", self.times, self._spread, "blue", "line"),)
+        numbers = np.arange(1, self._scene.grid.size + 1)
+        dots = plots.node_dots(
+            self._scene, numbers, result["frequency"][self.frame], groups, chosen
+        )
+        return [
+            Chart(plots.TRACES, "time (s)", curves, rules),
+            Chart(SPREAD, "time (s)", spread, rules),
+            Chart(SNAPSHOT, "node number", dots, y_span=self._widest, whole_x=True),
+        ]

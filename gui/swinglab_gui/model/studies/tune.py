@@ -1,0 +1,193 @@
+"""The tune desk: gain against delay, at the Control page's operating point."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.tuning import geometric_axis
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.jobs.studies import Plain, survey
+from swinglab_gui.model import plots, wording
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
+from swinglab_gui.model.desk import same_numerics
+from swinglab_gui.model.form import join_ids, number_word, split_ids
+from swinglab_gui.model.studies import fields
+from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
+from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
+
+OUTCOMES = {
+    "cured": ("cured", "green"),
+    "locked_late": ("locks late", "sky"),
+    "out_of_step": ("out of step", "faint"),
+    "blown_up": ("blows up", "red"),
+}
+COSTS = {
+    "lock_time": ("Time to lock", "s", "How soon the last slip is over."),
+    "peak_power_mw": ("Peak control power", "MW", "How large the batteries must be."),
+    "energy_mwh": ("Control energy", "MWh", "How much they must store."),
+}
+
+
+class TuneDesk(StudyDesk):
+    name, title, doing = "tune", "Tune", "Tuning"
+    fields = (*fields.TUNED_NODES, *fields.AXES["gain"], *fields.AXES["delay"], *fields.WINDOW)
+
+    def __init__(self, context: Context, control: ControlDesk) -> None:
+        super().__init__(context)
+        self._control = control
+        self._cell: int | None = None
+        self._asked: OperatingPoint | None = None
+        self._tuned: OperatingPoint | None = None
+
+    @property
+    def scene(self) -> Scene | None:
+        return super().scene if self.study else self._control.scene
+
+    def _nodes(self) -> list[str]:
+        step = self._control.shown
+        cure = step.controlled if step and step.profile.synchronized else ()
+        return split_ids(self.form["nodes"]) or list(cure)
+
+    def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        axes = {
+            f"{name}s": geometric_axis(*(values[field.key] for field in axis))
+            for name, axis in fields.AXES.items()
+        }
+        return axes | {"nodes": self._nodes(), "protocol": protocol_of(values)}
+
+    def begin(self, scene: Scene) -> None:
+        if (case := self._control.case) is None:
+            return
+        solver, self._asked = self.context.solver, case.operating
+        arguments = self.arguments(scene, self.form.values) | {"solver": solver}
+        state = hashlib.sha256(case.operating.state.values.tobytes()).hexdigest()
+        identity = f"{case.scene.key} {case.operating.coupling} {state}"
+        recipe = (
+            case.recipe if same_numerics(case.solver.for_volume(), solver.for_volume()) else None
+        )
+        self.launch(case.scene, recipe, survey, self.name, case.operating, arguments, identity)
+
+    def show_study(self, study: Study) -> None:
+        super().show_study(study)
+        self._cell, self._tuned = None, self._asked
+        if study.path and (start := study.result.start):
+            self._tuned = start[1]
+            self._control.offer(*start, study.path.name, study.basis)
+
+    def values_of(self, result: Plain) -> dict[str, Any]:
+        values = super().values_of(result) | {
+            "nodes": join_ids(result["node"][result["controlled"]])
+        }
+        for name, (first, last, count) in fields.AXES.items():
+            axis = result[name].tolist()
+            values |= {first.key: axis[0], last.key: axis[-1], count.key: len(axis)}
+        return values
+
+    def options(self, study: Study) -> list[str]:
+        result = study.result
+        words = ["--nodes", join_ids(result["node"][result["controlled"]])]
+        for name, axis in fields.AXES.items():
+            ends = [study.values[field.key] for field in axis]
+            regular = result[name].tolist() == geometric_axis(*ends)
+            values, between = (ends, ":") if regular else (result[name].tolist(), ",")
+            words += [f"--{name}s", between.join(map(number_word, values))]
+        return words + self.form.words({f.key: study.values[f.key] for f in fields.WINDOW})
+
+    def staleness(self) -> tuple[str, Action] | None:
+        case = self._control.case
+        if self.study and case and case.operating is not self._tuned and not self.busy:
+            text = "Stale: the Control page has another operating point now."
+            return text, Action("Run again", self.run)
+        return super().staleness()
+
+    @property
+    def _recommended(self) -> int | None:
+        if (result := self.result) is None or "recommended_gain" not in result.attrs:
+            return None
+        row, column = (result[n] == result.attrs[f"recommended_{n}"] for n in ("gain", "delay"))
+        return int(np.outer(row, column).argmax())
+
+    @property
+    def _chosen(self) -> int | None:
+        return self._recommended if self._cell is None else self._cell
+
+    def _setting(self, cell: int) -> dict[str, float]:
+        assert self.result
+        row, column = divmod(cell, len(self.result["delay"]))
+        return {
+            "gain": float(self.result["gain"][row]),
+            "delay": float(self.result["delay"][column]),
+        }
+
+    def use(self) -> None:
+        if self.study and self._chosen is not None:
+            window = {field.key: self.study.values[field.key] for field in fields.WINDOW}
+            self._control.form.set(**self._setting(self._chosen), **window)
+            self.context.show(self._control.name)
+
+    def headline(self) -> tuple[str, str]:
+        if self.result is None:
+            what = "Try every pair on the Control page's operating point, and see what each costs."
+            return "Tuning…" if self.busy else "Which gain and delay work?", what
+        outcome = self.result["outcome"]
+        words = f"{(outcome == 'cured').sum()} of {(outcome != '').sum()} settings cure the grid"
+        if self._chosen is None:
+            advice = "Try other nodes, a longer duration or a higher cap."
+            return words, advice if (outcome != "").all() else "Click a cell for its numbers."
+        role = "Recommended: " if self._chosen == self._recommended else "Selected: "
+        return words, role + wording.joined(*self.describe("cell", self._chosen))
+
+    def actions(self) -> list[Action]:
+        use = Action("Use this setting", self.use, self._chosen is not None, "On the Control page.")
+        if self._control.case is None:
+            return [use, Action(FIND, self._control.run, not self._control.finding, FIND_TIP)]
+        return [use, Action("Map gain and delay", self.run, not self.busy)]
+
+    def pick(self, kind: str, key: Any) -> None:
+        super().pick(kind, key)
+        if kind == "cell":
+            self._cell = int(key)
+            self.context.changed.emit()
+
+    def describe(self, kind: str, key: Any) -> list[str]:
+        if kind != "cell" or (result := self.result) is None:
+            return super().describe(kind, key)
+        lines = ["g = {gain:g}, τ = {delay:g} s".format(**self._setting(key))]
+        outcome = result["outcome"].flat[key]
+        if outcome != "cured":
+            return [*lines, OUTCOMES.get(outcome, ("not tried yet",))[0]]
+        lock, power, energy = (result[name].flat[key] for name in COSTS)
+        return [*lines, f"locks after {lock:.1f} s", wording.effort(power, energy)]
+
+    def node_map(self, scene: Scene) -> NodeMap:
+        if self.result:
+            nodes = np.flatnonzero(self.result["controlled"])
+        else:
+            nodes = scene.grid.indices(node for node in self._nodes() if node in scene.grid.ids)
+        return plots.grid_map(scene, self.context.selected, marks=[plots.controlled_mark(nodes)])
+
+    def charts(self, scene: Scene) -> list[Picture]:
+        if (result := self.result) is None:
+            blank = [Chart(name, hint=hint) for name, _, hint in COSTS.values()]
+            return [Chart("Outcome", hint="Which settings cure the grid."), *blank]
+        marks = tuple(
+            Mark(name, np.array([cell]), shape, "ink")  # type: ignore[arg-type]
+            for name, cell, shape in (
+                ("recommended", self._recommended, "o"),
+                ("", self._cell, "s"),
+            )
+            if cell is not None
+        )
+        axes = ("delay τ (s)", "gain g", result["delay"], result["gain"])
+        codes = np.select([result["outcome"] == name for name in OUTCOMES], [0, 1, 2, 3], np.nan)
+        kinds = Layer("Outcome", "outcome", "", codes, categories=tuple(OUTCOMES.values()))
+        maps: list[Picture] = [Heatmap("Outcome", *axes, kinds, marks)]
+        for variable, (name, unit, _) in COSTS.items():
+            costs = np.where(result["success"], result[variable], np.nan)
+            maps.append(
+                Heatmap(name, *axes, Layer(name, name.lower(), unit, costs), marks, "no cure")
+            )
+        return maps

@@ -1,0 +1,68 @@
+"""The Screen, Tune and Basin pages."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+
+from swinglab_gui.model.fields import FEEDBACK
+from swinglab_gui.model.studies import fields
+from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views.forms import Section
+from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.table import Table
+from swinglab_gui.views.widgets import Figures, Text, column, frame
+
+
+class ScreenPage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.screen, charts=1)
+        form = self.desk.form
+        settings = [
+            Section("Trips", self.form(form, (*fields.AT_REST, *fields.TRIPS))),
+            Section("Feedback, to try a cure", self.form(form, FEEDBACK)),
+        ]
+        self._figures = Figures()
+        self.lines = Table(partial(self.desk.pick, "line"), lambda _: bench.screen.watch())
+        self.lines.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self._hint = Text("The trips appear here, the worst first.", "hint")
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        ranking = column(self._figures, (self.lines, 1), (self._hint, 1), margins=(16, 12, 12, 8))
+        self.arrange(settings, column((frame("card", ranking), 3), (self.charts[0], 2)))
+
+    def refresh(self) -> None:
+        super().refresh()
+        screen = self.bench.screen
+        self._figures.say(screen.figures())
+        self.lines.show_columns(screen.columns(), screen.line)
+        self.lines.setVisible(screen.result is not None)
+        self._hint.setVisible(screen.result is None)
+
+
+class TunePage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.tune, charts=4)
+        form = self.desk.form
+        settings = [
+            Section("Control", self.form(form, (*fields.TUNED_NODES, *fields.WINDOW))),
+            Section("Gains", self.form(form, fields.AXES["gain"])),
+            Section("Delays", self.form(form, fields.AXES["delay"])),
+        ]
+        self.arrange(settings, self.chart_grid(2))
+
+
+class BasinPage(Page):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.basin, charts=2)
+        form = self.desk.form
+        self._feedback, self._figures = self.form(form, FEEDBACK), Figures()
+        settings = [
+            Section("Kicks", self.form(form, (*fields.AT_REST, *fields.KICKS))),
+            Section("Feedback", self.form(form, fields.WITH_CONTROL), self._feedback),
+        ]
+        means = frame("card", column(self._figures, margins=(16, 12, 12, 12)))
+        self.arrange(settings, column(means, (self.chart_grid(1), 1)))
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._figures.say(self.bench.basin.figures())
+        self._feedback.setEnabled(self.desk.form["control"])
