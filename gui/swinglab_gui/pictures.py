@@ -143,6 +143,8 @@ class NodeMap:
     names: tuple[str, ...] | None
     positions: Floats
     lines: Indices
+    closed: Mask
+    """Which of the lines are in service."""
     dead_trees: Mask
     layers: tuple[Layer, ...]
     layer: Layer
@@ -150,8 +152,6 @@ class NodeMap:
     strokes: tuple[Stroke, ...] = ()
     selected: int | None = None
     title: str = "Map"
-    closed: Any = slice(None)
-    """Which of the lines are in service."""
 
     def states(self, node: int) -> list[str]:
         marked = [mark.name for mark in self.marks if node in mark.nodes]

@@ -39,11 +39,12 @@ def grid_map(
     known = (Layer("Power", "P", "MW", power, "signed", digits=digits), *layers)
     layer = next((layer for layer in known if layer.name == colour_by), known[bool(layers)])
     return NodeMap(
-        *(grid.ids, grid.names, scene.positions, grid.lines, scene.dead_trees, known, layer),
+        *(grid.ids, grid.names, scene.positions, grid.lines, grid.weights > 0, scene.dead_trees),
+        layers=known,
+        layer=layer,
         marks=tuple(mark for mark in marks if len(mark.nodes)),
         strokes=tuple(stroke for stroke in strokes if len(stroke.lines)),
         selected=position_of(scene, selected),
-        closed=grid.weights > 0,
     )
 
 
