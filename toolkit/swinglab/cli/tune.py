@@ -11,7 +11,7 @@ from swinglab.cli.console import listed, say, say_json
 from swinglab.cli.outputs import default_output, heading, provenance, say_saved
 from swinglab.support import defaults
 
-_SIGNS = {"cured": "#", "out_of_step": ".", "blown_up": "!"}
+_SIGNS = {"cured": "#", "locked_late": "o", "out_of_step": ".", "blown_up": "!"}
 _COSTS = ("lock_time", "peak_power_mw", "energy_mwh")
 
 
@@ -73,9 +73,10 @@ def tune(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
 
 def _show_map(result: Any) -> None:
     delays, success = result["delay"].values, result["success"]
-    say(f"{'gain':>7}  delay {delays[0]:g} to {delays[-1]:g} s: # cured, . out of step, ! blown up")
+    say(f"{'gain':>7}  delay {delays[0]:g} to {delays[-1]:g} s")
     for gain, row in zip(result["gain"].values[::-1], result["outcome"].values[::-1], strict=True):
         say(f"{gain:7.3g}  " + " ".join(_SIGNS[outcome] for outcome in row))
+    say(", ".join(f"{sign} {outcome.replace('_', ' ')}" for outcome, sign in _SIGNS.items()))
     say(f"{int(success.sum())} of {success.size} settings cure the grid.")
     paper = {"delay": defaults.DELAY, "gain": defaults.GAIN[result.attrs["model"]]}
     for fixed, varied in itertools.permutations(paper):

@@ -28,7 +28,8 @@ class Trial:
     """How a control step went. What does not apply is NaN.
 
     Attributes:
-        outcome: "cured", "out_of_step" or "blown_up".
+        outcome: "cured", "locked_late", "out_of_step" or "blown_up". A grid that locks only
+            once the control is off has mostly been shaken by it, and fallen into step by luck.
         unlocked_count: after the control is off.
         lock_time: from switching on to the last slip of any line, in s.
     """
@@ -66,7 +67,8 @@ def try_setting(
         return Trial("blown_up")
     effort = control_effort(run, feedback, *map(np.concatenate, zip(*parts, strict=True)))
     if profile.synchronized:
-        return Trial("cured", 0, max(slips.time - feedback.on, 0), *effort)
+        outcome = "cured" if slips.time < feedback.off else "locked_late"
+        return Trial(outcome, 0, max(slips.time - feedback.on, 0), *effort)
     return Trial("out_of_step", profile.unlocked_count, math.nan, *effort)
 
 

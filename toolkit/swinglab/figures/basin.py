@@ -66,7 +66,7 @@ def _draw_groups(axes: Axes, result: xr.Dataset, measure: str) -> None:
         for controlled, prefix in PREFIXES.items():
             if (name := prefix + measure) not in result:
                 continue
-            colour = style.GREEN if controlled else style.BLUE
+            colour = style.BLUE if controlled else style.RED
             label = ("with control" if controlled else "without control") if place == 0 else None
             low, high = result[f"{name}_interval"].values[nodes].T
             axes.vlines(across, low, high, color=colour, alpha=0.25, linewidth=0.8)

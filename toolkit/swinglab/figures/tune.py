@@ -13,7 +13,12 @@ from swinglab.results.setting import system_from
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import DELAY, GAIN
 
-_OUTCOMES = {"cured": style.GREEN, "out_of_step": style.FAINT, "blown_up": style.RED}
+_OUTCOMES = {
+    "cured": style.GREEN,
+    "locked_late": style.SKY,
+    "out_of_step": style.FAINT,
+    "blown_up": style.RED,
+}
 _COSTS = {
     "lock_time": "Time to lock (s)",
     "peak_power_mw": "Peak control power (MW)",
@@ -46,7 +51,7 @@ def draw(result: xr.Dataset) -> Figure:
             bar.ax.yaxis.set_minor_formatter(NullFormatter())
         _finish(axes, result, label)
     patches = [Patch(color=c, label=name.replace("_", " ")) for name, c in _OUTCOMES.items()]
-    figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=5)
+    figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=6)
     first.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     return figure
 

@@ -81,7 +81,8 @@ def disturb(
         follow(run, settle)
         profile = measure_profile(run, average, keep)
 
-    engines, facts = [single.engine], {"settle": settle, "average": average}
+    engines = [single.engine]
+    facts: dict[str, Any] = {"settle": settle, "average": average}
     if clearing_time and not isinstance(disturbance, Kick):
         facts["critical_clearing_time"] = critical_clearing_time(*start, disturbance, chosen)
         engines.append(chosen.for_volume().engine)

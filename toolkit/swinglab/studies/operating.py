@@ -2,7 +2,11 @@
 
 from typing import Any
 
-from swinglab.analysis.synchronous import require_supercritical, synchronous_state
+from swinglab.analysis.synchronous import (
+    critical_coupling,
+    require_supercritical,
+    synchronous_state,
+)
 from swinglab.cure.operating import OperatingPoint, choose_point, find_on_upsweep, reach_coupling
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.results.sweep import sweep_from
@@ -69,6 +73,7 @@ def locate(
 
     state = origin.state(initial)
     chosen = origin.coupling(None if isinstance(coupling, str) else coupling)
+    critical_coupling(system)  # refuses a grid in pieces, which `force` does not excuse
     try:
         cure = "" if force else "No control can work: raise --coupling, or pass --force to try."
         require_supercritical(system, chosen, cure)

@@ -15,6 +15,8 @@ from swinglab.support.arrays import Floats
 FINE_INTERVAL, GLANCE_INTERVAL = 0.05, 0.25
 # Swings are resolved while doubling them would change the answer.
 HEADROOM = 2.0
+# In units of 1 / stiffness: finds the height of a crest to within a per cent.
+CREST_INTERVAL = 0.5
 
 
 class Watch:
@@ -45,9 +47,11 @@ class PeakFrequency(Watch):
     def follow(self, run: Run, until: float) -> None:
         resolved = run.time == 0 or self.cares_about(HEADROOM * self._recent)
         if run.time == 0 or not resolved:
-            self._tail = np.empty((2, 0))
+            self._tail = np.array([[run.time], [np.abs(run.state.frequency).max()]])
         self._recent = 0.0
-        interval = min(1 / run.stiffness, FINE_INTERVAL) if resolved else GLANCE_INTERVAL
+        interval = (
+            min(CREST_INTERVAL / run.stiffness, FINE_INTERVAL) if resolved else GLANCE_INTERVAL
+        )
         for samples in stream_samples(run, until, interval):
             speeds = self._note(samples)
             if resolved:
