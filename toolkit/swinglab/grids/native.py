@@ -67,7 +67,7 @@ def _write_files(grid: Grid, folder: Path) -> None:
         "from": grid.ids_at(grid.lines[:, 0]),
         "to": grid.ids_at(grid.lines[:, 1]),
     }
-    if (grid.weights != 1).any():
+    if grid.is_weighted:
         lines["weight"] = grid.weights.tolist()
     for name, columns in (("nodes.csv", nodes), ("lines.csv", lines)):
         write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))

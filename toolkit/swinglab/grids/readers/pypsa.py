@@ -20,7 +20,8 @@ _STANDARD_REACTANCES = {
     "Al/St 490/64 4-bundle 380.0": 0.16,
     "Al/St 560/50 4-bundle 750.0": 0.276,
     "HTLS 4-bundle 380.0": 0.26,
-}  # Set points this close to the demand are a whole dispatch, and the rest is losses or slack.
+}
+# Set points this close to the demand are a whole dispatch, and the rest is losses or slack.
 _DISPATCH_TOLERANCE = 0.2
 
 
