@@ -32,12 +32,16 @@ OVERSHOOT, MOST_OPEN_STEPS = 1.1, 300
 
 @dataclass(frozen=True)
 class SweepSettings:
-    """The range in MW and the times in s. What is None is derived from the grid."""
+    """The range in MW and the times in s. What is None is derived from the grid.
+
+    With a `growth`, steps lengthen to about that share of the coupling, in multiples of `step`.
+    """
 
     maximum: float | None = None
     step: float | None = None
     transient: float = SWEEP_TRANSIENT
     average: float = SWEEP_AVERAGE
+    growth: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in (("largest coupling", self.maximum), ("coupling step", self.step)):
@@ -45,6 +49,7 @@ class SweepSettings:
                 require_positive(name, value)
         require_positive("transient", self.transient, or_zero=True)
         require_positive("averaging time", self.average)
+        require_positive("growth of the step", self.growth, or_zero=True)
         if self.maximum and self.step and not 1 <= self.maximum / self.step <= MOST_STEPS:
             raise InputError(
                 f"A step of {self.step:g} MW does not suit a sweep to {self.maximum:g} MW. "
@@ -56,7 +61,10 @@ class SweepSettings:
         step = self.step or (self.maximum / STEPS if self.maximum else natural_step(system))
         # A maximum that was rounded down a little still counts as the last step.
         count = math.floor(self.maximum / step + 0.05) if self.maximum else MOST_OPEN_STEPS
-        return [index * step for index in range(count + 1)]
+        indices = [0]
+        while indices[-1] < count:
+            indices.append(min(indices[-1] + max(round(self.growth * indices[-1]), 1), count))
+        return [index * step for index in indices]
 
 
 @storable

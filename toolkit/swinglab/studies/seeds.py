@@ -75,9 +75,7 @@ def control_over_seeds(
         if len(impossible) == seeds:
             raise ImpossibleError(f"No seed can be cured. Seed {system.seed}: {trials[0].obstacle}")
         left_out = ", ".join(str(trial.seed) for trial in impossible)
-        notice(
-            f"These seeds have no synchronous state at that coupling, and count for nothing: {left_out}."
-        )
+        notice(f"Left out, with no synchronous state at that coupling: seeds {left_out}.")
     claims = {c.key: (c.statement, c.rule) for c in criteria_for(system.power, plan.strategies)}
     settings = {"coupling": coupling, "unlocked_target": unlocked} | plan.request()
     return destination.deliver(seeds_dataset(system, chosen, trials, claims, settings))

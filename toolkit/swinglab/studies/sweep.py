@@ -20,6 +20,7 @@ def sweep(
     *,
     maximum: float | None = None,
     step: float | None = None,
+    growth: float = 0.0,
     transient: float = SWEEP_TRANSIENT,
     average: float = SWEEP_AVERAGE,
     lyapunov: bool = True,
@@ -39,6 +40,7 @@ def sweep(
     Args:
         maximum: the largest K in MW. By default a tenth beyond where the upsweep synchronises.
         step: ΔK in MW. By default `maximum` / 150, or without a maximum K_c / 20.
+        growth: lengthen the steps to about this share of K, to cross a long tail quickly.
         transient: the time discarded at each coupling, in s.
         average: the averaging window at each coupling, in s.
         lyapunov: whether to measure λ₁ and ξ at each coupling.
@@ -46,7 +48,7 @@ def sweep(
     """
     origin, chosen = Source.of(source), as_solver(solver)
     system, state = origin.system, origin.state(initial)
-    settings = SweepSettings(maximum, step, transient, average)
+    settings = SweepSettings(maximum, step, transient, average, growth)
     exponent = LyapunovSettings(
         duration=lyapunov_duration, resolution=resolution, time_cap=time_cap
     )

@@ -124,5 +124,4 @@ PLATES = (
     _loop("15-italy-sweep", "italy", "of the Italian studies"),
     _cure("16-italy-strategies", "Both rankings in the Italian studies.", "italy-strategies"),
     _seeds("17-gaussian-seeds", "gaussian", "the Gaussian power and the first state"),
-    _seeds("18-real-seeds", "real", "the first state, but not the real power,"),
 )

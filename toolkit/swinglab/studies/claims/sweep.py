@@ -113,8 +113,8 @@ def last_in_sicily(sweep: xr.Dataset) -> Finding:
 
 
 def _chaotic_range(sweep: xr.Dataset) -> float:
-    chaotic = int((sweep["verdict"].sel(direction="up") == "chaotic").sum())
-    return chaotic * float(sweep["coupling_mw"][1])
+    chaotic = sweep["verdict"].sel(direction="up").values == "chaotic"
+    return float(np.gradient(sweep["coupling_mw"].values)[chaotic].sum())
 
 
 @criterion(

@@ -26,12 +26,12 @@ PARENTS: dict[str, str | None] = {
     "italy-sweep": None,
     "italy-strategies": "italy-sweep",
     "gaussian-seeds": None,
-    "real-seeds": None,
 }
 
 _QUICK_VERDICT = {"time_cap": 500.0, "resolution": 0.02}
 _QUICK_SWEEP = {"transient": 100.0, "average": 40.0, "lyapunov_duration": 200.0, "resolution": 0.02}
 QUICK_STEP_KC = {"gaussian": 0.1, "real": 0.2}
+QUICK_GROWTH = 0.2
 QUICK_DRAWS, QUICK_SEEDS = 2, 3
 
 
@@ -40,7 +40,7 @@ def scenario_for(name: str, *, quick: bool, seed: int, seeds: int | None) -> Sce
     choices = study.table("control")
     if quick and study.study == "sweep":
         step = QUICK_STEP_KC[study.table("system")["power"]]
-        study = study.changed(sweep=_QUICK_SWEEP | {"step_kc": step})
+        study = study.changed(sweep=_QUICK_SWEEP | {"step_kc": step, "growth": QUICK_GROWTH})
     if quick and study.study == "control":
         study = study.changed(protocol=_QUICK_VERDICT)
     if quick and "draws" in choices:

@@ -71,9 +71,8 @@ def _class(verdict: str) -> str:
 
 
 def _setting(result: xr.Dataset) -> str:
-    return "Seed {seed}, {engine} engine, tolerance {tolerance:g}, swinglab {swinglab_version}.".format(
-        **result.attrs
-    )
+    words = "Seed {seed}, {engine} engine, tolerance {tolerance:g}, swinglab {swinglab_version}."
+    return words.format(**result.attrs)
 
 
 def _credit(result: xr.Dataset) -> str:

@@ -91,5 +91,5 @@ class Scenario:
         from swinglab.analysis.sweep import SweepSettings
 
         arguments = self.sweep_arguments(system)
-        names = arguments.keys() & {"maximum", "step", "transient", "average"}
+        names = arguments.keys() & {"maximum", "step", "growth", "transient", "average"}
         return SweepSettings(**{name: arguments[name] for name in names})

@@ -54,7 +54,7 @@ TABLES: dict[str, dict[str, Kind]] = {
     "solver": {"engine": _one_of(defaults.ENGINES), "tolerance": NUMBER},
     "simulate": _ONE_RUN | _numbers("average", "control_on", "control_off"),
     "lyapunov": _ONE_RUN | _VERDICT | {"exponents": _or_word(WHOLE, "all"), "transient": NUMBER},
-    "sweep": _numbers("maximum", "maximum_kc", "step", "step_kc", "transient", "average")
+    "sweep": _numbers("maximum", "maximum_kc", "step", "step_kc", "growth", "transient", "average")
     | {"lyapunov": SWITCH, "lyapunov_duration": NUMBER, "initial": TEXT}
     | _VERDICT,
     "operating_point": {"coupling": _or_word(NUMBER, "auto"), "unlocked": WHOLE}
