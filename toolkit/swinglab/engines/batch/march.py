@@ -7,8 +7,11 @@ from swinglab.engines.batch.simd import LANES, load, store
 from swinglab.engines.batch.steps import Workspace, evaluate, runge_kutta_step, splitting_step
 from swinglab.support.arrays import Floats, Indices
 
-# A check costs two steps. At this spacing it adds 6 % and falls about once a second.
+# A check costs two steps. At this spacing it adds 6 % and falls every second or two.
 STEPS_PER_CHECK = 32
+# Errors grow with the frequencies, so a step is also checked when they pass their record by this
+# factor. At the eighth order it allows the error to double between checks.
+SPEED_UP = 1.08
 
 
 @kernel
@@ -44,6 +47,14 @@ def _distance(first: Floats, second: Floats) -> float:
     return largest
 
 
+@kernel
+def _top_speed(frequency: Floats) -> float:
+    fastest = 1.0
+    for value in frequency:
+        fastest = max(fastest, abs(value))
+    return fastest
+
+
 @EntryPoint
 def march(
     net: Network,
@@ -60,17 +71,20 @@ def march(
 ) -> float:
     """Take `steps` steps, filling `out` at equal intervals; return the largest error of a step.
 
-    The error is the distance to two half steps, taken at the first step and regularly after.
+    The error is the distance to two half steps. It is taken at the first and the last step,
+    regularly between, and whenever the nodes speed up.
     """
     fields, force = state.shape[0], work.force[0]
     one_field = min(fields, 1)  # a literal 1 would make numba compile every kernel twice
     origin, origin_force, halved = work.trial[0], work.trial[1], work.trial[2]
-    error = 0.0
+    error = record = 0.0
     evaluate(net, past, work, state, fields, controlled, start, start + h / 2, force)
     for step in range(steps):
         time = start + step * h
-        checking = step % STEPS_PER_CHECK == 0
+        speed = _top_speed(state[0, 1])
+        checking = (steps - 1 - step) % STEPS_PER_CHECK == 0 or speed > SPEED_UP * record
         if checking:
+            record = max(record, speed)
             _copy(state[0], origin)
             _copy(force[0], origin_force)
             for half in range(2):
