@@ -177,6 +177,8 @@ def run_to_end(
         limit = node_limit(session) if max_nodes is None else max_nodes
         unfinished = len(session.current.controlled) < limit
         if session.strategy == "search" and unfinished and not session.current.profile.synchronized:
+            progress.total = None  # the steps so far say nothing about how long a search takes
+            progress.update(len(session.steps), "searching")
             session._planned(checkpoint.part("search"))
         while len(session.current.controlled) < limit and session.suggest() is not None:
             take(extended(session, None))
