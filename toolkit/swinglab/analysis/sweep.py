@@ -64,7 +64,7 @@ class SweepSettings:
         indices = [0]
         while indices[-1] < count:
             indices.append(min(indices[-1] + max(round(self.growth * indices[-1]), 1), count))
-        return [index * step for index in indices]
+        return [multiple(index, step) for index in indices]
 
 
 @storable
@@ -80,6 +80,11 @@ class SweepPoint:
 
 Sweep = dict[str, list[SweepPoint]]
 """The points of each direction, by ascending coupling."""
+
+
+def multiple(index: int, step: float) -> float:
+    """`index` steps, as the number that a user would type: 3 steps of 1.1 are 3.3."""
+    return float(f"{index * step:.10g}")
 
 
 def natural_step(system: System) -> float:

@@ -64,6 +64,7 @@ for command in (
     grids.grids,
     grids.convert,
 ):
+    command.short_help = (command.help or "").partition("\n\n")[0]  # wrapped rather than cut off
     swinglab.add_command(command)
 
 

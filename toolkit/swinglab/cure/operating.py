@@ -5,10 +5,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
-from swinglab.analysis.sweep import SweepPoint, SweepSettings, carry_through, natural_step
+from swinglab.analysis.sweep import (
+    MOST_OPEN_STEPS,
+    SweepPoint,
+    SweepSettings,
+    carry_through,
+    multiple,
+    natural_step,
+)
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
@@ -27,8 +32,6 @@ BAND, LARGE_GRID, LARGEST_SHARE = 0.5, 200, 0.05
 MOST_CANDIDATES = 24
 # Chaos must outlast this long a transient, in s, or it may be gone when the steps begin.
 CHAOS_TEST = LyapunovSettings(transient=1000.0, time_cap=2000.0)
-# Reaching a given coupling takes no more steps than this, however far above K_c it is.
-MOST_APPROACH_STEPS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +136,13 @@ def reach_coupling(
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> OperatingPoint:
     """Sweep up to exactly this coupling, from the last of any `known` upsweep points below it."""
-    below = [point for point in known if point.coupling <= coupling * (1 + 1e-9)]
+    below = [point for point in known if point.coupling <= coupling]
     start, state = (below[-1].coupling, below[-1].state) if below else (0.0, random_state(system))
-    steps = min(math.ceil((coupling - start) / natural_step(system) - 1e-6), MOST_APPROACH_STEPS)
-    couplings = np.linspace(start, coupling, steps + 1).tolist()[bool(below) :]
+    # The default sweep's own couplings, so that naming the K that "auto" chose repeats its state.
+    step = natural_step(system)
+    step *= max(math.ceil(coupling / step / MOST_OPEN_STEPS), 1)
+    on_the_way = [multiple(index, step) for index in range(math.ceil(coupling / step - 1e-6))]
+    couplings = [value for value in (*on_the_way, coupling) if not below or value > start]
     with task("Sweeping up", len(couplings)) as progress:
         upsweep = carry_through(
             system, couplings, state, SweepSettings(), solver, checkpoint.part("approach")

@@ -19,7 +19,9 @@ from swinglab.results.setting import (
     state_part,
     system_from,
 )
+from swinglab.results.storage import Result, load
 from swinglab.results.variables import labelled
+from swinglab.support.errors import InputError
 
 _PROTOCOL = ("gain", "delay", "duration", "settle", "average", "cap_mw", "resolution", "time_cap")
 
@@ -75,11 +77,13 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
     )
 
 
-def control_sessions(result: xr.Dataset) -> list[ControlSession]:
-    """The runs of a control result, ready to go on."""
+def control_sessions(source: Result) -> list[ControlSession]:
+    """The runs of a control result or its file, ready to go on."""
+    result = load(source)
+    if result.attrs["kind"] != "control":
+        raise InputError(f"This is a {result.attrs['kind']} result. Give one made by control.")
     state = state_from(result, "initial")
-    if state is None:
-        raise KeyError("initial_phase")
+    assert state is not None
     coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
     operating = OperatingPoint(system_from(result), coupling, state, engine)
     sessions = []

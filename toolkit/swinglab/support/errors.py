@@ -51,5 +51,7 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
 
 
 def require_count(name: str, value: int, *, least: int = 1) -> None:
+    if isinstance(value, Integral) and value >= 2**63:  # the most that a result file can hold
+        raise InputError(f"The {name} is {value}. Give a number below 2⁶³.")
     if not isinstance(value, Integral) or value < least:
         raise InputError(f"The {name} is {value}. Give a whole number of at least {least}.")

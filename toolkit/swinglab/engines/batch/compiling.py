@@ -33,26 +33,32 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 
 class EntryPoint:
-    """A kernel that Python calls. It releases the GIL, and is cached on disk."""
+    """A kernel that Python calls. It releases the GIL, and is cached on disk.
+
+    Every call must pass the first call's types and array layouts: numba's check of them is
+    skipped, since it holds the GIL for as long as a short stretch takes.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         folder = cache_folder(f"batch/{_source_digest()}")
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            self.compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+            self._dispatcher = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = previous
         self._folder = folder
+        self._call: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self.compiled.signatures:
-            self._load(tuple(numba.typeof(argument) for argument in arguments))
-        return self.compiled(*arguments)
+        if self._call is None:
+            self._call = self._load(tuple(numba.typeof(argument) for argument in arguments))
+        return self._call(*arguments)
 
-    def _load(self, signature: tuple[Any, ...]) -> None:
+    def _load(self, signature: tuple[Any, ...]) -> Callable[..., Any]:
         cache = SealedFolder(self._folder)
         with task("Preparing the batch engine"), cache.lock:
             if not cache.is_intact():
                 cache.clear()
-            self.compiled.compile(signature)
+            call = self._dispatcher.compile(signature)
             cache.seal()
+        return call

@@ -1,0 +1,76 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import swinglab
+from small_grids import pair
+from swinglab.engines.jitc.modules import compiled_module, missing_tool
+
+needs_compiler = pytest.mark.skipif(bool(missing_tool()), reason="jitc cannot compile here")
+SIMULATE = [
+    sys.executable,
+    "-m",
+    "swinglab",
+    "simulate",
+    "synthetic:6",
+    "--duration",
+    "2",
+    "--json",
+]
+
+
+@pytest.fixture(autouse=True)
+def _empty_cache(monkeypatch, tmp_path):
+    # The batch engine has chosen its folder by now, so it does not compile again.
+    import swinglab.engines.batch.run  # noqa: F401
+
+    monkeypatch.setenv("SWINGLAB_CACHE", str(tmp_path / "cache"))
+
+
+@needs_compiler
+def test_two_processes_share_a_cache_and_mend_it_beside_a_foreign_project(tmp_path):
+    (tmp_path / "pyproject.toml").write_text("[project]\nname = 7\n")
+
+    def answers():
+        options = {"cwd": tmp_path, "stdout": subprocess.PIPE}
+        runs = [subprocess.Popen([*SIMULATE, "--engine", "jitc"], **options) for _ in range(2)]
+        outputs = [run.communicate()[0] for run in runs]
+        assert [run.returncode for run in runs] == [0, 0]
+        return set(outputs)
+
+    first = answers()
+    (library,) = (tmp_path / "cache" / "jitc").glob("*/*")
+    size = library.stat().st_size
+    os.truncate(library, size // 2)
+    assert answers() == first
+    assert len(first) == 1
+    assert library.stat().st_size == size
+
+
+@needs_compiler
+def test_one_module_serves_every_power_and_is_built_once():
+    library = compiled_module(pair(100), delayed=False, tangents=0)
+    built = library.stat().st_mtime_ns
+    assert compiled_module(pair(70, damping=2), delayed=False, tangents=0) == library
+    assert library.stat().st_mtime_ns == built
+
+
+@pytest.mark.parametrize("compiler", ["no-such-compiler", "false"], ids=["missing", "broken"])
+def test_without_a_compiler_auto_takes_batch_and_says_so_once(monkeypatch, caplog, compiler):
+    monkeypatch.setenv("CC", compiler)
+    result = swinglab.simulate(pair(), coupling=300, duration=5)
+    assert result.attrs["engines_used"] == "batch"
+    assert np.isfinite(result["final_phase"]).all()
+    assert caplog.text.count("Using the batch engine throughout") == 1
+    with pytest.raises(swinglab.InputError, match="--engine batch"):
+        swinglab.simulate(pair(), coupling=300, duration=5, solver="jitc")
+
+
+@needs_compiler
+def test_auto_takes_batch_where_compiling_would_take_minutes(caplog):
+    system = swinglab.build_system("synthetic:1600")
+    assert swinglab.Solver().for_single_run(system).engine == "batch"
+    assert "compile for minutes" in caplog.text
