@@ -16,6 +16,7 @@ ROWS_SHOWN = 30
 @click.command(epilog=options.GRID_HELP)
 @options.number("--max", "MW", "The largest K.  [default: just past synchrony]", None, "maximum")
 @options.number("--step", "MW", "ΔK.  [default: --max / 150, else K_c / 20]")
+@options.number("--growth", "SHARE", "Lengthen the steps to about this share of K.", 0.0)
 @options.number("--transient", "S", "Discard this long at each K.", defaults.SWEEP_TRANSIENT)
 @options.number("--average", "S", "Then average this long.", defaults.SWEEP_AVERAGE)
 @options.switch("--no-lyapunov", "Skip λ₁ and ξ.")

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
@@ -57,6 +57,7 @@ def find_on_upsweep(
     solver: Solver,
     target: int = UNLOCKED_TARGET,
     checkpoint: Checkpoint = NO_CHECKPOINT,
+    on_point: Callable[[SweepPoint], None] | None = None,
 ) -> OperatingPoint:
     """Sweep up until too few nodes are unlocked, then choose among the states passed."""
     settings, (fewest, _) = SweepSettings(), _band(system, target)
@@ -69,6 +70,8 @@ def find_on_upsweep(
         for point in upsweep:
             count = point.profile.unlocked_count
             progress.update(point.coupling, f"{point.coupling:.0f} MW, {count} unlocked")
+            if on_point:
+                on_point(point)
             if point.coupling >= lowest:
                 points.append(point)
                 if count < fewest:
