@@ -27,7 +27,7 @@ def open_window(file: str | None) -> Window:
 
     from swinglab_gui.model.workbench import Workbench
 
-    bench = Workbench(chores)
+    bench = Workbench(Pool(), chores)
     bench.begin(file)
     bench.pump()
 

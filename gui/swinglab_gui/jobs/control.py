@@ -2,7 +2,8 @@
 
 from copy import copy
 
-from swinglab.cure.operating import OperatingPoint
+from swinglab.analysis.synchronous import require_supercritical
+from swinglab.cure.operating import OperatingPoint, find_on_upsweep, reach_coupling
 from swinglab.cure.session import ControlSession, extended
 from swinglab.cure.step import Step, run_window, with_spectrum
 from swinglab.engines.solver import Solver
@@ -13,13 +14,11 @@ from swinglab_gui.work.messages import Send
 def find_point(
     send: Send, system: System, coupling: float | None, unlocked: int, solver: Solver
 ) -> OperatingPoint:
-    from swinglab.analysis.synchronous import require_supercritical
-    from swinglab.studies.operating import operating_point
-
-    if coupling is not None:
-        require_supercritical(system, coupling, "No control can work there: raise the coupling.")
-    wanted = "auto" if coupling is None else coupling
-    return operating_point(system, coupling=wanted, unlocked=unlocked, solver=solver)
+    """While it chooses the coupling itself, it sends each point of the upsweep."""
+    if coupling is None:
+        return find_on_upsweep(system, solver, unlocked, on_point=send)
+    require_supercritical(system, coupling, "No control can work there: raise the coupling.")
+    return reach_coupling(system, coupling, solver)
 
 
 def take_step(

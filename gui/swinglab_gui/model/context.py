@@ -31,6 +31,7 @@ class Action:
     run: Callable[[], Any]
     enabled: bool = True
     tip: str = ""
+    submenu: str = ""
 
 
 class Context:
@@ -45,8 +46,8 @@ class Context:
         confirmed: emitted with a few words when something small has succeeded.
     """
 
-    def __init__(self, chores: Pool | None = None) -> None:
-        self.engines, self.chores = Pool(), chores or Pool()
+    def __init__(self, engines: Pool, chores: Pool) -> None:
+        self.engines, self.chores = engines, chores
         self.preferences = Preferences()
         self.system_form, self.solver_form = Form(fields.SYSTEM), Form(fields.SOLVER)
         self.scene: Scene | None = None

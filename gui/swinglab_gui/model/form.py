@@ -11,7 +11,7 @@ from typing import Any
 from swinglab.support.errors import InputError
 from swinglab_gui.model.signal import Signal
 
-_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from swinglab.grids.topology import closed_lines
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.desk import ControlDesk
 from swinglab_gui.model.desk import Desk
@@ -10,6 +11,7 @@ from swinglab_gui.model.studies.disturb import DisturbDesk
 
 # Long enough for a loaded node to break loose, in s.
 BRIEF = 1.0
+MOST_LINES = 30
 
 
 def offers(desk: Desk, disturb: DisturbDesk, kind: str, key: Any) -> list[Action]:
@@ -20,21 +22,24 @@ def offers(desk: Desk, disturb: DisturbDesk, kind: str, key: Any) -> list[Action
     nodes = grid.ids_at(grid.lines[key] if kind == "line" else [key])
     coupling = {"coupling": desk.coupling} if desk.coupling and desk is not disturb else {}
 
-    def strike(label: str, **values: Any) -> Action:
-        return Action(
-            label, partial(disturb.strike, nodes, **coupling, **values), not desk.outdated
-        )
+    def strike(label: str, where: list[str], submenu: str = "", **values: Any) -> Action:
+        run = partial(disturb.strike, where, **coupling, **values)
+        return Action(label, run, not desk.outdated, submenu=submenu)
 
     if kind == "line":
         return [
-            strike("Trip it for good", kind="trip", clear_after=None),
-            strike(f"Trip it, and reclose after {BRIEF:g} s", kind="trip", clear_after=BRIEF),
+            strike("Trip it for good", nodes, kind="trip", clear_after=None),
+            strike(f"Trip it for {BRIEF:g} s", nodes, kind="trip", clear_after=BRIEF),
         ]
     actions = [
-        strike("Kick it", kind="kick"),
-        strike(f"Give it a power pulse of {BRIEF:g} s", kind="power_step", clear_after=BRIEF),
-        strike("Step its power for good", kind="power_step", clear_after=None),
+        strike("Kick it", nodes, kind="kick"),
+        strike(f"Step its power for {BRIEF:g} s", nodes, kind="power_step", clear_after=BRIEF),
+        strike("Step its power for good", nodes, kind="power_step", clear_after=None),
     ]
+    # Many lines are too short to be hit on the map.
+    for ends in closed_lines(grid)[(closed_lines(grid) == key).any(axis=1)][:MOST_LINES]:
+        label, trip = f"to {grid.ids[ends.sum() - key]}", {"kind": "trip", "clear_after": None}
+        actions.append(strike(label, grid.ids_at(ends), "Trip a line", **trip))
     if isinstance(desk, ControlDesk):
         control = partial(desk.control, nodes[0])
         actions.insert(0, Action("Control it", control, desk.can_control(nodes[0])))

@@ -31,8 +31,8 @@ RESULT_SUFFIX, SCENARIO_SUFFIX = ".nc", ".toml"
 
 
 class Workbench:
-    def __init__(self, chores: Pool | None = None) -> None:
-        self.context = context = Context(chores)
+    def __init__(self, engines: Pool, chores: Pool) -> None:
+        self.context = context = Context(engines, chores)
         self.setup = SetupDesk(context, self._first_steps)
         self.control = ControlDesk(context)
         self.sweep = SweepDesk(context, self.control.offer)

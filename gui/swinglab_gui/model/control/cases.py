@@ -5,6 +5,7 @@ from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from typing import Any
 
+from swinglab.analysis.sweep import SweepPoint
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
@@ -34,6 +35,7 @@ class Cases(Desk):
         self.case: Case | None = None
         self.current: Run | None = None
         self._position: int | None = None
+        self._upsweep: tuple[Scene, list[SweepPoint]] | None = None
         self._stepper = Stepper(context, self.start)
         self.form.changed.connect(self._follow_strategy)
 
@@ -45,11 +47,21 @@ class Cases(Desk):
 
     @property
     def shown(self) -> Step | None:
-        return self.current.steps[self.position] if self.current and self.current.steps else None
+        steps = self.current.steps if self.current and not self.finding else []
+        return steps[self.position] if steps else None
 
     @property
     def finding(self) -> bool:
         return self.busy and self._stepper.growing is None
+
+    @property
+    def upsweep(self) -> list[SweepPoint]:
+        """The states that the search for an operating point has passed, while it runs."""
+        return self._upsweep[1] if self._upsweep and self.finding else []
+
+    @property
+    def scene(self) -> Scene | None:
+        return self._upsweep[0] if self._upsweep and self.finding else super().scene
 
     def wanted(self, case: Case) -> ControlSession:
         """An empty session with the settings of the form."""
@@ -84,9 +96,9 @@ class Cases(Desk):
         self.cancel()
         context.message = None
         job = (find_point, scene.system, values["coupling"], values["unlocked"], solver)
-        self.start(
-            "Finding an operating point", *job, on_done=on_done, on_failure=self._stepper.fail
-        )
+        self._upsweep = (scene, [])
+        hooks = {"on_part": self._upsweep[1].append, "on_failure": self._stepper.fail}
+        self.start("Finding an operating point", *job, on_done=on_done, **hooks)
         context.chores.submit(Job("Compiling", precompile, (scene.system, solver)))
 
     def offer(

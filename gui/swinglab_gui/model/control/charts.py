@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from swinglab.analysis.sweep import SweepPoint
 from swinglab.cure.step import Step
+from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import plots
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.pictures import Chart, Picture, Rule
@@ -17,7 +19,7 @@ CONVERGING = "Converging…"
 USUAL_STEPS = 8
 
 
-def blank_charts(waiting: bool) -> list[Picture]:
+def blank_charts() -> list[Picture]:
     hints = {
         plots.PROFILE: "Which nodes run ahead of the grid, or fall behind.",
         plots.VECTOR: "Which nodes the chaos sits on.",
@@ -26,8 +28,17 @@ def blank_charts(waiting: bool) -> list[Picture]:
         plots.DEVIATION: "Falls to zero as nodes come under control.",
         plots.EXPONENT: "Falls to zero when the chaos is gone.",
     }
-    suffix = "" if waiting else " Needs an operating point."
-    return [Chart(title, hint=hint + suffix) for title, hint in hints.items()]
+    return [Chart(title, hint=hint) for title, hint in hints.items()]
+
+
+def upsweep_charts(scene: Scene, points: list[SweepPoint]) -> list[Picture]:
+    """Something to watch while an operating point is sought."""
+    charts, rows = blank_charts(), [(point.coupling, *plots.deviation(point)) for point in points]
+    charts[0] = plots.state_charts(scene, points[-1].profile, None, None, "")[0]
+    critical = (Rule("K_c", scene.critical.coupling_mw),)
+    upsweep = (plots.curve("upsweep", rows, "orange", size=5),)
+    charts[4] = Chart(plots.DEVIATION, "coupling K (MW)", upsweep, critical)
+    return charts
 
 
 def step_charts(case: Case, run: Run, position: int, selected: int | None) -> list[Picture]:

@@ -12,14 +12,14 @@ from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.cases import Cases
-from swinglab_gui.model.control.charts import blank_charts, step_charts
+from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.stepper import Wish
 from swinglab_gui.model.desk import CHANGED_SETUP, same_numerics
 from swinglab_gui.model.form import join_ids
 from swinglab_gui.pictures import NodeMap, Picture
 
 FIND = "Find an operating point"
-FIND_TIP = "Sweep the coupling up to a state with few unlocked nodes, chaotic if there is one."
+FIND_TIP = "Raise the coupling until only a few nodes are out of step."
 
 
 class ControlDesk(Cases):
@@ -35,7 +35,11 @@ class ControlDesk(Cases):
 
     def headline(self) -> tuple[str, str]:
         if self.finding:
-            return "Finding an operating point…", FIND_TIP
+            reached = [
+                f"K = {wording.megawatts(point.coupling)}: {wording.condition(point.profile, None)}"
+                for point in self.upsweep[-1:]
+            ]
+            return "Finding an operating point…", wording.joined(FIND_TIP, *reached)
         if self.case is None:
             where = "Find one here, click a point of a sweep, or cause a disturbance."
             return "No operating point yet", where
@@ -95,20 +99,23 @@ class ControlDesk(Cases):
 
     def node_map(self, scene: Scene) -> NodeMap:
         if (step := self.shown) is None:
-            return plots.grid_map(scene, self.context.selected)
+            passing = [plots.frequency_layer(p.profile.mean_frequency) for p in self.upsweep[-1:]]
+            return plots.grid_map(scene, self.context.selected, self.colour_by, passing)
         layers = plots.state_layers(step.profile, step.spectrum)
         controlled = plots.controlled_mark(scene.grid.indices(step.controlled))
         marks = [*plots.state_marks(step.profile), controlled]
         return plots.grid_map(scene, self.context.selected, self.colour_by, layers, marks)
 
     def charts(self, scene: Scene) -> list[Picture]:
-        if self.case is None or self.current is None or not self.current.steps:
-            return blank_charts(self.busy or self.case is not None)
+        if self.upsweep:
+            return upsweep_charts(scene, self.upsweep)
+        if self.case is None or self.current is None or self.shown is None:
+            return blank_charts()
         selected = plots.position_of(scene, self.context.selected)
         return step_charts(self.case, self.current, self.position, selected)
 
     def can_control(self, node: str) -> bool:
-        return self.shown is not None and not self.finding and node not in self.shown.controlled
+        return self.shown is not None and node not in self.shown.controlled
 
     def control(self, node: str) -> None:
         """Control this node next, whatever the strategy says."""

@@ -55,7 +55,7 @@ class ControlPage(Page):
         self.cases.offer([(case, case.label) for case in control.cases], control.case)
         label = "Find another" if control.case else "Find one"
         self.finder.offer(Action(label, control.run, not control.finding, FIND_TIP))
-        last = len(control.current.steps) - 1 if control.current else 0
+        last = len(control.current.steps) - 1 if control.current and step else 0
         self.slider.place(control.position, last)
         self._count.say(f"Step {control.position} of {last}" if step else "No steps")
         if step and step.controlled:

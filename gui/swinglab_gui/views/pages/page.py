@@ -47,6 +47,7 @@ class Page(QWidget):
         grid.setSpacing(GAP)
         for number, card in enumerate(self.charts):
             grid.addWidget(card, *divmod(number, columns))
+            grid.setRowStretch(number // columns, 1)
         return grid
 
     def arrange(

@@ -25,7 +25,7 @@ class SetupPage(Page):
         self.presets.setAccessibleName("Preset")
         self.grids.setToolTip(tooltip("All but germany are downloaded on first use."))
         self._story = Text(name="small", wrap=True)
-        self._figures = Figures()
+        self.figures = Figures()
         self.remarks = Text(wrap=True)
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -45,7 +45,7 @@ class SetupPage(Page):
         notes.setWidgetResizable(True)
         notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         notes.setFixedHeight(100)
-        facts = frame("card", column(self._figures, notes, margins=(16, 12, 12, 8), gap=10))
+        facts = frame("card", column(self.figures, notes, margins=(16, 12, 12, 8), gap=10))
         self.arrange(settings, column(facts, (self.chart_grid(2), 1)))
         self._message = self.context.message
 
@@ -73,7 +73,7 @@ class SetupPage(Page):
             if any(field.label in message.text for field in fields.IMPORT):
                 self.options.fold(False)
         if scene := setup.scene:
-            self._figures.say(setup.figures(scene))
+            self.figures.say(setup.figures(scene))
             self.remarks.setText(
                 "".join(
                     f"<p style='margin: 0 0 5px'><b>{rich(heading)}.</b> {rich(text)}</p>"

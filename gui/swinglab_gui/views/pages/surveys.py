@@ -21,18 +21,18 @@ class ScreenPage(Page):
             Section("Trips", self.form(form, (*fields.AT_REST, *fields.TRIPS))),
             Section("Feedback, to try a cure", self.form(form, FEEDBACK)),
         ]
-        self._figures = Figures()
+        self.figures = Figures()
         self.lines = Table(partial(self.desk.pick, "line"), lambda _: bench.screen.watch())
         self.lines.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self._hint = Text("The trips appear here, the worst first.", "hint")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        ranking = column(self._figures, (self.lines, 1), (self._hint, 1), margins=(16, 12, 12, 8))
+        ranking = column(self.figures, (self.lines, 1), (self._hint, 1), margins=(16, 12, 12, 8))
         self.arrange(settings, column((frame("card", ranking), 3), (self.charts[0], 2)))
 
     def refresh(self) -> None:
         super().refresh()
         screen = self.bench.screen
-        self._figures.say(screen.figures())
+        self.figures.say(screen.figures())
         self.lines.show_columns(screen.columns(), screen.line)
         self.lines.setVisible(screen.result is not None)
         self._hint.setVisible(screen.result is None)
@@ -54,15 +54,15 @@ class BasinPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.basin, charts=2)
         form = self.desk.form
-        self._feedback, self._figures = self.form(form, FEEDBACK), Figures()
+        self._feedback, self.figures = self.form(form, FEEDBACK), Figures()
         settings = [
             Section("Kicks", self.form(form, (*fields.AT_REST, *fields.KICKS))),
             Section("Feedback", self.form(form, fields.WITH_CONTROL), self._feedback),
         ]
-        means = frame("card", column(self._figures, margins=(16, 12, 12, 12)))
+        means = frame("card", column(self.figures, margins=(16, 12, 12, 12)))
         self.arrange(settings, column(means, (self.chart_grid(1), 1)))
 
     def refresh(self) -> None:
         super().refresh()
-        self._figures.say(self.bench.basin.figures())
+        self.figures.say(self.bench.basin.figures())
         self._feedback.setEnabled(self.desk.form["control"])

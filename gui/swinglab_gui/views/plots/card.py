@@ -1,6 +1,7 @@
 """A picture with its title, key and menu."""
 
 import re
+from itertools import groupby
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolTip
@@ -49,6 +50,10 @@ class Card(QFrame):
         )
         for widget in (self.layers, self._bar, self._fit, self.exporter):
             widget.hide()
+
+    def hasHeightForWidth(self) -> bool:
+        """Or a wrapping label inside would make the rows of cards uneven."""
+        return False
 
     @property
     def behind(self) -> bool:
@@ -129,8 +134,11 @@ class Card(QFrame):
         offers = self._bench.offers(*target) if target else []
         if target and offers:
             menu.addAction(self._desk.describe(*target)[0].replace("&", "&&")).setEnabled(False)
-        for action in offers:
-            menu.addAction(action.label, action.run).setEnabled(action.enabled)
+        for submenu, actions in groupby(offers, lambda action: action.submenu):
+            holder = menu.addMenu(submenu) if submenu else menu
+            for action in actions:
+                entry = holder.addAction(action.label.replace("&", "&&"), action.run)
+                entry.setEnabled(action.enabled)
         menu.addSeparator()
         menu.addAction("Show all", self._show_all)
         menu.addAction("Export…", self.export)

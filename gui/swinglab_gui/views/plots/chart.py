@@ -36,7 +36,7 @@ class ChartCanvas(AxesCanvas):
     def draw(self, picture: Chart) -> None:
         self.dress()
         unchanged = self._drawn is theme.current() and same(picture.series, self._chart.series)
-        self.zoomed &= picture.title == self._chart.title
+        self.zoomed &= picture.x_label == self._chart.x_label
         self._chart, self._drawn, self.x_axis.whole = picture, theme.current(), picture.whole_x
         self._draw_rules(picture.rules)
         if unchanged:
