@@ -96,6 +96,11 @@ def test_a_session_searches_once_and_again_after_a_choice_of_its_own(monkeypatch
     assert len(calls) == 4
 
 
+def test_a_grid_in_step_needs_no_search(caplog):
+    assert swinglab.ControlSession(broken(nodes=[]), "search", solver="batch").search() == ()
+    assert not caplog.text
+
+
 @pytest.mark.parametrize("protocol", [swinglab.Protocol(gain=0.01), swinglab.Protocol(100, 1)])
 def test_a_hopeless_search_says_so(protocol, caplog):
     session = swinglab.ControlSession(broken(nodes=["a"]), "search", protocol, "batch")

@@ -86,7 +86,8 @@ class ControlSession:
 
     def search(self) -> tuple[str, ...]:
         """The nodes that the search strategy would end with, beginning with the present ones."""
-        return self._planned().nodes
+        in_step = self.current.profile.synchronized
+        return self.current.controlled if in_step else self._planned().nodes
 
     def _planned(self, checkpoint: Checkpoint = NO_CHECKPOINT) -> Plan:
         """The search's answer. It stands until a setting changes or another node is chosen."""
