@@ -21,7 +21,9 @@ from swinglab.support import defaults
 )
 @options.import_options
 @click.option("--seed", default=defaults.SEED, metavar="N", show_default=True, help="Of all draws.")
-@click.option("--seeds", type=int, metavar="N", help="Per ensemble.  [default: 20, or 3 if quick]")
+@click.option(
+    "--seeds", type=int, metavar="N", help="In the ensemble.  [default: 20, or 3 if quick]"
+)
 @options.with_solver
 @click.option(
     "-o",

@@ -14,7 +14,7 @@ _MARKERS = "o^sDv"
 def draw(result: xr.Dataset) -> Figure:
     title = f"{style.describe(system_from(result))} to {result['seed'].values[-1]}"
     figure = style.new_figure(8, 7, title)
-    top, bottom = figure.subfigures(2, height_ratios=[1.25, 1])
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[1.25, 1]).flat
     _draw_shares(top.subplots(), result)
     _draw_needs(bottom.subplots(), result)
     return figure

@@ -52,7 +52,7 @@ def extreme_dataset(event: Event, solver: Solver) -> xr.Dataset:
 
 
 def event_from(result: xr.Dataset) -> Event:
-    (session,) = control_sessions(result)
+    (session,) = control_sessions(result.assign_attrs(kind="control"))
     return Event(
         session.operating,
         session.operating.system.grid.index(result.attrs["event_node"]),

@@ -62,6 +62,8 @@ class Plan:
         for strategy in self.strategies:
             require_choice("strategy", strategy, STRATEGIES)
         require_count("number of draws", self.draws)
+        if self.draws > 1 and "random" not in self.strategies:
+            raise InputError("Draws repeat the random strategy. Add it, or leave the draws out.")
         if self.max_nodes is not None:
             require_count("largest number of controlled nodes", self.max_nodes, least=0)
         if len(set(system.grid.indices(self.nodes))) < len(self.nodes):

@@ -54,15 +54,6 @@ def _spectra(name: str, stem: str, power: str) -> Plate:
     return Plate(name, caption, spectra.spectra, (f"{stem}-spectra",))
 
 
-def _seeds(name: str, stem: str, draws: str) -> Plate:
-    caption = (
-        f"Beyond the paper: the control study over many seeds, which draw {draws} anew. Top: how "
-        "often each claim holds among the seeds that can test it. Bottom: the controlled nodes "
-        "that each seed needs."
-    )
-    return Plate(name, caption, seeds.draw, (f"{stem}-seeds",))
-
-
 _BOTH = ("gaussian-strategies", "real-strategies")
 
 # Numbered as in the paper, up to 16.
@@ -123,5 +114,12 @@ PLATES = (
     ),
     _loop("15-italy-sweep", "italy", "of the Italian studies"),
     _cure("16-italy-strategies", "Both rankings in the Italian studies.", "italy-strategies"),
-    _seeds("17-gaussian-seeds", "gaussian", "the Gaussian power and the first state"),
+    Plate(
+        "17-seeds",
+        "Beyond the paper: the control study over many draws of the Gaussian power. Top: how "
+        "often each claim holds among the seeds that can test it. Bottom: the controlled nodes "
+        "that each seed needs.",
+        seeds.draw,
+        ("gaussian-seeds",),
+    ),
 )

@@ -27,11 +27,12 @@ def spectra(result: xr.Dataset) -> Figure:
         axes.plot(numbers, values, "o", color=style.RED, zorder=3, label="zero within its error")
         if not np.ptp(damping):
             axes.axhline(-damping[0] / 2, color=style.GREY, lw=0.7, ls="--", label=r"$-\alpha/2$")
-        axes.set_title(rf"$N_\mathrm{{c}}$ = {len(step.controlled)}: {zero.sum()} zero")
+        axes.set_title(rf"$N_\mathrm{{c}}$ = {len(step.controlled)}, zeros: {zero.sum()}")
     for index, axes in enumerate(grid):
-        lowest = index + COLUMNS >= len(run.steps)
-        axes.tick_params(labelbottom=lowest)
-        axes.set(xlabel="$n$" * lowest, ylabel="" if index % COLUMNS else axes.get_ylabel())
+        axes.set(
+            xlabel="$n$" * (index >= len(grid) - COLUMNS),
+            ylabel="" if index % COLUMNS else axes.get_ylabel(),
+        )
         axes.set_visible(index < len(run.steps))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     page.letter(grid)

@@ -11,9 +11,9 @@ from swinglab.results.outcomes import padded
 from swinglab.results.setting import texts
 
 _TITLES = {
-    "lyapunov": r"(i) by $\xi_i$",
-    "frequency": r"(ii) by $|\langle\omega_i\rangle|$",
-    "random": "(iii) at random",
+    "lyapunov": r"by $\xi_i$ (i)",
+    "frequency": r"by $|\langle\omega_i\rangle|$ (ii)",
+    "random": "at random (iii)",
 }
 
 

@@ -27,7 +27,7 @@ def hysteresis(sweep: xr.Dataset | None, control: xr.Dataset | None) -> Figure |
     if sweep is None:
         return None
     figure = page.new_page(6.8, sweep)
-    top, bottom = figure.subfigures(2, height_ratios=[1, 1.6])
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[1, 1.6]).flat
     loops, cuts = top.subplots(1, 2), bottom.subplots(2, 3, sharex=True)
     upsweep = sweep.sel(direction="up").isel(exponent=0)
     shown = upsweep.isel(coupling_mw=_three_couplings(upsweep, control))
@@ -91,4 +91,5 @@ def _draw_ranked(axes: Axes, state: xr.Dataset) -> None:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_title(f"$K$ = {state.attrs['coupling_mw']:.0f} MW, {state['verdict'].item()}")
     page.align_zeros(axes, right)
+    right.set_yticks([tick for tick in right.get_yticks() if 0 <= tick <= right.get_ylim()[1]])
     panels.zero_line(axes)

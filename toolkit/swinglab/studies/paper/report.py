@@ -13,7 +13,6 @@ from string import Template
 import xarray as xr
 
 from swinglab.figures.paper.catalogue import PLATES, Plate
-from swinglab.figures.paper.page import POWER_NAMES
 from swinglab.results.seeds import tallies
 from swinglab.results.setting import system_from
 from swinglab.studies.paper.archive import Archive
@@ -27,7 +26,7 @@ _QUICK = (
 )
 _DEFAULT_SEED = (
     "The default seed was chosen because it gives germany a chaotic operating point with Gaussian "
-    "power. The ensembles start from it, and show how typical it is."
+    "power. The ensemble starts from it, and shows how typical it is."
 )
 
 
@@ -39,7 +38,6 @@ def write_report(
     if "stands_in_for" in italy.attrs:
         notes.append(f"The Italian grid could not be had. {italy.attrs['grid']} stands in for it.")
     counts = Counter(row.verdict for row in rows)
-    ensembles = (result for result in archive.results.values() if result.attrs["kind"] == "seeds")
     template = (resources.files("swinglab_resources") / "report.html").read_text("utf-8")
     page = Template(template).substitute(
         grid=escape(home.attrs["grid"]),
@@ -48,7 +46,7 @@ def write_report(
         tally="".join(_filter(verdict, counts[verdict]) for verdict in VERDICTS),
         near=f"{NEAR:.0%}",
         claims=_claims(rows),
-        ensembles="\n".join(map(_ensemble, ensembles)),
+        ensemble=_ensemble(archive.results["gaussian-seeds"]),
         figures="\n".join(_figure(plate, pictures.get(plate.name)) for plate in PLATES),
         studies=_studies(archive),
         credits="".join(f"<li>{escape(_credit(result))}</li>" for result in (home, italy)),
@@ -99,7 +97,7 @@ def _claims(rows: Iterable[Row]) -> str:
 
 def _ensemble(result: xr.Dataset) -> str:
     seeds = result["seed"].values
-    title = f"With {POWER_NAMES[result.attrs['power']]}, seeds {seeds[0]} to {seeds[-1]}"
+    title = f"Gaussian power, seeds {seeds[0]} to {seeds[-1]}"
     head = "<tr><th>Claim</th><th>Holds for</th><th>95% interval</th><th>Rule</th></tr>"
     body = "".join(f"<tr>{_cells(*tally)}</tr>" for tally in tallies(result))
     table = f'<table class="seeds"><thead>{head}</thead><tbody>{body}</tbody></table>'

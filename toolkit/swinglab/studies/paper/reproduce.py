@@ -42,8 +42,8 @@ def reproduce(
         output: the folder to write into.
         grid: anything that `load_grid` takes, for the German studies.
         quick: coarser sweeps, shorter Lyapunov runs and fewer draws.
-        seed: of the single draw, and the first of the ensembles.
-        seeds: the size of the ensembles; by default 20, or 3 if `quick`.
+        seed: of the single draw, and the first of the ensemble.
+        seeds: the size of the ensemble; by default 20, or 3 if `quick`.
         solver: a `Solver`, or an engine's name.
         overwrite: start afresh in a folder that holds a reproduction.
         resume: keep the results that the folder holds. If all are there, this only redraws.

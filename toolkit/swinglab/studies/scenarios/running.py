@@ -59,7 +59,7 @@ def run_scenario(
 
 def _control(study: Scenario, source: Any, **common: Any) -> xr.Dataset:
     start, protocol = study.table("operating_point"), study.protocol()
-    choices = study.table("control") | {"strategies": study.strategies}
+    choices: dict[str, Any] = study.table("control") | {"strategies": study.strategies}
     seeds, draws = choices.pop("seeds", None), choices.pop("draws", 1)
     if seeds is not None:
         if "initial" in start:

@@ -90,9 +90,10 @@ def check_document(document: dict[str, Any], file: str) -> None:
             f"{file} has format version {version}, and this swinglab reads up to "
             f"{FORMAT_VERSION}. Upgrade swinglab."
         )
+    tables = STUDIES.get(str(document.get("study")), tuple(TABLES))
     for key, value in document.items():
         if key not in TABLES:
-            _check_key(file, None, key, value)
+            _check_key(file, None, key, value, tables)
         elif not isinstance(value, dict):
             raise InputError(f"{file}: {key} is a table. Write [{key}], and its keys below that.")
     if version != FORMAT_VERSION:
@@ -101,21 +102,19 @@ def check_document(document: dict[str, Any], file: str) -> None:
         raise InputError(f"{file} names no study. Set study to {HEADER['study'].words}.")
     study = document["study"]
     for table in (name for name in document if name in TABLES):
-        if table not in STUDIES[study]:
+        if table not in tables:
             raise InputError(
                 f"{file}: a {study} study does not read [{table}]. Remove that table, or change "
-                f"the study. This one reads: {', '.join(STUDIES[study])}."
+                f"the study. This one reads: {', '.join(tables)}."
             )
         for key, value in document[table].items():
-            _check_key(file, table, key, value, STUDIES[study])
+            _check_key(file, table, key, value, tables)
     for key in ("maximum", "step"):
         if {key, f"{key}_kc"} <= document.get("sweep", {}).keys():
             raise InputError(f"{file}: [sweep] has both {key} and {key}_kc. Keep one.")
 
 
-def _check_key(
-    file: str, table: str | None, key: str, value: Any, tables: Iterable[str] = TABLES
-) -> None:
+def _check_key(file: str, table: str | None, key: str, value: Any, tables: Iterable[str]) -> None:
     kinds = HEADER if table is None else TABLES[table]
     place = "at the top" if table is None else f"in [{table}]"
     if key not in kinds:
@@ -123,13 +122,10 @@ def _check_key(
         homes = [f" It belongs in [{name}]." for name in tables if key in TABLES[name]]
         homes += [" It belongs at the top, before any table."] * (key in HEADER)
         hint = homes[0] if homes else did_you_mean(key.lower(), known)
+        choices = ", ".join(sorted(known))
         raise InputError(
-            f"{file}: unknown key '{key}' {place}.{hint or f' Choose from: {_listed(known)}.'}"
+            f"{file}: unknown key '{key}' {place}.{hint or f' Choose from: {choices}.'}"
         )
     if not kinds[key].accepts(value):
         shown = json.dumps(value, default=str, ensure_ascii=False)
         raise InputError(f"{file}: {key} {place} is {shown}. Give {kinds[key].words}.")
-
-
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(sorted(names))
