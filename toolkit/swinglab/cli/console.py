@@ -46,8 +46,8 @@ class _Terminal(Listener):
         bar, status = self._tasks[task][0], self._status(task)
         self.bars.update(bar, completed=task.done, total=task.total, status=status)
         if self.bars.disable and time.monotonic() - self._logged > LOG_INTERVAL:
-            outermost = next(iter(self._tasks))
-            click.echo(f"{outermost.label}: {self._status(outermost) or 'working'}", err=True)
+            parts = (f"{open_.label}: {self._status(open_)}".rstrip(": ") for open_ in self._tasks)
+            click.echo(" > ".join(parts), err=True)
             self._logged = time.monotonic()
 
     def _status(self, task: Task) -> str:

@@ -1,10 +1,6 @@
 """The `swinglab` command."""
 
-import os
-import signal
 import sys
-import threading
-from types import FrameType
 
 import click
 
@@ -23,12 +19,9 @@ from swinglab.cli import (
     sweep,
     tune,
 )
+from swinglab.cli.interrupt import INTERRUPTED, leave_soon_after_interrupt
 from swinglab.cli.run import run as run_scenario
 from swinglab.support.errors import SwinglabError
-
-INTERRUPTED = 130
-# Ctrl-C gets this many seconds to unwind; compilers and libraries can sit on it for longer.
-GRACE_SECONDS = 1.2
 
 
 @click.group(
@@ -86,23 +79,10 @@ def run(arguments: list[str]) -> int:
     return code
 
 
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    deadline = threading.Timer(GRACE_SECONDS, _leave_now)
-    deadline.daemon = True
-    deadline.start()
-    raise KeyboardInterrupt
-
-
-def _leave_now() -> None:
-    if sys.stderr.isatty():
-        os.write(2, b"\x1b[?25h")  # the progress bar has hidden the cursor
-    os._exit(INTERRUPTED)
-
-
 def main() -> None:
     # A pipe or an old console may lack Greek letters; that must not end a long run.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    signal.signal(signal.SIGINT, _interrupt)
+    leave_soon_after_interrupt()
     sys.exit(run(sys.argv[1:]))

@@ -96,7 +96,7 @@ def _build(spec: bytes, name: str, library: Path) -> None:
     with tempfile.TemporaryDirectory(prefix="swinglab-") as empty, tempfile.TemporaryFile() as log:
         # In a session of its own, so that stopping it stops the compiler too.
         builder = subprocess.Popen(
-            [sys.executable, "-m", "swinglab.engines.jitc.build", name, str(library)],
+            [sys.executable, "-m", "swinglab.engines.jitc.build", name, library.name],
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
@@ -117,6 +117,8 @@ def _build(spec: bytes, name: str, library: Path) -> None:
                 f"The jitc engine could not compile its equations ({lines[-1][:200]}). "
                 "Repair the C compiler, or use --engine batch."
             )
+        # Moved from here, so that a builder that outlives a killed parent cannot touch the cache.
+        shutil.move(Path(empty) / library.name, library)
 
 
 def _wait(builder: subprocess.Popen[bytes], spec: bytes | None) -> None:
