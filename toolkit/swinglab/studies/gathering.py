@@ -12,6 +12,8 @@ from swinglab.engines.solver import Solver
 from swinglab.studies.destination import Destination
 
 SECONDS_PER_PARTIAL = 0.5
+# One slow partial, such as the first with its imports, must not silence the rest for longer.
+LONGEST_SILENCE = 4.0
 # Building and showing partial results takes no more than about this share of the time.
 PARTIAL_SHARE = 0.05
 
@@ -37,7 +39,8 @@ def gather(
         results[index] = result
         if on_partial and (start := time.monotonic()) >= due:
             on_partial(build(results))
-            due = start + max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
+            pause = max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
+            due = time.monotonic() + min(pause, LONGEST_SILENCE)
 
     checkpoint = destination.checkpoint.part("job")
     run_jobs(label, function, jobs, solver, checkpoint, note)
