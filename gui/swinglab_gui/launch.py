@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 from typing import TYPE_CHECKING
@@ -39,6 +40,8 @@ def open_window(file: str | None) -> Window:
     screen = window.screen().availableGeometry()
     window.resize(screen.size() * SCREEN_SHARE)
     window.showMaximized() if screen.width() <= LAPTOP_WIDTH else window.show()
+    # Searching the libraries' objects for garbage would stall the window now and then.
+    gc.freeze()
     return window
 
 

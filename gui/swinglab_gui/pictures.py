@@ -172,6 +172,14 @@ class Heatmap:
     blank: str = ""
 
 
+def cell_ticks(values: Floats) -> list[tuple[int, str]]:
+    """A few cells of a heatmap's axis with their labels, the last included if the count allows."""
+    gaps = max(len(values) - 1, 1)
+    least = -(-gaps // 4)
+    step = next((step for step in range(least, 2 * least + 1) if gaps % step == 0), least)
+    return [(cell, f"{values[cell]:.3g}") for cell in range(0, len(values), step)]
+
+
 Picture = Chart | NodeMap | Heatmap
 
 

@@ -153,7 +153,8 @@ def test_below_the_critical_coupling_it_names_the_bottleneck(user):
 def test_one_selection_for_table_map_and_plots(operator):
     control, table = operator.bench.control, operator.window.table
     operator.click(operator.window.table_switch)
-    table.sortByColumn(2, Qt.SortOrder.DescendingOrder)
+    titles = [column.title for column in table.rows.columns]
+    table.sortByColumn(titles.index("⟨ω⟩ (rad/s)"), Qt.SortOrder.DescendingOrder)
     operator.qtbot.mouseClick(
         table.viewport(),
         Qt.MouseButton.LeftButton,

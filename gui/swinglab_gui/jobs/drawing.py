@@ -11,7 +11,17 @@ from matplotlib.figure import Figure
 
 from swinglab.figures import style
 from swinglab.figures.panels import whole_numbers, zero_line
-from swinglab_gui.pictures import RAMPS, Chart, Heatmap, Layer, Mark, NodeMap, Picture, Series
+from swinglab_gui.pictures import (
+    RAMPS,
+    Chart,
+    Heatmap,
+    Layer,
+    Mark,
+    NodeMap,
+    Picture,
+    Series,
+    cell_ticks,
+)
 
 _FORMATS = {"line": "-", "dots": "o", "joined": "o-"}
 _POINTS_PER_PIXEL = 0.7
@@ -109,8 +119,7 @@ def _heatmap(axes: Axes, picture: Heatmap) -> None:
     layer = picture.layer
     cells = axes.imshow(layer.values, origin="lower", aspect="auto", **_colouring(layer))
     for axis, values in ((axes.xaxis, picture.x), (axes.yaxis, picture.y)):
-        ticks = range(0, len(values), 1 + len(values) // 10)
-        axis.set_ticks(ticks, [f"{values[tick]:.3g}" for tick in ticks])
+        axis.set_ticks(*zip(*cell_ticks(values), strict=True))
     for mark in picture.marks:
         _outline(axes, mark, *np.divmod(mark.nodes, len(picture.x))[::-1])
     for name, role in layer.categories:

@@ -37,6 +37,8 @@ class Document:
     path: Path | None = None
     revision: int = 0
     saved: int = 0
+    seconds: float = 0.0
+    """How long it took to compute."""
 
     @property
     def unsaved(self) -> bool:
@@ -145,6 +147,11 @@ class Desk(ABC):
             self.job.end()
         self.job = self.context.submit(self.context.engines, label, function, *arguments, **hooks)
 
+    def revise(self, document: Document) -> None:
+        """Note that the job has added to the document."""
+        document.revision += 1
+        document.seconds = self.job.seconds if self.job else 0.0
+
     def cancel(self) -> None:
         if self.job:
             self.job.end()
@@ -152,7 +159,7 @@ class Desk(ABC):
 
     def replacing(self, proceed: Callable[[], None]) -> None:
         """Go on to replace the document, after asking if that would lose much."""
-        if self.show_unsaved() and self.job and self.job.seconds > PRECIOUS_SECONDS:
+        if self.document and self.document.unsaved and self.document.seconds > PRECIOUS_SECONDS:
             question = f"The result on the {self.title} page is not saved. Replace it?"
             self.context.asked.emit(question, Action("Replace", proceed))
         else:

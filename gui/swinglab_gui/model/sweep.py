@@ -67,7 +67,7 @@ class SweepDesk(Desk):
         )
         context.message = None
         job = (jobs.sweep, scene.system, values, loop.solver)
-        self.start("Sweeping", *job, on_part=partial(self._add, loop))
+        self.start("Sweep", *job, on_part=partial(self._add, loop))
 
     def _add(self, loop: Loop, measured: tuple[str, SweepPoint]) -> None:
         direction, point = measured
@@ -76,7 +76,7 @@ class SweepDesk(Desk):
         if point.spectrum or not loop.values["lyapunov"] or not loop.revision:
             self._latest = (direction, point.coupling)
         loop.points[direction][point.coupling] = point
-        loop.revision += 1
+        self.revise(loop)
 
     def pick(self, kind: str, key: Any) -> None:
         if kind not in DIRECTIONS or (loop := self._loop) is None:
@@ -126,8 +126,9 @@ class SweepDesk(Desk):
         unmeasured = "Not measured yet." if self.busy else "This sweep did not measure it."
         hint = unmeasured if self._loop else "Appears point by point when you run the sweep."
         rules = (Rule("K_c", scene.critical.coupling_mw),)
+        reach = tuple(self._loop.points["up"]) if self._loop else ()
         loops: list[Picture] = [
-            Chart(title, "coupling K (MW)", self._series(measure), rules, hint, y_span=span)
+            Chart(title, "coupling K (MW)", self._series(measure), rules, hint, reach, span)
             for title, measure, span in (
                 (plots.DEVIATION, plots.deviation, plots.DEVIATION_SPAN),
                 (plots.EXPONENT, plots.first_exponent, plots.EXPONENT_SPAN),

@@ -43,9 +43,5 @@ def node_columns(picture: NodeMap) -> list[Column]:
         rank[mark.nodes] -= 2.0**number
     states = Column("State", rank, lambda node: ", ".join(picture.states(node)))
     names = [Column.of_texts("Name", picture.names)] if picture.names else []
-    return [
-        Column.of_texts("Node", picture.ids),
-        *map(Column.of_layer, picture.layers),
-        states,
-        *names,
-    ]
+    numbers = map(Column.of_layer, picture.layers)
+    return [Column.of_texts("Node", picture.ids), *names, *numbers, states]

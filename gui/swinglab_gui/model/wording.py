@@ -8,8 +8,10 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.wording import counted
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.pictures import NodeMap
+from swinglab_gui.work.pool import Job
 
 MOST_LISTED = 12
+SECONDS_BEFORE_ESTIMATE = 5
 
 
 def joined(*parts: str) -> str:
@@ -64,6 +66,20 @@ def measures(profile: Profile, spectrum: Spectrum | None) -> str:
 
 def effort(peak_power_mw: float, energy_mwh: float) -> str:
     return f"peak {megawatts(peak_power_mw)}, {energy_mwh:.2f} MWh"
+
+
+def progress(job: Job) -> str:
+    """The time left is given only where the bar measures the whole job."""
+    text, share, seconds = job.progress.text, job.progress.share, job.seconds
+    if not text.startswith(job.label):
+        return joined(job.label, text, duration(seconds))
+    known = seconds > SECONDS_BEFORE_ESTIMATE
+    left = f"about {duration(seconds * (1 / share - 1))} left" if share and known else ""
+    return joined(text, duration(seconds), left)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
 
 
 def node_details(picture: NodeMap, node: int) -> list[str]:

@@ -61,6 +61,11 @@ class Workbench:
     def writing(self) -> bool:
         return any(job.active for job in self._writing)
 
+    @property
+    def idle(self) -> bool:
+        film = self.disturb.film
+        return not self.activity() and not (self.desk is self.disturb and film and film.playing)
+
     def _first_steps(self) -> list[Action]:
         steps = [
             Action("Run a sweep", self.sweep.run),

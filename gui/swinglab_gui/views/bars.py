@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.workbench import Workbench
-from swinglab_gui.views.widgets import Button, Line, Text, frame, icon_button, row
+from swinglab_gui.views.layouts import frame, row
+from swinglab_gui.views.widgets import Button, Line, Text, icon_button
 
 CONFIRMATION_MS = 8000
 BAR_WIDTH, BAR_STEPS, STATUS_HEIGHT = 180, 1000, 30
@@ -56,7 +57,7 @@ class StatusBar(QFrame):
         text = self._confirmation if self._fading.isActive() else ""
         if activity:
             job, share = activity[0], activity[0].progress.share
-            text = wording.joined(job.label, job.progress.text, f"{job.seconds:.0f} s", text)
+            text = wording.joined(wording.progress(job), text)
             self._bar.setMaximum(0 if share is None else BAR_STEPS)
             self._bar.setValue(round(BAR_STEPS * (share or 0)))
         text = text or self._bench.desk.caption()

@@ -62,6 +62,7 @@ def ask(parent: QWidget, question: str, *answers: str) -> str | None:
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
     box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
     box.setDefaultButton(buttons[0])
+    buttons[0].setObjectName("primary")
     box.exec()
     box.deleteLater()
     return next(

@@ -9,7 +9,8 @@ from swinglab.support.errors import InputError
 from swinglab_gui.model.context import Context
 from swinglab_gui.model.form import Field, Form
 from swinglab_gui.views import theme
-from swinglab_gui.views.widgets import Choice, Text, column, row, tooltip
+from swinglab_gui.views.layouts import column, row
+from swinglab_gui.views.widgets import Choice, Text, tooltip
 
 LABEL_WIDTH, ROW_GAP = 88, 5
 

@@ -11,11 +11,15 @@ from swinglab_gui.model.tables import Column
 from swinglab_gui.pictures import same
 from swinglab_gui.views.widgets import tooltip
 
-ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT = 23, 16, 130
+ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT = 23, 18, 110
 # Columns are as wide as the texts of this many rows.
 ROWS_MEASURED = 12
 _Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
+# Plain numbers, since Qt asks for every role of every cell and looking up an enum is slow.
+_TEXT, _TIP, _ALIGNMENT = (
+    Qt.ItemDataRole[name].value for name in ("DisplayRole", "ToolTipRole", "TextAlignmentRole")
+)
+_ACROSS = Qt.Orientation.Horizontal
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -36,19 +40,19 @@ class _Rows(QAbstractTableModel):
         return len(self.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
+        if orientation is not _ACROSS or section >= len(self.columns):
             return None
         column = self.columns[section]
         return {
-            _Role.DisplayRole: column.title,
-            _Role.TextAlignmentRole: _RIGHT if column.numeric else _LEFT,
-        }.get(_Role(role))
+            _TEXT: column.title,
+            _ALIGNMENT: _RIGHT if column.numeric else _LEFT,
+        }.get(role)
 
     def data(self, index: _Index, role: int = 0) -> Any:
-        if role == _Role.DisplayRole or role == _Role.ToolTipRole:
+        if role in (_TEXT, _TIP):
             text = self.columns[index.column()].text(self.order[index.row()])
-            return text if role == _Role.DisplayRole else tooltip(text)
-        if role == _Role.TextAlignmentRole:
+            return text if role == _TEXT else tooltip(text)
+        if role == _ALIGNMENT:
             return _RIGHT if self.columns[index.column()].numeric else _LEFT
         return None
 
@@ -86,6 +90,7 @@ class Table(QTableView):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header = self.horizontalHeader()
         header.setStretchLastSection(True)
+        header.setDefaultSectionSize(CELL_PADDING)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
@@ -105,7 +110,7 @@ class Table(QTableView):
 
     def _fit_columns(self) -> None:
         measure = self.fontMetrics().horizontalAdvance
-        for number, column in enumerate(self.rows.columns):
+        for number, column in enumerate(self.rows.columns[:-1]):
             items = np.linspace(0, len(column.keys) - 1, ROWS_MEASURED).astype(int)
             widest = max(map(measure, [column.title + " ", *map(column.text, items)]))
             self.setColumnWidth(number, min(widest, WIDEST_TEXT) + CELL_PADDING)

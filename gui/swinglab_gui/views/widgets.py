@@ -3,34 +3,25 @@
 import html
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QBoxLayout,
     QComboBox,
-    QFrame,
-    QHBoxLayout,
     QLabel,
-    QLayout,
     QPushButton,
     QSizePolicy,
     QSlider,
     QStyledItemDelegate,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
 from swinglab_gui.model.context import Action
 from swinglab_gui.views import theme
-
-GAP = 8
-Box = TypeVar("Box", bound=QBoxLayout)
-Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
-"""A widget or layout, perhaps with its stretch; None is a stretching space."""
+from swinglab_gui.views.layouts import GAP, column, row
 
 
 def rich(text: str) -> str:
@@ -40,36 +31,6 @@ def rich(text: str) -> str:
 
 def tooltip(*lines: str) -> str:
     return "<qt>" + "<br>".join(map(rich, lines)) + "</qt>" if any(lines) else ""
-
-
-def _fill(box: Box, parts: Sequence[Part], margins: Sequence[int], gap: int) -> Box:
-    box.setContentsMargins(*margins)
-    box.setSpacing(gap)
-    for part in parts:
-        item, stretch = part if isinstance(part, tuple) else (part, 0)
-        if item is None:
-            box.addStretch(1)
-        elif isinstance(item, QLayout):
-            box.addLayout(item, stretch)
-        else:
-            box.addWidget(item, stretch)
-    return box
-
-
-def row(*parts: Part, margins: Sequence[int] = (0, 0, 0, 0), gap: int = GAP) -> QHBoxLayout:
-    return _fill(QHBoxLayout(), parts, margins, gap)
-
-
-def column(*parts: Part, margins: Sequence[int] = (0, 0, 0, 0), gap: int = GAP) -> QVBoxLayout:
-    return _fill(QVBoxLayout(), parts, margins, gap)
-
-
-def frame(name: str, layout: QLayout) -> QFrame:
-    """`name` chooses its look in the style sheet."""
-    widget = QFrame()
-    widget.setObjectName(name)
-    widget.setLayout(layout)
-    return widget
 
 
 class Text(QLabel):

@@ -12,14 +12,16 @@ from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs, theme
 from swinglab_gui.views.bars import MessageBar, StatusBar
 from swinglab_gui.views.commands import Commands
+from swinglab_gui.views.layouts import column, frame, row
 from swinglab_gui.views.pages import PAGES
 from swinglab_gui.views.pages.page import Page
 from swinglab_gui.views.table import Table
-from swinglab_gui.views.widgets import Button, column, frame, row
+from swinglab_gui.views.widgets import Button
 
-TICK_MS = 10
+# The clock slows down when there is nothing to wait for or to draw.
+TICK_MS, IDLE_TICK_MS = 10, 200
 SMALLEST_SIZE = (1080, 620)
-TABLE_WIDTH = 400
+TABLE_WIDTH = 450
 # In a narrower window the node table takes the place of the sidebar.
 ROOMY_WIDTH = 1700
 
@@ -36,7 +38,7 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.pages: dict[str, Page] = {}
         self._stack, self._outdated, self._leaving = QStackedWidget(), True, False
-        self._turn = 0
+        self._clock, self._just_refreshed = QTimer(self, interval=TICK_MS), False
         self.tabs = {name: self._tab(name) for name in bench.desks}
         self.messages, self.status = MessageBar(self.context), StatusBar(bench)
         self.table = Table(self._select, self._activate)
@@ -61,7 +63,6 @@ class Window(QMainWindow):
         self.setCentralWidget(frame("", column(*parts, gap=0)))
         self.context.changed.connect(self._invalidate)
         self.context.asked.connect(self._ask)
-        self._clock = QTimer(self, interval=TICK_MS)
         self._clock.timeout.connect(self._tick)
         self._clock.start()
         self._refresh()
@@ -69,17 +70,12 @@ class Window(QMainWindow):
 
     @property
     def page(self) -> Page:
-        """The page on show, which is built when first needed."""
-        name = self.context.page
-        if name not in self.pages:
-            self.pages[name] = PAGES[name](self.bench)
-            self._stack.addWidget(self.pages[name])
-        return self.pages[name]
+        return self._build(self.context.page)
 
     @property
     def settled(self) -> bool:
         """Whether the screen shows the model as it is now."""
-        return not self._outdated and not any(card.behind for card in self.page.cards)
+        return not self._outdated and not self.page.behind
 
     def _tab(self, name: str) -> Button:
         tab = Button(Action(self.bench.desks[name].title, partial(self.context.show, name)), "tab")
@@ -88,29 +84,48 @@ class Window(QMainWindow):
 
     def _invalidate(self) -> None:
         self._outdated = True
+        self._pace(TICK_MS)
+
+    def _pace(self, interval: int) -> None:
+        if self._clock.interval() != interval:
+            self._clock.setInterval(interval)
 
     def _tick(self) -> None:
         self.bench.pump()
         self.status.refresh()
         if self.context.page not in self.pages:
-            self.page.ensurePolished()
-        elif self._outdated:
+            self._build(self.context.page)
+        elif self._outdated and not (self._just_refreshed and self.page.behind):
             self._refresh()
+            self._just_refreshed = True
         else:
-            self._draw_one()
+            self._just_refreshed = False
+            if not self.page.draw_one() and self.page.node_map:
+                self._prepare_a_page()
+        self._pace(IDLE_TICK_MS if self.settled and self.bench.idle else TICK_MS)
 
-    def _draw_one(self) -> None:
-        """The cards take turns, so that a busy one cannot starve the others."""
-        cards = self.page.cards
-        for _ in cards:
-            self._turn += 1
-            if cards[self._turn % len(cards)].catch_up():
+    def _build(self, name: str) -> Page:
+        if name not in self.pages:
+            self.pages[name] = PAGES[name](self.bench)
+        return self.pages[name]
+
+    def _prepare_a_page(self) -> None:
+        """Build and dress the pages ahead of need, a little at a time."""
+        for name in ("control", *PAGES):
+            if name not in self.pages:
+                self._build(name)
+                return
+            if self._stack.indexOf(self.pages[name]) < 0:
+                self._stack.addWidget(self.pages[name])
+                self.pages[name].ensurePolished()
                 return
 
     def _refresh(self) -> None:
         self._outdated, page = False, self.page
         if self._stack.currentWidget() is not page:
             self._stack.setFocus()
+            if self._stack.indexOf(page) < 0:
+                self._stack.addWidget(page)
             self._stack.setCurrentWidget(page)
         for name, tab in self.tabs.items():
             tab.setChecked(name == self.context.page)
@@ -126,7 +141,6 @@ class Window(QMainWindow):
         name = f"{document.path.name}[*] – " if document and document.path else "[*]"
         self.setWindowTitle(f"{name}swinglab")
         self.setWindowModified(bool(document and document.unsaved))
-        self._draw_one()
 
     def _select(self, node: int) -> None:
         self.bench.desk.pick("node", node)
@@ -157,8 +171,8 @@ class Window(QMainWindow):
             return
         if not self._leaving and (unsaved := self.bench.unsaved()):
             self.context.show(unsaved[0].name)
-            pages = " and ".join(desk.title for desk in unsaved)
-            answer = dialogs.ask(self, f"There is unsaved work under {pages}.", "Save", "Discard")
+            pages = ", ".join(desk.title for desk in unsaved)
+            answer = dialogs.ask(self, f"There is unsaved work on: {pages}.", "Save", "Discard")
             if answer == "Save":
                 self.commands.save(lambda: QTimer.singleShot(0, self, self.close))
             if answer != "Discard":

@@ -57,7 +57,7 @@ class _Reporter(Listener):
 
     def _report(self) -> None:
         self._reported = time.monotonic()
-        text = " · ".join(
+        text = "  ·  ".join(
             part for task in self._tasks for part in (task.label, task.detail) if part
         )
         shares = (min(task.done / task.total, 1.0) for task in self._tasks if task.total)

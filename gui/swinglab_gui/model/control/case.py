@@ -51,7 +51,7 @@ class Run:
         return Run(session, self.by_hand & set(session.steps[-1].controlled))
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False)
 class Case(Document):
     """`known` keeps every step that was computed, so that going back and forth is free."""
 

@@ -1,8 +1,6 @@
-"""Which operating point, run and step are shown, and what the buttons do to them."""
+"""Which operating point, run and step are shown, and how new ones begin."""
 
-from collections.abc import Callable
 from dataclasses import fields as dataclass_fields
-from dataclasses import replace
 from typing import Any
 
 from swinglab.analysis.sweep import SweepPoint
@@ -13,11 +11,11 @@ from swinglab.cure.step import Step
 from swinglab_gui.jobs.control import find_point
 from swinglab_gui.jobs.engines import precompile
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import fields, wording
+from swinglab_gui.model import fields
 from swinglab_gui.model.context import Context
 from swinglab_gui.model.control.case import Case, Run
-from swinglab_gui.model.control.stepper import Stepper, Wish
-from swinglab_gui.model.desk import Desk, same_numerics
+from swinglab_gui.model.control.stepper import Stepper
+from swinglab_gui.model.desk import Desk
 from swinglab_gui.model.form import Form
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.work.pool import Job
@@ -71,33 +69,26 @@ class Cases(Desk):
         choice = (self.form["strategy"], Protocol(**values).for_system(system), case.solver)
         return ControlSession(case.operating, *choice, solitary_only=self.form["solitary_only"])
 
-    def replacing(self, proceed: Callable[[], None]) -> None:
-        proceed()
-
     def begin(self, scene: Scene) -> None:
         context, values, solver = self.context, self.start_form.values, self.context.solver
         words = system_words(context, scene)
         recipe = words and [*words, *self.start_form.words(values)]
 
+        setting: dict[str, Any] = {"scene": scene, "solver": solver, "basis": scene.key}
+
         def on_done(operating: OperatingPoint) -> None:
             origin = "found automatically" if values["coupling"] is None else "as given"
-            self._add(
-                Case(
-                    scene=scene,
-                    solver=solver,
-                    recipe=recipe,
-                    basis=scene.key,
-                    operating=operating,
-                    origin=origin,
-                )
-            )
+            self._add(Case(operating, origin, recipe=recipe, **setting))
             self.measure()
 
         self.cancel()
         context.message = None
         job = (find_point, scene.system, values["coupling"], values["unlocked"], solver)
         self._upsweep = (scene, [])
-        hooks = {"on_part": self._upsweep[1].append, "on_failure": self._stepper.fail}
+        hooks: dict[str, Any] = {
+            "on_part": self._upsweep[1].append,
+            "on_failure": self._stepper.fail,
+        }
         self.start("Finding an operating point", *job, on_done=on_done, **hooks)
         context.chores.submit(Job("Compiling", precompile, (scene.system, solver)))
 
@@ -106,18 +97,11 @@ class Cases(Desk):
     ) -> None:
         """Make a state from another page the operating point."""
         self.cancel()
-        self._add(
-            Case(
-                scene=scene,
-                solver=self.context.solver,
-                operating=operating,
-                origin=origin,
-                basis=basis,
-            )
-        )
+        self._add(Case(operating, origin, scene=scene, solver=self.context.solver, basis=basis))
 
     def _add(self, case: Case) -> None:
-        self.cases = [*(other for other in self.cases if other.has_work), case]
+        """Untouched states from other pages make way, as those are a click away."""
+        self.cases = [*(other for other in self.cases if other.has_work or other.recipe), case]
         case.runs = case.runs or [Run(self.wanted(case))]
         self.case, self.current, self._position = case, case.runs[-1], None
         self.context.changed.emit()
@@ -169,74 +153,6 @@ class Cases(Desk):
             self.current, self._position = run, None
         self.context.changed.emit()
         return run
-
-    def _with_current_solver(self, case: Case) -> Case:
-        """One file holds one engine's numbers, so another engine starts another case."""
-        solver = self.context.solver
-        if not same_numerics(case.solver, solver):
-            same_sweep = same_numerics(case.solver.for_volume(), solver.for_volume())
-            origin = f"{case.origin.partition(' (')[0]} ({solver.engine})"
-            blank: dict[str, Any] = {
-                "runs": [],
-                "known": {},
-                "path": None,
-                "revision": 0,
-                "saved": 0,
-            }
-            recipe = case.recipe if same_sweep else None
-            self._add(case := replace(case, solver=solver, recipe=recipe, origin=origin, **blank))
-        return case
-
-    def wish(self, *wishes: Wish | str, fresh: bool = False) -> None:
-        """Go on from the step on show. From an earlier one, that starts a branch."""
-        if self.finding or self.case is None:
-            self._stepper.wishes.extend(wishes if self.finding else ())
-            return
-        self.context.message = None
-        critical = self.case.scene.critical
-        if self.case.operating.coupling < critical.coupling_mw:
-            self.context.fail(
-                f"No control can work below K_c = {wording.megawatts(critical.coupling_mw)}, where "
-                f"{critical.describe()}. Choose an operating point with a larger coupling."
-            )
-            return
-        case = self._with_current_solver(self.case)
-        run = self._align(case, fresh)
-        if self.position < len(run.steps) - 1:
-            case.runs.append(run := run.branch(self.position + 1))
-        self.current, self._position = run, None
-        if run is not self._stepper.growing:
-            self.cancel()
-        self._stepper.wishes.extend(wishes)
-        if not self.busy:
-            self._stepper.grow(case, run)
-
-    def step(self) -> None:
-        if self._position is None:
-            self.wish(Wish.NEXT)
-        else:
-            self.go_to(self._position + 1)
-
-    def run_to_end(self) -> None:
-        self.go_to(None)
-        self.wish(Wish.END)
-
-    def back(self) -> None:
-        if self._position is None:
-            self._keep(self.position)
-        else:
-            self.go_to(max(self._position - 1, 0))
-
-    def reset(self) -> None:
-        self._keep(1)
-
-    def _keep(self, count: int) -> None:
-        if self.case and self.current and self.current.controlled:
-            if self.current is self._stepper.growing:
-                self.cancel()
-            del self.current.session.steps[count:]
-            self.case.revision += 1
-            self.go_to(None)
 
     def cancel(self) -> None:
         self._stepper.stop()

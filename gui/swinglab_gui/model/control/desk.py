@@ -11,9 +11,8 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
-from swinglab_gui.model.control.cases import Cases
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
-from swinglab_gui.model.control.stepper import Wish
+from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.desk import CHANGED_SETUP, same_numerics
 from swinglab_gui.model.form import join_ids
 from swinglab_gui.pictures import NodeMap, Picture
@@ -22,7 +21,7 @@ FIND = "Find an operating point"
 FIND_TIP = "Raise the coupling until only a few nodes are out of step."
 
 
-class ControlDesk(Cases):
+class ControlDesk(Steering):
     name, title = "control", "Control"
 
     @property
@@ -83,14 +82,6 @@ class ControlDesk(Cases):
             return text, Action("Repeat with these settings", self.repeat)
         return None
 
-    def repeat(self) -> None:
-        """The same nodes again, or a new search, as a new run with the settings of the form."""
-        if self.form["strategy"] == "search":
-            self.wish(Wish.END, fresh=True)
-        elif earlier := self.current:
-            self.wish(*earlier.controlled, fresh=True)
-            self.current.by_hand = set(earlier.by_hand)
-
     def caption(self) -> str:
         if self.case is None or self.shown is None:
             return super().caption()
@@ -113,15 +104,6 @@ class ControlDesk(Cases):
             return blank_charts()
         selected = plots.position_of(scene, self.context.selected)
         return step_charts(self.case, self.current, self.position, selected)
-
-    def can_control(self, node: str) -> bool:
-        return self.shown is not None and node not in self.shown.controlled
-
-    def control(self, node: str) -> None:
-        """Control this node next, whatever the strategy says."""
-        self.wish(node)
-        if self.current:
-            self.current.by_hand.add(node)
 
     def pick(self, kind: str, key: Any) -> None:
         super().pick(kind, key)

@@ -30,7 +30,7 @@ SHARES = (0.0, 1.0)
 
 
 class BasinDesk(StudyDesk):
-    name, title, doing = "basin", "Basin", "Kicking"
+    name, title, doing = "basin", "Basin", "Kicking nodes"
     fields = (*fields.AT_REST, *fields.KICKS, *fields.WITH_CONTROL, *FEEDBACK)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
@@ -60,7 +60,7 @@ class BasinDesk(StudyDesk):
             return "Kicking…" if self.busy else "Where is the grid weak?", what
         weakest, facts = int(np.nanargmin(result["stability"])), result.attrs
         share = result["stability"][weakest]
-        words = f"Weakest is node {result['node'][weakest]}: {share:.0%} of kicks end in step"
+        words = f"The weakest node, {result['node'][weakest]}, recovers from {share:.0%} of kicks"
         if share == 1:
             words = "Every kick ends in step"
         kicks = f"{counted(facts['samples'], 'kick')} of up to {facts['max_frequency']:g} rad/s"
@@ -115,8 +115,7 @@ class BasinDesk(StudyDesk):
         ]
         if f"controlled_{measure}" in result:
             everywhere = {"with control": (np.isfinite(shares), "green")}
-            series += plots.node_dots(
-                scene, rank, result[f"controlled_{measure}"], everywhere, None
-            )
+            helped = plots.node_dots(scene, rank, result[f"controlled_{measure}"], everywhere, None)
+            series[:0] = [replace(dots, size=8, faint=True) for dots in helped]
         label = "nodes, weakest first"
         return Chart(title, label, tuple(series), hint=HINTS[measure], y_span=SHARES, whole_x=True)

@@ -71,7 +71,7 @@ class StudyDesk(Desk):
                 mine.append(Study(scene=scene, solver=solver, result=result, **facts))
                 self.show_study(mine[0])
             mine[0].result = result
-            mine[0].revision += 1
+            self.revise(mine[0])
 
         context.message = None
         # Notices would only repeat the coupling, which the headline gives.

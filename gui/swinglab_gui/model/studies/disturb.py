@@ -21,7 +21,7 @@ INVITATION = "Right-click a node or a line to strike the synchronous grid there.
 
 
 class DisturbDesk(StudyDesk):
-    name, title, doing = "disturb", "Disturb", "Disturbing"
+    name, title, doing = "disturb", "Disturb", "Simulating"
     fields = (*fields.AT_REST, *fields.DISTURBANCE, *fields.OBSERVATION)
 
     def __init__(self, context: Context, offer: Callable[..., None]) -> None:
@@ -90,7 +90,8 @@ class DisturbDesk(StudyDesk):
             "no_synchronous_state": "No synchronous state is left, so no control can work",
             "islanded": f"{counted(int(self.result['islanded'].sum()), 'node')} cut off",
         }[facts["outcome"]]
-        parts = [f"After {facts['disturbance']}", self.at_coupling()]
+        fault = facts["disturbance"]
+        parts = [fault[0].upper() + fault[1:], self.at_coupling()]
         if facts["outcome"] == "no_synchronous_state":
             parts.append(f"K_c is now {wording.megawatts(facts['critical_coupling_mw'])}")
         if (limit := facts.get("critical_clearing_time")) is not None:
@@ -105,16 +106,19 @@ class DisturbDesk(StudyDesk):
         run = Action("Disturb", self.run, not self.busy)
         return [run, cure] if curable and not self.staleness() else [cure, run]
 
+    def staleness(self) -> tuple[str, Action] | None:
+        return None if self.busy else super().staleness()
+
     def pick(self, kind: str, key: Any) -> None:
-        """Before there is a result, or for the next one, a click on the map aims."""
+        """Until there is a result to look into, a click on the map also aims."""
         super().pick(kind, key)
-        if self.scene and kind == "line":
-            self.form.set(
-                kind="trip", target=join_ids(self.scene.grid.ids_at(self.scene.grid.lines[key]))
-            )
-        elif self.scene and kind == "map":
-            aimed = "kick" if self.form["kind"] == "trip" else self.form["kind"]
-            self.form.set(kind=aimed, target=join_ids([self.scene.grid.ids[key]]))
+        if self.study or self.scene is None:
+            return
+        grid, before = self.scene.grid, self.form["kind"]
+        if kind == "line":
+            self.form.set(kind="trip", target=join_ids(grid.ids_at(grid.lines[key])))
+        else:
+            self.form.set(kind=before.replace("trip", "kick"), target=join_ids([grid.ids[key]]))
 
     def node_map(self, scene: Scene) -> NodeMap:
         if self.film:

@@ -19,7 +19,7 @@ from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Picture, Series, 
 
 # The worst first. Trips that end in step keep the map's plain lines.
 OUTCOMES = {
-    "islanded": ("islands the grid", "sky"),
+    "islanded": ("islanding", "sky"),
     "no_synchronous_state": ("no synchronous state", "red"),
     "uncured": ("control fails", "purple"),
     "cured": ("control cures", "green"),
@@ -29,7 +29,7 @@ SWING = "Largest swing |ω| after the trip (rad/s)"
 
 
 class ScreenDesk(StudyDesk):
-    name, title, doing = "screen", "Screen", "Screening"
+    name, title, doing = "screen", "Screen", "Tripping lines"
     fields = (*fields.AT_REST, *fields.TRIPS, *FEEDBACK)
 
     def __init__(self, context: Context, strike: Callable[..., None]) -> None:

@@ -32,7 +32,7 @@ COSTS = {
 
 
 class TuneDesk(StudyDesk):
-    name, title, doing = "tune", "Tune", "Tuning"
+    name, title, doing = "tune", "Tune", "Trying settings"
     fields = (*fields.TUNED_NODES, *fields.AXES["gain"], *fields.AXES["delay"], *fields.WINDOW)
 
     def __init__(self, context: Context, control: ControlDesk) -> None:

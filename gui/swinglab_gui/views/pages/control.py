@@ -10,8 +10,9 @@ from swinglab_gui.model.control.desk import FIND_TIP
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import theme
 from swinglab_gui.views.forms import Section
+from swinglab_gui.views.layouts import row
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import Button, Choice, Line, Slider, Text, row
+from swinglab_gui.views.widgets import Button, Choice, Line, Slider, Text
 
 SWATCH = 12
 

@@ -4,8 +4,9 @@ from swinglab_gui.model.context import Action
 from swinglab_gui.model.studies import faults, fields
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
+from swinglab_gui.views.layouts import column, row
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import Button, Slider, Text, column, row
+from swinglab_gui.views.widgets import Button, Slider, Text
 
 
 class DisturbPage(Page):

@@ -1,6 +1,7 @@
 """What every page has: settings on the left, a headline with buttons, a map and charts."""
 
 from collections.abc import Iterable
+from itertools import cycle
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QWidget
@@ -10,8 +11,9 @@ from swinglab_gui.model.form import Field, Form
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import NodeMap
 from swinglab_gui.views.forms import FormView
+from swinglab_gui.views.layouts import GAP, Part, column, frame, row
 from swinglab_gui.views.plots.card import Card
-from swinglab_gui.views.widgets import GAP, Button, Line, Part, Text, column, frame, row
+from swinglab_gui.views.widgets import Button, Line, Text
 
 SIDEBAR_WIDTH, MOST_BUTTONS = 256, 4
 MAP_SHARE, CHART_SHARE = 37, 63
@@ -26,6 +28,7 @@ class Page(QWidget):
         self.bench, self.context, self.desk = bench, bench.context, desk
         self.map = Card(bench, desk, MAP_HINT)
         self.charts = [Card(bench, desk) for _ in range(charts)]
+        self._turns = cycle(self.cards)
         self.forms: list[FormView] = []
         self.node_map: NodeMap | None = None
         self.headline, self.detail = Line(name="headline"), Line(name="muted")
@@ -37,6 +40,14 @@ class Page(QWidget):
     @property
     def cards(self) -> list[Card]:
         return [self.map, *self.charts]
+
+    @property
+    def behind(self) -> bool:
+        return any(card.behind for card in self.cards)
+
+    def draw_one(self) -> bool:
+        """Whether a card had anything to draw. They take turns, so that none is starved."""
+        return any(next(self._turns).catch_up() for _ in self.cards)
 
     def form(self, form: Form, fields: Iterable[Field]) -> FormView:
         self.forms.append(FormView(self.context, form, fields))

@@ -11,8 +11,9 @@ from swinglab_gui.model.presets import presets
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
 from swinglab_gui.views.forms import Section, labelled
+from swinglab_gui.views.layouts import column, frame
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import Choice, Figures, Text, column, frame, rich, tooltip
+from swinglab_gui.views.widgets import Choice, Figures, Text, rich, tooltip
 
 SYNTHETIC, FILE = "Synthetic…", "From a file…"
 

@@ -8,9 +8,10 @@ from swinglab_gui.model.fields import FEEDBACK
 from swinglab_gui.model.studies import fields
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
+from swinglab_gui.views.layouts import column, frame
 from swinglab_gui.views.pages.page import Page
 from swinglab_gui.views.table import Table
-from swinglab_gui.views.widgets import Figures, Text, column, frame
+from swinglab_gui.views.widgets import Figures, Text
 
 
 class ScreenPage(Page):

@@ -3,8 +3,8 @@
 from swinglab_gui.model import fields
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
+from swinglab_gui.views.layouts import column, row
 from swinglab_gui.views.pages.page import Page
-from swinglab_gui.views.widgets import column, row
 
 
 class SweepPage(Page):

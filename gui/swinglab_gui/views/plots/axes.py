@@ -22,7 +22,7 @@ class Axis(pg.AxisItem):
         self.whole = False
         font = QFont()
         font.setPixelSize(TICK_FONT_PIXELS)
-        self.setStyle(tickFont=font, tickTextOffset=3, hideOverlappingLabels=side == "bottom")
+        self.setStyle(tickFont=font, tickTextOffset=3, hideOverlappingLabels=False)
         self.enableAutoSIPrefix(False)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
@@ -42,7 +42,7 @@ class AxesCanvas(Canvas):
         self.x_axis.setHeight(AXIS_HEIGHT)
         self.y_axis.setWidth(AXIS_WIDTH)
         grid: Any = pg.GraphicsLayout()
-        grid.setContentsMargins(0, 6, 4, 0)
+        grid.setContentsMargins(0, 6, 8, 0)
         grid.setSpacing(0)
         for item, place in ((self.y_axis, (0, 0)), (self.box, (0, 1)), (self.x_axis, (1, 1))):
             grid.addItem(item, *place)

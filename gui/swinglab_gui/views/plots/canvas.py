@@ -105,6 +105,10 @@ class Canvas(pg.GraphicsView):
         self.viewport().setCursor(shape)
         self.hovered.emit(target, event.globalPosition().toPoint())
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Qt would answer a resting pointer with an empty tooltip, and so hide ours."""
+        return event.type() == QEvent.Type.ToolTip or super().viewportEvent(event)
+
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
         self.hovered.emit(None, None)

@@ -1,6 +1,7 @@
 """A picture with its title, key and menu."""
 
 import re
+from contextlib import suppress
 from itertools import groupby
 
 from PySide6.QtCore import QPoint, Qt
@@ -10,12 +11,13 @@ from swinglab_gui.model.desk import Desk
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import Chart, Heatmap, NodeMap, Picture, is_empty, same
 from swinglab_gui.views import dialogs, theme
+from swinglab_gui.views.layouts import column, row
 from swinglab_gui.views.plots.canvas import Canvas, Target
 from swinglab_gui.views.plots.chart import ChartCanvas
 from swinglab_gui.views.plots.grid_map import MapCanvas
 from swinglab_gui.views.plots.heatmap import HeatmapCanvas
-from swinglab_gui.views.plots.keys import ColourBar, legend
-from swinglab_gui.views.widgets import Choice, Line, Text, column, icon_button, row, tooltip
+from swinglab_gui.views.plots.keys import ColourBar, axis_words, legend
+from swinglab_gui.views.widgets import Choice, Line, Text, icon_button, tooltip
 
 STALE_OPACITY = 0.5
 _CANVASES = {Chart: ChartCanvas, NodeMap: MapCanvas, Heatmap: HeatmapCanvas}
@@ -74,17 +76,10 @@ class Card(QFrame):
     def _draw(self, picture: Picture, stale: bool) -> None:
         self.picture, empty = picture, is_empty(picture)
         is_map = isinstance(picture, NodeMap)
-        self._title.say(
-            picture.title
-            + (
-                f", by {picture.y_label} and {picture.x_label}"
-                if isinstance(picture, Heatmap)
-                else ""
-            )
-        )
+        self._title.say(picture.title)
         self._hint.say(picture.hint if isinstance(picture, Chart) else "")
         self._legend.setText("" if empty else legend(picture))
-        self._x_label.say("" if empty or not isinstance(picture, Chart) else picture.x_label)
+        self._x_label.say("" if empty else axis_words(picture))
         self._hint.setVisible(empty)
         self.exporter.setVisible(not empty)
         self._fit.setVisible(is_map)
@@ -114,7 +109,9 @@ class Card(QFrame):
             self.canvas.fit()
 
     def _hover(self, target: Target | None, place: QPoint) -> None:
-        lines = self._desk.describe(*target) if target else []
+        lines = []
+        with suppress(LookupError):  # the point has gone, and the card has not caught up yet
+            lines = self._desk.describe(*target) if target else []
         if lines:
             text = tooltip(*filter(None, lines)).replace("<qt>", "<p style='white-space:pre'><b>")
             QToolTip.showText(place, text.replace("<br>", "</b><br>", 1), self)

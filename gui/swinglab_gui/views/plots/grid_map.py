@@ -6,8 +6,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QResizeEvent
 
-from swinglab.support.arrays import Floats, Indices
-from swinglab_gui.pictures import NodeMap
+from swinglab.support.arrays import Floats
+from swinglab_gui.pictures import NodeMap, same
 from swinglab_gui.views import theme
 from swinglab_gui.views.plots.canvas import REACH, Canvas, Items, Target, nearest, pen, shades
 
@@ -16,6 +16,8 @@ SMALLEST_DOT, LARGEST_DOT, DOT_SHARE, GROWTH = 2.0, 11.0, 0.27, 0.75
 OUTLINE_ROOM, LINE_REACH, MARGIN = 6, 5.0, 14
 # Smoothing more lines than this takes Qt too long.
 MOST_SMOOTH_LINES = 10_000
+# More outlines or bold lines than these would bury the map, and are drawn lightly.
+MOST_BOLD_OUTLINES, FEW_LINES = 60, 20
 
 
 class MapCanvas(Canvas):
@@ -25,48 +27,67 @@ class MapCanvas(Canvas):
         self.box.setAspectLocked()
         self.setCentralItem(self.box)
         self._lines = Items(self.box, pg.PlotCurveItem, 0)
-        self._dots = Items(self.box, partial(pg.ScatterPlotItem, antialias=True), 1)
+        dots = partial(pg.ScatterPlotItem, antialias=True)
+        self._dots, self._outlines = Items(self.box, dots, 1).take(), Items(self.box, dots, 2)
+        self._drawn: dict[str, object] = {}
 
     def draw(self, picture: NodeMap) -> None:
+        """Lines and dots are costly on a large grid, so they stay where they have not changed."""
         before, self._map = self._map, picture
-        if before is None or not np.array_equal(before.positions, picture.positions):
+        if before is None or not same(before.positions, picture.positions):
             self.zoomed = False
-        self._lines.release()
-        self._draw_lines(picture.lines[picture.closed], "faint", 1)
-        for stroke in picture.strokes:
-            self._draw_lines(stroke.lines, stroke.colour, 3.5 if len(stroke.lines) < 20 else 2)
-        self._draw_nodes(picture)
+        room = np.sqrt(self.width() * self.height() / len(picture.ids))
+        base = np.clip(DOT_SHARE * room, SMALLEST_DOT, LARGEST_DOT)
+        # A triangle looks smaller than a disc of the same width.
+        widths = (1 + GROWTH * picture.layer.emphasis) * np.where(picture.dead_trees, 1.25, 1)
+        sizes, setting = np.round(base * widths), (theme.current() is theme.DARK, picture.positions)
+        if self._changed("lines", setting, picture.lines, picture.closed, picture.strokes):
+            self._draw_lines(picture)
+        if self._changed("dots", setting, sizes, picture.layer, picture.dead_trees):
+            self._draw_dots(picture, sizes)
+        self._draw_outlines(picture, sizes)
         if not self.zoomed:
             self.frame_data()
 
-    def _draw_lines(self, lines: Indices, colour: str, width: float) -> None:
-        assert self._map
-        x, y = self._map.positions[lines.ravel()].T
-        smooth = len(lines) <= MOST_SMOOTH_LINES
-        self._lines.take().setData(x, y, connect="pairs", pen=pen(colour, width), antialias=smooth)
+    def _changed(self, part: str, *content: object) -> bool:
+        before, self._drawn[part] = self._drawn.get(part), content
+        return not same(before, content)
 
-    def _draw_nodes(self, picture: NodeMap) -> None:
-        self._dots.release()
-        room = np.sqrt(self.width() * self.height() / len(picture.ids))
-        base = np.clip(DOT_SHARE * room, SMALLEST_DOT, LARGEST_DOT)
-        emphasis, brushes = picture.layer.emphasis, shades(picture.layer)
-        # A triangle looks smaller than a disc of the same width.
-        sizes = np.round(base * (1 + GROWTH * emphasis) * np.where(picture.dead_trees, 1.25, 1))
-        order = np.argsort(emphasis, kind="stable")
-        self._dots.take().setData(
+    def _draw_lines(self, picture: NodeMap) -> None:
+        self._lines.release()
+        strokes = [(picture.lines[picture.closed], pen("faint"))] + [
+            (stroke.lines, pen(stroke.colour, 3.5 if len(stroke.lines) < FEW_LINES else 2))
+            for stroke in picture.strokes
+        ]
+        for lines, look in strokes:
+            x, y = picture.positions[lines.ravel()].T
+            smooth = len(lines) <= MOST_SMOOTH_LINES
+            self._lines.take().setData(x, y, connect="pairs", pen=look, antialias=smooth)
+
+    def _draw_dots(self, picture: NodeMap, sizes: Floats) -> None:
+        brushes, order = shades(picture.layer), np.argsort(picture.layer.emphasis, kind="stable")
+        self._dots.setData(
             pos=picture.positions[order],
             size=sizes[order],
             symbol=np.where(picture.dead_trees[order], "t1", "o").tolist(),
             brush=[brushes[node] for node in order],
-            pen=pen("grey", 0.6, 0.9 if theme.current() is theme.LIGHT else 0.6),
+            pen=pen("grey", 0.6, 0.8),
         )
-        outlines = [(mark.nodes, mark.shape, pen(mark.colour, 1.6), 0) for mark in picture.marks]
+
+    def _draw_outlines(self, picture: NodeMap, sizes: Floats) -> None:
+        self._outlines.release()
+        outlines = [
+            (mark.nodes, mark.shape, pen(mark.colour, 1.6), 0)
+            if len(mark.nodes) <= MOST_BOLD_OUTLINES
+            else (mark.nodes, mark.shape, pen(mark.colour, 1, 0.3), -3)
+            for mark in picture.marks
+        ]
         if picture.selected is not None:
             outlines.append((np.array([picture.selected]), "o", pen("accent", 2.5), 10))
         for nodes, shape, outline, extra in outlines:
             size = (sizes[nodes] + OUTLINE_ROOM + extra) * (1.35 if shape == "d" else 1)
             look = {"symbol": shape, "pen": outline, "brush": None}
-            self._dots.take().setData(pos=picture.positions[nodes], size=size, **look)
+            self._outlines.take().setData(pos=picture.positions[nodes], size=size, **look)
 
     def frame_data(self) -> None:
         if self._map is not None:

@@ -6,11 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 
 from swinglab.support.arrays import Floats
-from swinglab_gui.pictures import Heatmap
+from swinglab_gui.pictures import Heatmap, cell_ticks
 from swinglab_gui.views.plots.axes import AxesCanvas
 from swinglab_gui.views.plots.canvas import Items, Target, pen, shades
-
-MOST_TICKS = 8
 
 
 class HeatmapCanvas(AxesCanvas):
@@ -25,8 +23,7 @@ class HeatmapCanvas(AxesCanvas):
         self.dress()
         self._shape = (len(picture.y), len(picture.x))
         for axis, values in ((self.x_axis, picture.x), (self.y_axis, picture.y)):
-            ticks = range(0, len(values), -(-len(values) // MOST_TICKS))
-            axis.setTicks([[(tick, f"{values[tick]:.3g}") for tick in ticks]])
+            axis.setTicks([cell_ticks(values)])
         self._cells.release()
         self._marks.release()
         y, x = np.indices(self._shape).reshape(2, -1)

@@ -9,7 +9,7 @@ from swinglab_gui.views import theme
 from swinglab_gui.views.widgets import rich
 
 _GLYPHS = {"line": "━", "bars": "■", "o": "○", "s": "□", "d": "◇"}
-BAR_HEIGHT = 7
+BAR_TOP, BAR_HEIGHT = 4, 7
 
 
 def legend(picture: Picture) -> str:
@@ -37,11 +37,17 @@ def legend(picture: Picture) -> str:
     )
 
 
+def axis_words(picture: Picture) -> str:
+    if isinstance(picture, Heatmap):
+        return f"↑ {picture.y_label}  → {picture.x_label}"
+    return picture.x_label if isinstance(picture, Chart) else ""
+
+
 class ColourBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._layer: Layer | None = None
-        self.setFixedHeight(BAR_HEIGHT + 18)
+        self.setFixedHeight(BAR_TOP + BAR_HEIGHT + 18)
 
     def draw(self, layer: Layer) -> None:
         self._layer = layer
@@ -57,7 +63,7 @@ class ColourBar(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(gradient)
-            painter.drawRoundedRect(QRectF(0, 0, self.width(), BAR_HEIGHT), 3, 3)
+            painter.drawRoundedRect(QRectF(0, BAR_TOP, self.width(), BAR_HEIGHT), 3, 3)
             font = painter.font()
             font.setPixelSize(11)
             painter.setFont(font)
@@ -65,7 +71,7 @@ class ColourBar(QWidget):
             low, high = (f"{float(f'{limit:.3g}'):zg}" for limit in layer.limits)
             if layer.clipped:
                 low, high = f"≤ {low}", f"≥ {high}"
-            flags, below = Qt.AlignmentFlag, self.rect().adjusted(0, BAR_HEIGHT + 3, 0, 0)
+            flags, below = Qt.AlignmentFlag, self.rect().adjusted(0, BAR_TOP + BAR_HEIGHT + 3, 0, 0)
             painter.drawText(below, flags.AlignLeft, low.replace("-", "−"))
             painter.drawText(below, flags.AlignHCenter, layer.label)
             painter.drawText(below, flags.AlignRight, high.replace("-", "−"))
