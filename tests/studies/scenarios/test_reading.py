@@ -41,6 +41,7 @@ def saved(folder, text, encoding="utf-8"):
         (HEAD + 'grid = "germany"', r"Write \[grid\]"),
         (HEAD + "[sweep]\nstep = 1", r"does not read \[sweep\]"),
         (HEAD + "[protocol]\ngain = 1,5", "line 4.*a point in decimals"),
+        (HEAD + "[protocol]\ngain =\xa01", "no-break space"),
         (HEAD + '[grid]\nname = "C:\\Users\\me"', "single quotes"),
         ('format_version = 1\nstudy = "sweep"\n[sweep]\nstep = 1\nstep_kc = 1', "Keep one"),
         ('format_version = 2\nnovelty = "x"', "Upgrade swinglab"),

@@ -102,7 +102,8 @@ PLATES = (
     _cure("12-machine-strategies", "Both rankings on the machine model.", "machine-strategies"),
     _cure(
         "13-second-points",
-        "Both rankings at the states above K_c with nearest to 19 unlocked nodes.",
+        "Both rankings at states above K_c with as near 19 unlocked nodes as there are, chaotic if "
+        "possible.",
         "gaussian-second",
         "real-second",
     ),

@@ -15,7 +15,7 @@ from swinglab.studies.paper.programme import PARENTS, following
 from swinglab.studies.scenarios.running import run_scenario
 from swinglab.studies.scenarios.scenario import Scenario
 from swinglab.support.checkpoint import Checkpoint, partial_folder, storable
-from swinglab.support.errors import ImpossibleError, InputError
+from swinglab.support.errors import ImpossibleError, InputError, IntegrationError
 from swinglab.support.files import make_folder
 from swinglab.support.progress import notice
 
@@ -94,7 +94,7 @@ class Archive:
                     overwrite=True,
                     resume=True,
                 )
-            except ImpossibleError as error:
+            except (ImpossibleError, IntegrationError) as error:
                 receipt = Receipt(obstacle=str(error))
                 self._discard(study.name)
         receipt = replace(receipt, wall=time.monotonic() - wall, cpu=time.process_time() - cpu)

@@ -54,5 +54,9 @@ def following(study: Scenario, results: Mapping[str, xr.Dataset]) -> Scenario:
     """The spectra take the nodes of strategy (i), whose order could hang on the last digit of ξ."""
     if "exponents" not in study.table("protocol"):
         return study
-    nodes = control_sessions(results[str(PARENTS[study.name])])[0].current.controlled
-    return study.changed(control={"nodes": list(nodes), "max_nodes": len(nodes)})
+    run = control_sessions(results[str(PARENTS[study.name])])[0]
+    nodes, most = run.current.controlled, run.operating.system.dimension
+    return study.changed(
+        control={"nodes": list(nodes), "max_nodes": len(nodes)},
+        protocol={"exponents": min(study.protocol().exponents, most)},
+    )

@@ -20,6 +20,7 @@ from swinglab.studies.paper.ledger import NEAR, VERDICTS, Row
 from swinglab.support.defaults import SEED
 from swinglab.support.files import atomic_write
 
+_NO_DATA = '<p class="note">There are no data for this on this grid.</p>'
 _QUICK = (
     "This is a quick run, with coarse sweeps, short Lyapunov runs and few seeds. "
     "Run it without --quick before you quote it."
@@ -46,7 +47,7 @@ def write_report(
         tally="".join(_filter(verdict, counts[verdict]) for verdict in VERDICTS),
         near=f"{NEAR:.0%}",
         claims=_claims(rows),
-        ensemble=_ensemble(archive.results["gaussian-seeds"]),
+        ensemble=_ensemble(archive.results.get("gaussian-seeds")),
         figures="\n".join(_figure(plate, pictures.get(plate.name)) for plate in PLATES),
         studies=_studies(archive),
         credits="".join(f"<li>{escape(_credit(result))}</li>" for result in (home, italy)),
@@ -95,7 +96,9 @@ def _claims(rows: Iterable[Row]) -> str:
     return "\n".join(lines)
 
 
-def _ensemble(result: xr.Dataset) -> str:
+def _ensemble(result: xr.Dataset | None) -> str:
+    if result is None:
+        return _NO_DATA
     seeds = result["seed"].values
     title = f"Gaussian power, seeds {seeds[0]} to {seeds[-1]}"
     head = "<tr><th>Claim</th><th>Holds for</th><th>95% interval</th><th>Rule</th></tr>"
@@ -106,7 +109,7 @@ def _ensemble(result: xr.Dataset) -> str:
 
 def _figure(plate: Plate, picture: Path | None) -> str:
     number = int(plate.name.partition("-")[0])
-    image = '<p class="note">There are no data for this figure on this grid.</p>'
+    image = _NO_DATA
     if picture:
         content = base64.b64encode(picture.read_bytes()).decode()
         image = f'<img alt="Figure {number}" src="data:image/png;base64,{content}">'

@@ -75,4 +75,6 @@ def _document(text: str, file: str) -> dict[str, Any]:
         cure = 'Write key = value, with text in "straight quotes" and a point in decimals.'
         if "\\" in line:
             cure = "Write paths with / or in 'single quotes'."
+        elif "\N{NO-BREAK SPACE}" in line:
+            cure = "That line has a no-break space, as copied text can. Type its spaces again."
         raise InputError(f"{file} is not valid TOML: {error}. {cure}") from None
