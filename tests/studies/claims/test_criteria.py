@@ -64,6 +64,7 @@ def run(strategy, stable, cured):
         (control.first_beats_second, (1, 3), (1, 9), True),
         (control.first_beats_second, (1, 3), (1, 3), False),
         (control.first_beats_second, (1, 4), (2, 3), False),
+        (control.first_beats_second, (0, 3), (0, 4), None),
         (control.first_no_worse, (1, 3), (1, 3), True),
         (control.first_no_worse, (2, 3), (1, 4), False),
     ],

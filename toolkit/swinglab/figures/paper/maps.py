@@ -64,7 +64,7 @@ def _bubbles(result: xr.Dataset, values: Floats, name: str, colour: str) -> Figu
     dots = axes.scatter(
         x, y, areas, colour, alpha=0.6, edgecolors="white", linewidths=0.4, zorder=2
     )
-    keys = dots.legend_elements("sizes", num=4, func=lambda area: area / scale, color=colour)
+    keys = dots.legend_elements("sizes", num=6, func=lambda area: area / scale, color=colour)
     axes.legend(*keys, title="MW", loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1.3)
     axes.set_title(f"{name}, {values.sum() / 1000:.1f} GW in all")
     return figure

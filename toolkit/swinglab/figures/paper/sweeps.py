@@ -12,7 +12,10 @@ from swinglab.results.outcomes import profile_of
 
 # The first of the three profiles is taken at this multiple of K_c.
 WEAK_COUPLING = 0.35
-ZOOMED_NODES = 20
+# More unlocked nodes than this get smaller dots.
+CROWD = 20
+# A sweep beyond this multiple of K_c would squeeze the transition into a corner of an even axis.
+LONG_SWEEP = 6
 
 
 def _three_couplings(upsweep: xr.Dataset, control: xr.Dataset | None) -> list[int]:
@@ -21,6 +24,14 @@ def _three_couplings(upsweep: xr.Dataset, control: xr.Dataset | None) -> list[in
     middle = critical if control is None else control.attrs["coupling_mw"]
     nearest = [int(np.abs(couplings - k).argmin()) for k in (WEAK_COUPLING * critical, middle)]
     return [*nearest, int(np.flatnonzero(upsweep["unlocked_count"].values).max(initial=0))]
+
+
+def _fit_coupling_axis(axes: Axes, sweep: xr.Dataset) -> None:
+    top = float(sweep["coupling_mw"].max())
+    if top > LONG_SWEEP * sweep.attrs["critical_coupling_mw"]:
+        axes.set_xscale("function", functions=(lambda k: np.sqrt(np.abs(k)), np.square))
+        ticks = [0, *(float(f"{top * share**2:.1g}") for share in (1 / 4, 1 / 2, 3 / 4))]
+        axes.set(xticks=ticks, xlim=(0, 1.05 * top), xlabel=f"{style.COUPLING}, square-root scale")
 
 
 def hysteresis(sweep: xr.Dataset | None, control: xr.Dataset | None) -> Figure | None:
@@ -33,6 +44,7 @@ def hysteresis(sweep: xr.Dataset | None, control: xr.Dataset | None) -> Figure |
     shown = upsweep.isel(coupling_mw=_three_couplings(upsweep, control))
     for axes, name in zip(loops, ("deviation_hz", "exponents"), strict=True):
         draw_loop(axes, sweep, name)
+        _fit_coupling_axis(axes, sweep)
         axes.scatter(shown["coupling_mw"], shown[name], 60, "none", edgecolors=style.INK, zorder=4)
     loops[0].set_title(page.POWER_NAMES[sweep.attrs["power"]])
     loops[0].legend()
@@ -47,7 +59,7 @@ def hysteresis(sweep: xr.Dataset | None, control: xr.Dataset | None) -> Figure |
         frequency.set_xlabel("")
         for axes in (frequency, vector):
             axes.set_ylabel("" if column else axes.get_ylabel())
-            axes.lines[-1].set_markersize(2 if profile.unlocked_count > ZOOMED_NODES else 3.5)
+            axes.lines[-1].set_markersize(2 if profile.unlocked_count > CROWD else 3.5)
     page.letter([*loops, *cuts.ravel()])
     return figure
 
@@ -73,6 +85,7 @@ def _draw_upsweep(axes: Axes, upsweep: xr.Dataset, control: xr.Dataset) -> None:
     right.plot(couplings, upsweep["exponents"], color=style.RED, linewidth=0.9)
     axes.axvline(control.attrs["coupling_mw"], color=style.INK, linewidth=0.8, linestyle="--")
     axes.set(xlabel=style.COUPLING, title=page.POWER_NAMES[upsweep.attrs["power"]])
+    _fit_coupling_axis(axes, upsweep)
     page.align_zeros(axes, right)
 
 

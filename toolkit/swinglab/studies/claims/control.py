@@ -88,7 +88,10 @@ def few_synchronise(runs: Runs) -> Finding:
 
 
 def _costs(runs: Runs) -> tuple[list[float], list[float], str]:
-    """The nodes that each ranking needs to stabilise and to synchronise."""
+    """The nodes that each ranking needs to stabilise and to synchronise.
+
+    They compare the rankings only from a chaotic state, since elsewhere ξ is one of many.
+    """
     pairs = [(r.stabilized_at, r.synchronized_at) for r in (run_of(runs, n) for n in RANKINGS)]
     first, second = ([math.inf if n is None else n for n in pair] for pair in pairs)
     words = (count_or_never(count) for pair in pairs for count in pair)
@@ -102,23 +105,24 @@ def _costs(runs: Runs) -> tuple[list[float], list[float], str]:
 @criterion(
     "first_beats_second",
     "Strategy (i) beats (ii)",
-    "(i) needs fewer nodes to stabilise or to synchronise, and more for neither",
+    "from a chaotic state, (i) needs fewer to stabilise or to synchronise, and more for neither",
     *RANKINGS,
 )
 def first_beats_second(runs: Runs) -> Finding:
     first, second, ours = _costs(runs)
-    return _if_broken(runs, first != second and bool(np.less_equal(first, second).all()), ours)
+    holds = first != second and bool(np.less_equal(first, second).all())
+    return lack_of_chaos(runs) or Finding(holds, ours)
 
 
 @criterion(
     "first_no_worse",
     "Strategy (i) is no worse than (ii)",
-    "(i) needs no more nodes to stabilise, and no more to synchronise",
+    "from a chaotic state, (i) needs no more nodes to stabilise, and no more to synchronise",
     *RANKINGS,
 )
 def first_no_worse(runs: Runs) -> Finding:
     first, second, ours = _costs(runs)
-    return _if_broken(runs, bool(np.less_equal(first, second).all()), ours)
+    return lack_of_chaos(runs) or Finding(bool(np.less_equal(first, second).all()), ours)
 
 
 def _random_successes(runs: Runs, outcome: str) -> tuple[bool, str]:

@@ -57,14 +57,18 @@ def _shown(value: float | None, unit: str) -> str:
 def _nearness(paper: float, ours: float | None, *, count: bool) -> tuple[bool, str]:
     if ours is None:
         return False, "not reached here"
+    if ours == paper:
+        return True, "equal"
     change = ours / paper - 1
     if abs(change) <= NEAR:
         return True, f"within {NEAR:.0%}"
     if count and abs(ours - paper) <= 1:
         return True, "within one"
+    if change <= -0.9:
+        return False, "under a tenth of it"
     if change >= 1:
         return False, f"{ours / paper:.1f} times as large"
-    return False, f"{min(abs(change), 1):.0%} {'larger' if change > 0 else 'smaller'}"
+    return False, f"{abs(change):.0%} {'larger' if change > 0 else 'smaller'}"
 
 
 class Ledger:

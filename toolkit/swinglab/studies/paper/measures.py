@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.synchronous import critical_coupling
+from swinglab.cure.operating import BAND
 from swinglab.models.system import System
 from swinglab.studies.claims.control import run_of
 from swinglab.studies.claims.criterion import Finding, criterion
@@ -71,19 +72,26 @@ def exponent(runs: Runs) -> Measured:
     return Measured(float(spectrum.exponents[0]), note)
 
 
-def _unless_regular(runs: Runs, value: float | None) -> Measured:
-    lack = lack_of_chaos(runs)
-    return Measured(value, obstacle=lack.ours if lack else "")
+def _unlike(runs: Runs, paper_unlocked: int) -> str:
+    """Counts of nodes mean little from a state outside the band that `auto` looks in."""
+    count = uncontrolled(runs)[0].unlocked_count
+    unlike = abs(count / paper_unlocked - 1) > BAND
+    return f"{count} nodes are unlocked here, and {paper_unlocked} in the paper" * unlike
 
 
-def to_stabilise(strategy: str) -> Callable[[Runs], Measured]:
-    return lambda runs: _unless_regular(runs, run_of(runs, strategy).stabilized_at)
+def to_stabilise(strategy: str, paper_unlocked: int) -> Callable[[Runs], Measured]:
+    def measure(runs: Runs) -> Measured:
+        lack = lack_of_chaos(runs)
+        obstacle = lack.ours if lack else _unlike(runs, paper_unlocked)
+        return Measured(run_of(runs, strategy).stabilized_at, obstacle=obstacle)
+
+    return measure
 
 
-def to_synchronise(strategy: str) -> Callable[[Runs], Measured]:
+def to_synchronise(strategy: str, paper_unlocked: int) -> Callable[[Runs], Measured]:
     def measure(runs: Runs) -> Measured:
         note = f"of {uncontrolled(runs)[0].unlocked_count} unlocked"
-        return Measured(run_of(runs, strategy).synchronized_at, note)
+        return Measured(run_of(runs, strategy).synchronized_at, note, _unlike(runs, paper_unlocked))
 
     return measure
 

@@ -9,7 +9,7 @@ from swinglab.models.system import System
 from swinglab.studies.claims import control, extreme, spectra, state, sweep
 from swinglab.studies.paper import measures
 from swinglab.studies.paper.ledger import PAPER_RATE, Ledger, Row
-from swinglab.studies.paper.measures import grid_input
+from swinglab.studies.paper.measures import grid_input, to_stabilise, to_synchronise
 
 
 def claims_table(results: Mapping[str, xr.Dataset], obstacles: Mapping[str, str]) -> list[Row]:
@@ -57,11 +57,14 @@ def _operating_point(
         ledger.number("λ₁", PAPER_RATE * exponent, measures.exponent, "1/s")
 
 
-def _rankings(ledger: Ledger, first: tuple[int, int], second: tuple[int, int]) -> None:
+def _rankings(
+    ledger: Ledger, unlocked: int, first: tuple[int, int], second: tuple[int, int]
+) -> None:
     """Each pair is the number of nodes that stabilise, and that synchronise."""
     for label, name, counts in (("(i)", "lyapunov", first), ("(ii)", "frequency", second)):
-        ledger.number(f"Nodes to stabilise, {label}", counts[0], measures.to_stabilise(name))
-        ledger.number(f"Nodes to synchronise, {label}", counts[1], measures.to_synchronise(name))
+        stable, cured = counts
+        ledger.number(f"Nodes to stabilise, {label}", stable, to_stabilise(name, unlocked))
+        ledger.number(f"Nodes to synchronise, {label}", cured, to_synchronise(name, unlocked))
 
 
 def _main_claims(ledger: Ledger) -> None:
@@ -82,7 +85,7 @@ def _gaussian(ledger: Ledger) -> None:
     ledger.turn_to("gaussian-strategies")
     _operating_point(ledger, 819, 9, 0.0187)
     ledger.number("Δω", 0.34, measures.deviation, "Hz")
-    _rankings(ledger, (1, 8), (4, 8))
+    _rankings(ledger, 9, (1, 8), (4, 8))
     _main_claims(ledger)
     reason = "the paper shows no data for it; `swinglab tune` maps it"
     ledger.add("The control is robust against changes of τ and g", "yes", "not run", None, reason)
@@ -97,7 +100,7 @@ def _real(ledger: Ledger) -> None:
     ledger.turn_to("real-strategies")
     _operating_point(ledger, 729, 11, 0.096)
     ledger.number("Δω", 0.91, measures.deviation, "Hz")
-    _rankings(ledger, (1, 8), (1, 9))
+    _rankings(ledger, 11, (1, 8), (1, 9))
     _main_claims(ledger)
     ledger.turn_to("real-spectra")
     _spectra(ledger)
@@ -124,18 +127,18 @@ def _machine(ledger: Ledger) -> None:
     ledger.claim(sweep.wider_chaos)
     ledger.turn_to("machine-strategies")
     _operating_point(ledger, 1307, 13)
-    _rankings(ledger, (1, 11), (4, 10))
+    _rankings(ledger, 13, (1, 11), (4, 10))
     ledger.claim(control.rankings_cure)
 
 
 def _second_points(ledger: Ledger) -> None:
     ledger.turn_to("gaussian-second", section="Second operating point, Gaussian power (figure 13)")
     _operating_point(ledger, 565, 19, 0.0144)
-    _rankings(ledger, (2, 15), (8, 19))
+    _rankings(ledger, 19, (2, 15), (8, 19))
     ledger.claim(control.rankings_cure)
     ledger.turn_to("real-second", section="Second operating point, real power (figure 13)")
     _operating_point(ledger, 578, 19, 0.116)
-    _rankings(ledger, (1, 13), (1, 14))
+    _rankings(ledger, 19, (1, 13), (1, 14))
     ledger.claim(control.rankings_cure)
 
 
@@ -149,6 +152,6 @@ def _italy(ledger: Ledger) -> None:
     ledger.turn_to("italy-strategies")
     _operating_point(ledger, 461, 20)
     ledger.claim(measures.clusters, "clusters of 8, 5, and 7 solitary")
-    _rankings(ledger, (2, 3), (1, 2))
+    _rankings(ledger, 20, (2, 3), (1, 2))
     ledger.claim(control.rankings_cure)
     ledger.claim(control.few_synchronise, "(i) 3 of 20, (ii) 2 of 20")
