@@ -26,7 +26,7 @@ def draw(result: xr.Dataset) -> Figure:
 
 def draw_roles(axes: Axes, system: System) -> None:
     positions, power = panels.draw_lines(axes, system.grid), system.power_mw
-    size = np.clip(5000 / system.grid.size, 1, 30)
+    size = np.clip(5000 / system.grid.size, 1, 16)
     for chosen, marker, colour, name in (
         (power == 0, ".", style.GREY, "without power"),
         (power < 0, "o", style.RED, "consumers"),

@@ -56,7 +56,7 @@ def coexistence(runs: Runs) -> Finding:
 )
 def chaos(runs: Runs) -> Finding:
     spectrum = uncontrolled(runs)[1]
-    ours = f"{spectrum.verdict}, λ₁ = {spectrum.exponents[0]:.4f} ± {spectrum.errors[0]:.4f}/s"
+    ours = f"{spectrum.verdict}, λ₁ = {spectrum.exponents[0]:z.4f} ± {spectrum.errors[0]:.4f}/s"
     return Finding({"chaotic": True, "regular": False}.get(spectrum.verdict), ours)
 
 
@@ -80,7 +80,7 @@ def vector(runs: Runs) -> Finding:
 def main_at_zero(runs: Runs) -> Finding:
     profile = uncontrolled(runs)[0]
     frequency = float(profile.mean_frequency[~profile.unlocked].mean())
-    return Finding(abs(frequency) < AT_ZERO, f"{frequency:.2f} rad/s")
+    return Finding(abs(frequency) < AT_ZERO, f"{frequency:z.2f} rad/s")
 
 
 def _in_dead_trees(runs: Runs) -> tuple[float, str]:

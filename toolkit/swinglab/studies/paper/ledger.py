@@ -65,7 +65,7 @@ def _nearness(paper: float, ours: float | None, *, count: bool) -> tuple[bool, s
     if count and abs(ours - paper) <= 1:
         return True, "within one"
     if change <= -0.9:
-        return False, "under a tenth of it"
+        return False, "a tenth of it or less"
     if change >= 1:
         return False, f"{ours / paper:.1f} times as large"
     return False, f"{abs(change):.0%} {'larger' if change > 0 else 'smaller'}"

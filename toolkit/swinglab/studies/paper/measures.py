@@ -119,7 +119,7 @@ def solitary(runs: Runs) -> int:
 @criterion(
     "clusters",
     "The unlocked nodes form clusters",
-    "over half of them turn together with another",
+    "over half of them turn together with another, at a state chosen for having many",
 )
 def clusters(runs: Runs) -> Finding:
     sizes = np.bincount(uncontrolled(runs)[0].cluster)[1:]
