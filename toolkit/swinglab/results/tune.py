@@ -47,7 +47,7 @@ def tune_dataset(
     variables: dict[str, Any] = {name: (("gain", "delay"), cells) for name, cells in maps.items()}
     variables["controlled"] = ("node", np.isin(np.arange(system.grid.size), nodes))
     facts = protocol.facts(without=("gain", "delay"))
-    if len(found) == len(trials) and (best := safest(maps["success"], maps["energy_mwh"])):
+    if len(found) == len(trials) and (best := safest(maps["success"], maps["peak_power_mw"])):
         facts |= {"recommended_gain": gains[best[0]], "recommended_delay": delays[best[1]]}
     parts = [
         labelled(variables, {"gain": gains, "delay": delays}, _MEANINGS),
