@@ -68,6 +68,7 @@ class Chart:
     x_span: tuple[float, ...] = ()
     y_span: tuple[float, ...] = (0.0,)
     whole_x: bool = False
+    whole_y: bool = False
 
 
 @dataclass(frozen=True, eq=False)

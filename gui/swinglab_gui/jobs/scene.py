@@ -59,7 +59,11 @@ def scene_of(system: System) -> Scene:
     for name in ("damping", "inertia"):
         values = getattr(system, name)
         parameters[name] = None if (values == getattr(plain, name)).all() else float(values[0])
-    topology = (node_positions(grid), dead_trees(grid), dead_ends(grid))
+    positions = node_positions(grid)
+    width, height = positions.max(axis=0) - positions.min(axis=0)
+    if grid.lon is None and width > height:  # a graph layout has no north, and the map is upright
+        positions = positions[:, ::-1].copy()
+    topology = (positions, dead_trees(grid), dead_ends(grid))
     critical = CriticalCoupling(math.inf) if islanded(grid).any() else critical_coupling(system)
     return Scene(system, *topology, critical, parameters, digest.hexdigest())
 

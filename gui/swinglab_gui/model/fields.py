@@ -34,7 +34,7 @@ SYSTEM = (
           "Of all nodes. If empty: the grid's own column, else 5/6, or 2 with real power.",
           "1/s", (1e-3, 1e3)),
     Field("inertia", "Inertia I", None,
-          "Of all nodes. If empty: the grid's own column, else 40,000.", "kg m²", (1e-3, 1e9)),
+          "Of all nodes. If empty: the grid's own column, else 40000.", "kg m²", (1e-3, 1e9)),
     Field("frequency_hz", "Frequency", defaults.FREQUENCY_HZ,
           "The grid's nominal frequency.", "Hz", (1e-3, 1e4)),
     Field("voltage_time", "Voltage time", 1.0,

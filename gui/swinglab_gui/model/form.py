@@ -47,9 +47,7 @@ class Field:
 
     @property
     def range_words(self) -> str:
-        low, high = (
-            f"{limit:,.0f}" if abs(limit) >= 1e3 else f"{limit:g}" for limit in self.limits
-        )
+        low, high = (f"{limit:.10g}" for limit in self.limits)
         return f"from {low} to {high} {self.unit}".strip()
 
     def parse(self, text: str) -> Any:

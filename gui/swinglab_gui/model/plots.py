@@ -19,6 +19,7 @@ TRACES = "Frequencies ω(t) (rad/s)"
 # Without such floors, the rounding noise of a synchronous state would fill a plot.
 FREQUENCY_SPAN, VECTOR_SPAN, DEVIATION_SPAN = (-1.0, 1.0), (0.0, 0.2), (0.0, 0.05)
 EXPONENT_SPAN = (-0.01, 0.02)
+MOST_LARGE_DOTS = 80
 
 
 def position_of(scene: Scene, node: str | None) -> int | None:
@@ -109,7 +110,7 @@ def node_dots(
     for number, (name, (mask, colour)) in reversed(list(enumerate(groups.items()))):
         nodes, free = np.flatnonzero(mask & free), free & ~mask
         if len(nodes):
-            size = 7 if number else 4
+            size = 7 if number and len(nodes) <= MOST_LARGE_DOTS else 4
             ids = scene.grid.ids_at(nodes)
             dots = Series(name, x[nodes], y[nodes], colour, size=size, legend=name, ids=ids)
             series.insert(0, dots.picking("node", nodes))

@@ -162,8 +162,8 @@ class SetupDesk(Desk):
             scene, power, degrees(scene.grid).astype(float), plots.places(scene), selected
         )
         return [
-            Chart("Power histogram (nodes)", "power P (MW)", tuple(bars)),
-            Chart("Degree (lines at a node)", "power P (MW)", dots),
+            Chart("Power histogram (nodes)", "power P (MW)", tuple(bars), whole_y=True),
+            Chart("Degree (lines at a node)", "power P (MW)", dots, whole_y=True),
         ]
 
     def command(self) -> list[str] | None:

@@ -55,6 +55,11 @@ class SweepDesk(Desk):
         place = self._chosen or (self._latest if self.busy else None)
         return self._loop.points[place[0]][place[1]] if self._loop and place else None
 
+    @property
+    def _curable(self) -> bool:
+        loop, chosen = self._loop, self._chosen
+        return bool(loop and chosen and chosen[1] >= loop.scene.critical.coupling_mw)
+
     def begin(self, scene: Scene) -> None:
         context, values = self.context, self.form.values
         loop = Loop(
@@ -87,6 +92,11 @@ class SweepDesk(Desk):
         operating = OperatingPoint(loop.scene.system, point.coupling, point.state, engine)
         self._offer(loop.scene, operating, f"from the {kind}sweep", loop.basis)
 
+    def _cure(self) -> None:
+        if self._chosen:
+            self.pick(*self._chosen)
+            self.context.show("control")
+
     def describe(self, kind: str, key: Any) -> list[str]:
         if kind not in DIRECTIONS or self._loop is None:
             return super().describe(kind, key)
@@ -104,14 +114,12 @@ class SweepDesk(Desk):
             invitation = "Click a point to see its state and make it the operating point."
             return f"Sweeping: {count} so far" if self.busy else f"A sweep of {count}", invitation
         place, condition, measures = self.describe(*self._chosen)
-        below = self._chosen[1] < self._loop.scene.critical.coupling_mw
-        use = "Below K_c, where no control can work" if below else "Now the operating point"
+        use = "now the operating point" if self._curable else "below K_c, where no control can work"
         return condition, wording.joined(place, measures, use)
 
     def actions(self) -> list[Action]:
-        cure = partial(self.context.show, "control")
         return [
-            Action("Cure this state", cure, self._chosen is not None, "Go to the Control page."),
+            Action("Cure this state", self._cure, self._curable, "Go to the Control page."),
             Action("Run the sweep", self.run, not self.busy),
         ]
 

@@ -1,4 +1,4 @@
-"""The strips above and below the pages: messages and progress."""
+"""The strips below the pages: messages and progress."""
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget

@@ -161,7 +161,7 @@ class Commands(QMenuBar):
             )
             for entry in entries
         }
-        rows = (f"<tr><td><b>{a}</b></td><td>{b}</td></tr>" for a, b in (MOUSE | keys).items())
+        rows = (f"<tr><td><b>{a}</b>   </td><td>{b}</td></tr>" for a, b in (MOUSE | keys).items())
         table = f"<table cellspacing=4 style='white-space:pre'>{''.join(rows)}</table>"
         dialogs.inform(self._window, "Mouse and keys", table)
 

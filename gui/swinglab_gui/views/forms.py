@@ -32,9 +32,12 @@ class _Typed(QLineEdit):
             return
         self.setModified(False)
         try:
-            self._form.set(**{self._field.key: self._field.parse(self.text())})
+            value = self._field.parse(self.text())
         except InputError as error:
             self._context.fail(str(error))
+        else:
+            self._context.dismiss()
+            self._form.set(**{self._field.key: value})
         self.refresh()
 
     def refresh(self) -> None:

@@ -11,7 +11,7 @@ from swinglab_gui.model.tables import Column
 from swinglab_gui.pictures import same
 from swinglab_gui.views.widgets import tooltip
 
-ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT = 23, 18, 110
+ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT, NARROWEST_LAST = 23, 18, 110, 90
 # Columns are as wide as the texts of this many rows.
 ROWS_MEASURED = 12
 _Index = QModelIndex | QPersistentModelIndex
@@ -114,6 +114,7 @@ class Table(QTableView):
             items = np.linspace(0, len(column.keys) - 1, ROWS_MEASURED).astype(int)
             widest = max(map(measure, [column.title + " ", *map(column.text, items)]))
             self.setColumnWidth(number, min(widest, WIDEST_TEXT) + CELL_PADDING)
+        self.setColumnWidth(len(self.rows.columns) - 1, NARROWEST_LAST)
 
     def _mark(self, reveal: bool) -> None:
         self._quiet = True

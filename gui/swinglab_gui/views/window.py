@@ -59,7 +59,7 @@ class Window(QMainWindow):
             tabs, None, self.commands, self.copier, self.table_switch, margins=(6, 0, 12, 0)
         )
         middle = row((self._stack, 1), self.table, gap=0)
-        parts = (frame("header", header), self.messages, (middle, 1), self.status)
+        parts = (frame("header", header), (middle, 1), self.messages, self.status)
         self.setCentralWidget(frame("", column(*parts, gap=0)))
         self.context.changed.connect(self._invalidate)
         self.context.asked.connect(self._ask)

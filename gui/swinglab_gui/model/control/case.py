@@ -72,12 +72,15 @@ class Case(Document):
         self.known |= {(step.protocol, step.controlled): step for step in steps if step.spectrum}
 
     def colour(self, run: Run) -> str:
-        return COLOURS[self.runs.index(run) % len(COLOURS)]
+        if run.session.draw:
+            return "grey"
+        return COLOURS[[r for r in self.runs if not r.session.draw].index(run) % len(COLOURS)]
 
     def name(self, run: Run) -> str:
         """The strategy, and whatever tells this run from the others."""
         session, by_hand = run.session, run.by_hand & set(run.controlled)
         parts = [STRATEGY_NAMES[session.strategy]] + ["solitary"] * session.solitary_only
+        parts += ["another draw"] * bool(session.draw)
         if by_hand:
             alone = by_hand == set(run.controlled)
             parts = ["By hand"] if alone else [*parts, f"{len(by_hand)} by hand"]

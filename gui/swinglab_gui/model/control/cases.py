@@ -95,7 +95,12 @@ class Cases(Desk):
     def offer(
         self, scene: Scene, operating: OperatingPoint, origin: str, basis: str | None
     ) -> None:
-        """Make a state from another page the operating point."""
+        """Make a state from another page the operating point, unless it is one already."""
+        for case in self.cases:
+            if case.operating.state is operating.state:
+                self.case, self.current, self._position = case, case.runs[-1], None
+                self.context.changed.emit()
+                return
         self.cancel()
         self._add(Case(operating, origin, scene=scene, solver=self.context.solver, basis=basis))
 
@@ -113,7 +118,8 @@ class Cases(Desk):
 
     def choose_case(self, case: Case) -> None:
         self.case = case
-        self.choose_run(case.runs[-1])
+        cures = [run for run in case.runs if run.session.synchronized_at is not None]
+        self.choose_run((cures or case.runs)[-1])
 
     def choose_run(self, run: Run, position: int | None = None) -> None:
         assert self.case

@@ -53,6 +53,16 @@ class ControlDesk(Steering):
         measures = wording.measures(step.profile, step.spectrum)
         return condition, wording.joined(coupling, measures, _effort(step))
 
+    def remark(self) -> str:
+        """The controlled nodes, or else what to do next."""
+        if (step := self.shown) is None:
+            return ""
+        if step.controlled:
+            return f"Controlled: {wording.listed(step.controlled)}"
+        if step.profile.synchronized:
+            return "Nothing to cure. Try a lower coupling, or right-click a node to disturb it."
+        return "Press Step, or click any node on the map to control it."
+
     def actions(self) -> list[Action]:
         if self.case is None and not self.finding:
             return [Action(FIND, self.run, tip=FIND_TIP)]

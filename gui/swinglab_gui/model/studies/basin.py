@@ -26,7 +26,7 @@ HINTS = {
     "stability": "The share of kicks after which the grid ends in step.",
     "survivability": "The share of kicks after which no frequency passes the limit.",
 }
-SHARES = (0.0, 1.0)
+SHARES, COLOURED_SHARES = (0.0, 1.0), (0.5, 1.0)
 
 
 class BasinDesk(StudyDesk):
@@ -79,7 +79,7 @@ class BasinDesk(StudyDesk):
                 result = self.result
                 shares = result[measure][result["dead_tree"] == dead] if result else np.empty(0)
                 mean = f"{np.nanmean(shares):.2f}" if np.isfinite(shares).any() else "–"
-                figures.append((mean, f"mean {measure} {place}"))
+                figures.append((mean, f"{measure} {place}"))
         return figures
 
     def describe(self, kind: str, key: Any) -> list[str]:
@@ -93,7 +93,7 @@ class BasinDesk(StudyDesk):
 
     def node_map(self, scene: Scene) -> NodeMap:
         layers = [
-            Layer(name, symbol, "", self.result[variable], "falling", SHARES)
+            Layer(name, symbol, "", self.result[variable], "falling", COLOURED_SHARES)
             for variable, (name, symbol) in MEASURES.items()
             if self.result and variable in self.result
         ]

@@ -104,7 +104,7 @@ class Film:
         }
         nodes = self._traced if chosen is None else [*self._traced, chosen]
         traces = {node: result["frequency"][:, node] for node in nodes}
-        curves = plots.trace_series(self._scene, self.times, traces, groups, chosen)
+        curves = plots.trace_series(self._scene, self.times, traces, groups, chosen, "ends locked")
         lasting = result.attrs.get("disturbance_duration")
         rules = (Rule("", self.now), *[Rule("fault on", 0, lasting)] * bool(lasting))
         spread = (Series("spread", self.times, self._spread, "blue", "line"),)

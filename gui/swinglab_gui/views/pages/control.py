@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget
 
-from swinglab_gui.model import fields, wording
+from swinglab_gui.model import fields
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.desk import FIND_TIP
 from swinglab_gui.model.workbench import Workbench
@@ -59,10 +59,7 @@ class ControlPage(Page):
         last = len(control.current.steps) - 1 if control.current and step else 0
         self.slider.place(control.position, last)
         self._count.say(f"Step {control.position} of {last}" if step else "No steps")
-        if step and step.controlled:
-            self._nodes.say(f"Controlled: {wording.listed(step.controlled)}")
-        else:
-            self._nodes.say("Press Step, or click any node on the map to control it." * bool(step))
+        self._nodes.say(control.remark())
         self._list_runs()
 
     def _list_runs(self) -> None:

@@ -17,7 +17,7 @@ from swinglab_gui.views.widgets import Button, Line, Text
 
 SIDEBAR_WIDTH, MOST_BUTTONS = 256, 4
 MAP_SHARE, CHART_SHARE = 37, 63
-MAP_HINT = "The map appears when a grid has loaded."
+MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a grid."
 
 
 class Page(QWidget):
@@ -27,7 +27,7 @@ class Page(QWidget):
         super().__init__()
         self.bench, self.context, self.desk = bench, bench.context, desk
         self.map = Card(bench, desk, MAP_HINT)
-        self.charts = [Card(bench, desk) for _ in range(charts)]
+        self.charts = [Card(bench, desk, CHART_HINT) for _ in range(charts)]
         self._turns = cycle(self.cards)
         self.forms: list[FormView] = []
         self.node_map: NodeMap | None = None
@@ -90,7 +90,7 @@ class Page(QWidget):
             line.say(text)
         actions = [None] * MOST_BUTTONS + desk.actions()
         for button, action in zip(self.buttons, actions[-MOST_BUTTONS:], strict=True):
-            button.offer(action)
+            button.offer(action if desk.scene or self.bench.setup.busy else None)
         if staleness := desk.staleness():
             self._why_stale.say(staleness[0])
             self.renew.offer(staleness[1])

@@ -46,8 +46,8 @@ class SetupPage(Page):
         notes.setWidgetResizable(True)
         notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         notes.setFixedHeight(100)
-        facts = frame("card", column(self.figures, notes, margins=(16, 12, 12, 8), gap=10))
-        self.arrange(settings, column(facts, (self.chart_grid(2), 1)))
+        self._facts = frame("card", column(self.figures, notes, margins=(16, 12, 12, 8), gap=10))
+        self.arrange(settings, column(self._facts, (self.chart_grid(2), 1)))
         self._message = self.context.message
 
     def _choose_grid(self, choice: str) -> None:
@@ -73,6 +73,7 @@ class SetupPage(Page):
             self._message = message
             if any(field.label in message.text for field in fields.IMPORT):
                 self.options.fold(False)
+        self._facts.setVisible(setup.scene is not None)
         if scene := setup.scene:
             self.figures.say(setup.figures(scene))
             self.remarks.setText(

@@ -37,7 +37,8 @@ class ChartCanvas(AxesCanvas):
         self.dress()
         unchanged = self._drawn is theme.current() and same(picture.series, self._chart.series)
         self.zoomed &= picture.x_label == self._chart.x_label
-        self._chart, self._drawn, self.x_axis.whole = picture, theme.current(), picture.whole_x
+        self._chart, self._drawn = picture, theme.current()
+        self.x_axis.whole, self.y_axis.whole = picture.whole_x, picture.whole_y
         self._draw_rules(picture.rules)
         if unchanged:
             return

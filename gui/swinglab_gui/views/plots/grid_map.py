@@ -13,7 +13,7 @@ from swinglab_gui.views.plots.canvas import REACH, Canvas, Items, Target, neares
 
 # In pixels. Dots grow with the room that each node has, and with how striking its value is.
 SMALLEST_DOT, LARGEST_DOT, DOT_SHARE, GROWTH = 2.0, 11.0, 0.27, 0.75
-OUTLINE_ROOM, LINE_REACH, MARGIN = 6, 5.0, 14
+OUTLINE_ROOM, LINE_REACH, EXACTLY, MARGIN = 6, 5.0, 0.75, 14
 # Smoothing more lines than this takes Qt too long.
 MOST_SMOOTH_LINES = 10_000
 # More outlines or bold lines than these would bury the map, and are drawn lightly.
@@ -108,6 +108,12 @@ class MapCanvas(Canvas):
             return None
         nodes = self.pixels(*self._map.positions.T)
         to_node, node = nearest(nodes, pixel)
+        # In a crowd, a click inside an outline means the outlined node.
+        marked = [index for mark in self._map.marks for index in mark.nodes]
+        if marked and to_node > EXACTLY:
+            to_marked, index = nearest(nodes[marked], pixel)
+            if to_marked <= OUTLINE_ROOM:
+                return "map", int(marked[index])
         start, end = nodes[self._map.lines.T]
         along = end - start
         share = ((pixel - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-9)

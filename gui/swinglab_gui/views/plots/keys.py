@@ -9,6 +9,7 @@ from swinglab_gui.views import theme
 from swinglab_gui.views.widgets import rich
 
 _GLYPHS = {"line": "━", "bars": "■", "o": "○", "s": "□", "d": "◇"}
+MOST_LETTERS = 80
 BAR_TOP, BAR_HEIGHT = 4, 7
 
 
@@ -28,6 +29,9 @@ def legend(picture: Picture) -> str:
         else:
             entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.strokes}
             entries["dead tree" * bool(picture.dead_trees.any())] = ("▲", "grey")
+    # Many runs would crowd the plot out. The one on show comes last, and the sidebar has them all.
+    while isinstance(picture, Chart) and len(entries) > 1 and len("".join(entries)) > MOST_LETTERS:
+        del entries[next(iter(entries))]
     colours = theme.current().colours
     return " &nbsp; ".join(
         f'<span style="color:{colours[colour]}">{glyph}</span>&nbsp;'
