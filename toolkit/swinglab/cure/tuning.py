@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from swinglab.analysis.sampling import stream_samples
 from swinglab.analysis.transient.settling import final_profile
@@ -74,6 +73,8 @@ def try_setting(
 
 def margins(works: Mask) -> Floats:
     """Each cell's distance, in cells, from the nearest that does not work or is off the map."""
+    from scipy.ndimage import distance_transform_edt
+
     # A scan along one line has no second direction to be safe in.
     border = [(1, 1) if length > 1 or works.size == 1 else (0, 0) for length in works.shape]
     distance = distance_transform_edt(np.pad(works, border))
