@@ -8,6 +8,8 @@ import pytest
 import swinglab
 from small_grids import pair
 from swinglab.engines.jitc.modules import compiled_module, missing_tool
+from swinglab.models.feedback import Feedback
+from swinglab.models.state import random_state
 
 needs_compiler = pytest.mark.skipif(bool(missing_tool()), reason="jitc cannot compile here")
 SIMULATE = [
@@ -74,3 +76,14 @@ def test_auto_takes_batch_where_compiling_would_take_minutes(caplog):
     system = swinglab.build_system("synthetic:1600")
     assert swinglab.Solver().for_single_run(system).engine == "batch"
     assert "compile for minutes" in caplog.text
+
+
+@needs_compiler
+def test_a_finished_run_frees_its_past_without_the_garbage_collector():
+    system, feedback = pair(), Feedback(np.arange(1), 1.0, 2.0, on=2.0)
+    run = swinglab.Solver("jitc").start(system, 300, random_state(system), feedback)
+    run.advance(3.0)
+    dde = run._integrator._dde
+    assert dde.DDE is not None
+    del run
+    assert dde.DDE is None

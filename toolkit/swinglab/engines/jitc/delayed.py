@@ -4,6 +4,7 @@ jitcdde's own `integrate` steps over its target, which would switch the control 
 steps are taken one by one here.
 """
 
+import weakref
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ Anchor = tuple[float, Floats, Floats]
 
 class DelayedIntegrator:
     def __init__(self, run: Run, control: Feedback, fields: Floats) -> None:
-        self._run, self._control, self._end = run, control, run.time
+        self._run, self._control, self._end = weakref.proxy(run), control, run.time
         self._tables = [
             parameter_table(run.system, run.coupling, control, on) for on in (False, True)
         ]
@@ -57,6 +58,9 @@ class DelayedIntegrator:
             max_delay=delay + 1e-3,
             verbose=False,
         )
+        # jitcdde refers to itself, so its past, hundreds of megabytes that the garbage collector
+        # cannot see, would linger. The weak reference to the run serves the same end.
+        weakref.finalize(self, self._dde.reset_integrator)
         longest = min(delay / 2, 1 / run.stiffness)
         if tangents:
             longest = min(longest, (24 * SPURIOUS_DAMPING / run.stiffness**4) ** (1 / 3))
@@ -102,6 +106,7 @@ class DelayedIntegrator:
             anchors.append(
                 (time, np.append(state[:size], earlier), np.append(derivative[:size], rate))
             )
+        self._dde.reset_integrator()
         self._load(anchors, len(vectors))
         self.begin(on=self._run.time > self._control.on, end=self._end)
 
