@@ -52,6 +52,14 @@ def test_control_widens_the_basin_and_no_gain_changes_nothing(model):
     assert idle["controlled_stability"] == idle["stability"] == found["stability"]
 
 
+def test_a_kick_that_takes_longer_than_the_time_allowed_is_a_failure():
+    """Without power the machine always stops, but from 100 rad/s only after some 15 s."""
+    options = {"samples": 10, "max_frequency": 100}
+    system = single_machine(0.0, damping=0.15)
+    assert machine_basin(system, settle=1, **options)["stability"] < 0.5
+    assert machine_basin(system, **options)["stability"] == 1
+
+
 def test_control_that_blows_up_counts_as_failure():
     options = {"coupling": 500, "nodes": "a", "samples": 3, "control": True}
     found = swinglab.basin(town(), protocol=swinglab.Protocol(100, 1), **options).sel(node="a")
@@ -74,6 +82,7 @@ def test_a_node_gets_the_same_kicks_whatever_else_is_asked():
         ({"samples": 0}, swinglab.InputError, "number of samples"),
         ({"max_frequency": math.nan}, swinglab.InputError, "largest kick"),
         ({"frequency_limit": -1}, swinglab.InputError, "frequency limit"),
+        ({"control": True, "settle": 30}, swinglab.InputError, "Raise --settle"),
         ({"nodes": ["z"]}, swinglab.InputError, "no node 'z'"),
         ({"coupling": 100}, swinglab.ImpossibleError, "K_c"),
     ],

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 import swinglab
-from small_grids import COUPLING, system_of, town
+from small_grids import COUPLING, pair, system_of, town
+from swinglab.cure.screening import Contingency, _try_cure
 from swinglab.results.tables import TABLES
 
 
@@ -42,6 +43,14 @@ def test_a_cure_works_on_the_state_that_disturb_leaves():
     broken = swinglab.disturb(town(), swinglab.LineTrip("0", "a", 2), coupling=500, solver="batch")
     cure = swinglab.control(broken, nodes=nodes, max_nodes=0, solver="batch")
     assert cure["unlocked_count"][0] > 0 == cure["unlocked_count"][-1]
+
+
+def test_a_grid_that_locks_late_by_itself_is_not_counted_as_cured():
+    coasting = swinglab.State(np.zeros(2), np.array([50.0, -50.0]))
+    broken = swinglab.operating_point(pair(1, damping=0.1), coupling=50, initial=coasting)
+    found = Contingency("out_of_step", 1, 0, 50, unlocked=(1,))
+    later = _try_cure(broken, found, swinglab.Protocol(), swinglab.Solver("batch"))
+    assert (later.outcome, later.unlocked, later.controlled) == ("in_step", (), ())
 
 
 def test_bridges_island_the_grid_and_rank_by_their_power(model):

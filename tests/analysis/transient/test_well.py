@@ -14,6 +14,7 @@ from small_grids import COUPLING, town
 from swinglab.analysis.potential import line_angles
 from swinglab.analysis.profile import measure_profile
 from swinglab.analysis.transient.basin import BasinSettings, draw_kicks, try_kicks
+from swinglab.analysis.transient.settling import waiting_times
 from swinglab.analysis.transient.well import Well
 
 SOLVER = swinglab.Solver("batch", workers=1)
@@ -52,8 +53,9 @@ def test_a_trapped_state_never_slips_or_passes_its_bound(seed, size):
 def test_early_stops_agree_with_long_and_finely_sampled_runs(model, node):
     system, coupling, limit = town(model), COUPLING[model], 20.0
     rest, place = swinglab.synchronous_state(system, coupling), system.grid.index(node)
-    kicks = draw_kicks(system, place, BasinSettings(16, 25.0, limit))
-    quick = try_kicks(system, coupling, rest, place, kicks, limit, None, SOLVER)
+    settings = BasinSettings(16, 25.0, limit, *waiting_times(system))
+    kicks = draw_kicks(system, place, settings)
+    quick = try_kicks(system, coupling, rest, place, kicks, settings, None, SOLVER)
     full = []
     for phase, frequency in kicks:
         _, state = swinglab.Kick(node, frequency, phase).strike(system, rest)

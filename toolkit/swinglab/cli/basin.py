@@ -26,6 +26,7 @@ WEAKEST_SHOWN = 10
 @options.number(
     "--frequency-limit", "RAD_S", "To survive, no |ω| may pass this.  [default: the largest kick]"
 )
+@options.number("--settle", "S", "The time to fall into step.  [default: 50/α, at least 60]")
 @options.switch("--control", "Repeat each kick with delayed feedback at the kicked node.")
 @options.gain_and_delay
 @options.duration_and_cap
@@ -38,18 +39,19 @@ def basin(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     """Kick each node at random, and map basin stability and survivability."""
     from swinglab.results.basin import measures_in
 
+    settle = settings.pop("settle")
     protocol = options.take_protocol(settings)
     if protocol != swinglab.Protocol() and not settings["control"]:
         raise InputError("--gain, --delay, --duration and --cap set the feedback. Add --control.")
     flags = {name: settings[name] for name in ("resume", "overwrite")}
     output = output or default_output("basin", source, **flags)
-    result = swinglab.basin(source, protocol=protocol, output=output, **settings)
+    result = swinglab.basin(source, settle=settle, protocol=protocol, output=output, **settings)
     measured, names = result.isel(node=result["stability"].notnull().values), measures_in(result)
     if not as_json:
         _summarise(result, measured, names)
         say_saved(output)
         return
-    facts = ("coupling_mw", "samples", "max_frequency", "frequency_limit")
+    facts = ("coupling_mw", "samples", "max_frequency", "frequency_limit", "settle")
     answer = {name: result.attrs[name] for name in facts} | {"ids": measured["node"]}
     answer |= {"interval": measured["stability_interval"], "dead_tree": measured["dead_tree"]}
     answer |= {key: measured[key] for name in names for key in (name, f"{name}_interval")}
@@ -69,13 +71,13 @@ def _summarise(result: Any, measured: Any, names: list[str]) -> None:
     say(heading(system_from(result), facts["coupling_mw"]))
     say(
         f"{facts['samples']} kicks per node of up to {facts['max_frequency']:g} rad/s; "
-        f"survival within {facts['frequency_limit']:g} rad/s; 95 % intervals."
+        f"in step within {facts['settle']:g} s; survival within {facts['frequency_limit']:g} rad/s."
     )
     row("", ("with control" if "controlled" in name else name for name in names))
     for group, members in node_groups(result).items():
         means = (f"{result[name].values[members].mean():.3f}" for name in names)
         row(f"{group} ({members.sum()})", means)
-    say("The weakest nodes:")
+    say("The weakest nodes, with 95 % intervals:")
     for node in measured["stability"].values.argsort(kind="stable")[:WEAKEST_SHOWN]:
         own = measured.isel(node=node)
         cells = (

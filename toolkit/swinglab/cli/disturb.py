@@ -14,8 +14,8 @@ from swinglab.support.errors import InputError
 _SIZES = {"kick": ("kick_frequency", "kick_phase"), "power_step": ("by",), "trip": ()}
 _CONCLUSIONS = {
     "in_step": "The grid ends in step.",
-    "out_of_step": "The grid stays out of step, although it has a synchronous state.",
-    "no_synchronous_state": "No synchronous state is left: K_c is now {:.1f} MW.",
+    "out_of_step": "The grid has a synchronous state, but is out of step {waited:g} s later.",
+    "no_synchronous_state": "No synchronous state is left: K_c is now {critical:.1f} MW.",
     "islanded": "The grid is split into islands, which no control can keep in step.",
 }
 
@@ -96,7 +96,8 @@ def _summarise(result: Any, groups: dict[str, Any], output: Any) -> None:
     say(f"  Δω        {result['deviation_hz']:.4f} Hz")
     if offset := facts["frequency_offset"]:
         say(f"The imbalance shifts the common frequency by {offset / math.tau:+.4f} Hz.")
-    say(_CONCLUSIONS[facts["outcome"]].format(facts["critical_coupling_mw"]))
+    numbers = {"critical": facts["critical_coupling_mw"], "waited": facts["settle"]}
+    say(_CONCLUSIONS[facts["outcome"]].format(**numbers))
     if (critical := facts.get("critical_clearing_time")) is not None:
         never = f"none; no line slips even after {LONGEST_DURATION:g} s"
         say(f"Critical clearing time: {f'{critical:.3g} s' if math.isfinite(critical) else never}.")

@@ -86,6 +86,9 @@ def _try_trip(
 def _try_cure(
     broken: OperatingPoint, found: Contingency, protocol: Protocol, solver: Solver
 ) -> Contingency:
+    # Slipping can be a long chaotic transient, whose end the control must not get the credit for.
+    if run_window(broken, (), protocol, solver).profile.synchronized:
+        return replace(found, outcome="in_step", unlocked=())
     nodes = found.unlocked
     for _ in range(MOST_ATTEMPTS):
         try:

@@ -21,7 +21,10 @@ def draw(result: xr.Dataset) -> Figure:
     kicks = f"{facts['samples']} kicks per node of up to {facts['max_frequency']:g} rad/s"
     figure = style.new_figure(10, 9, f"{style.describe(system, facts['coupling_mw'])}; {kicks}")
     maps, charts = figure.subplots(2, 2, height_ratios=[2.3, 1])
-    titles = ("Basin stability", f"Survivability within {facts['frequency_limit']:g} rad/s")
+    titles = (
+        f"Basin stability within {facts['settle']:g} s",
+        f"Survivability within {facts['frequency_limit']:g} rad/s",
+    )
     for measure, title, on_map, chart in zip(MEASURES, titles, maps, charts, strict=True):
         _draw_map(on_map, system.grid, result, measure)
         on_map.set_title(title)

@@ -15,6 +15,7 @@ from swinglab.analysis.transient.basin import (
     natural_kick,
     try_kicks,
 )
+from swinglab.analysis.transient.settling import waiting_times
 from swinglab.cure.protocol import Protocol, gain_for
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.feedback import Feedback
@@ -25,6 +26,7 @@ from swinglab.studies.inputs import Source, node_list
 from swinglab.studies.operating import at_rest
 from swinglab.support.arrays import Mask
 from swinglab.support.defaults import BASIN_SAMPLES
+from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
 
 
@@ -36,6 +38,7 @@ def basin(
     samples: int = BASIN_SAMPLES,
     max_frequency: float | None = None,
     frequency_limit: float | None = None,
+    settle: float | None = None,
     control: bool = False,
     protocol: Protocol | None = None,
     on_partial: OnPartial = None,
@@ -55,6 +58,8 @@ def basin(
             turn at without its lines.
         frequency_limit: the grid survives a kick if no |ω_i| passes this, in rad/s; by default
             `max_frequency`.
+        settle: how long the grid has to fall into step after a kick, in s, with control or
+            without; by default 50/α, at least 60.
         control: repeat each kick with delayed feedback at the kicked node.
         protocol: the gain, delay, duration and cap of that feedback.
     """
@@ -62,9 +67,16 @@ def basin(
     system, grid = intact.system, intact.system.grid
     kicked = np.unique(grid.indices(node_list(nodes) or grid.ids)).tolist()
     reach = natural_kick(system, intact.coupling) if max_frequency is None else max_frequency
-    settings = BasinSettings(samples, reach, reach if frequency_limit is None else frequency_limit)
+    limit = reach if frequency_limit is None else frequency_limit
+    wait, average = waiting_times(system)
+    settings = BasinSettings(samples, reach, limit, wait if settle is None else settle, average)
     used = (protocol or Protocol()).for_system(system) if control else None
-    request = setting_request(system, chosen) | asdict(settings) | (used.facts() if used else {})
+    if used and used.duration > settings.settle:
+        raise InputError(
+            f"The control lasts {used.duration:g} s, but the grid is judged after "
+            f"{settings.settle:g} s. Raise --settle, or lower --duration."
+        )
+    request = setting_request(system, chosen) | (used.facts() if used else {}) | asdict(settings)
     request |= {"study": "basin", "coupling": intact.coupling, "control": control}
     request["nodes"] = fingerprint(kicked)
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
@@ -76,7 +88,7 @@ def basin(
     starts, jobs = range(0, samples, KICKS_PER_JOB), []
     for node, controlled in cases:
         kicks = draw_kicks(system, node, settings)
-        how = (settings.frequency_limit, feedback if controlled else None, chosen.for_job())
+        how = (settings, feedback if controlled else None, chosen.for_job())
         where = (system, intact.coupling, intact.state, node)
         jobs += [(*where, kicks[first : first + KICKS_PER_JOB], *how) for first in starts]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swinglab.analysis.transient.disturbances import Kick
-from swinglab.analysis.transient.settling import check_times, final_profile, waiting_times
+from swinglab.analysis.transient.settling import check_times, final_profile
 from swinglab.analysis.transient.watches import PeakFrequency
 from swinglab.analysis.transient.well import Well
 from swinglab.engines.solver import Solver
@@ -24,16 +24,22 @@ QUANTILE = 1.959964
 
 @dataclass(frozen=True)
 class BasinSettings:
-    """Kicks per node, their largest frequency, and the |ω| that counts as fatal, in rad/s."""
+    """Kicks per node, their largest frequency and the fatal |ω| in rad/s, and two times in s.
+
+    The grid has `settle` from the kick to fall into step, and is then judged over `average`.
+    """
 
     samples: int
     max_frequency: float
     frequency_limit: float
+    settle: float
+    average: float
 
     def __post_init__(self) -> None:
         require_count("number of samples", self.samples)
         require_positive("largest kick frequency", self.max_frequency)
         require_positive("frequency limit", self.frequency_limit)
+        require_positive("settling time", self.settle)
 
 
 def natural_kick(system: System, coupling: float) -> float:
@@ -54,15 +60,15 @@ def try_kicks(
     rest: State,
     node: int,
     kicks: Floats,
-    limit: float,
+    settings: BasinSettings,
     feedback: Feedback | None,
     solver: Solver,
 ) -> Mask:
-    """For each kick, whether the grid ends in step and whether every |ω_i| stays within `limit`.
+    """For each kick, whether the grid ends in step and whether every |ω_i| stays in the limit.
 
     `feedback` is moved to the kicked node, and looks back on the grid at rest.
     """
-    well, times = Well(system, coupling, rest), waiting_times(system)
+    well, limit = Well(system, coupling, rest), settings.frequency_limit
     control = feedback and replace(feedback, nodes=np.array([node]), past=rest)
     outcomes = np.zeros((len(kicks), 2), dtype=bool)
     for outcome, (phase, frequency) in zip(outcomes, kicks, strict=True):
@@ -73,7 +79,8 @@ def try_kicks(
                 watch.follow(run, time)
         except IntegrationError:
             continue  # the control drove the node away
-        outcome[:] = final_profile(run, well, watch, *times).synchronized, watch.peak <= limit
+        profile = final_profile(run, well, watch, settings.settle - run.time, settings.average)
+        outcome[:] = profile.synchronized, watch.peak <= limit
     return outcomes
 
 
