@@ -95,6 +95,7 @@ def test_outlasting_fails_when_a_held_node_slips_away(last, holds):
         (state.coexistence, step(), step(unlocked=())),
         (state.chaos, step(), step(verdict="regular")),
         (state.vector, step(), step(on=["3"])),
+        (state.largest_component, step(), step(on=["3"])),
         (state.main_at_zero, step(), step(drift=-0.5)),
         (state.all_in_dead_trees, step(), step(unlocked=FOUR)),
         (state.most_in_dead_trees, step(unlocked=FOUR), step(unlocked=["a", "7"])),

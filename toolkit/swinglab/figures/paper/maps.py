@@ -25,7 +25,7 @@ def grid_and_both_powers(result: xr.Dataset) -> Figure:
     axes["m"].set_title(f"{drawn.grid.size} nodes, {len(drawn.grid.lines)} lines, real power")
     for key, power in (("gaussian", drawn.power_mw), ("real", real_power(drawn.grid))):
         draw_histogram(axes[key[0]], power)
-        axes[key[0]].set_title(page.POWER_NAMES[key])
+        axes[key[0]].set_title(page.POWER_NAMES[key] + f", seed {drawn.seed}" * (key == "gaussian"))
     page.letter(axes.values())
     return figure
 
@@ -37,7 +37,7 @@ def grid_and_power(result: xr.Dataset) -> Figure:
     draw_roles(axes["m"], system)
     axes["m"].set_title(f"{system.grid.size} nodes, {len(system.grid.lines)} lines")
     draw_histogram(axes["h"], system.power_mw)
-    axes["h"].set_title(page.POWER_NAMES[system.power])
+    axes["h"].set_title(f"{page.POWER_NAMES[system.power]}, seed {system.seed}")
     page.letter(axes.values())
     return figure
 

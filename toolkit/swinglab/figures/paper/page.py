@@ -23,7 +23,9 @@ def new_page(height: float, result: xr.Dataset, width: float = WIDTH) -> Figure:
         name = f"{name}, a synthetic stand-in for {original}"
     elif system.grid.synthetic and "synthetic" not in name:
         name += " (synthetic)"
-    return style.new_figure(width, height, f"{name}, {system.model} model, seed {system.seed}")
+    if result.attrs["kind"] != "map":
+        name += f", {system.model} model, seed {system.seed}"
+    return style.new_figure(width, height, name)
 
 
 def letter(panels: Iterable[Axes]) -> None:

@@ -73,6 +73,18 @@ def vector(runs: Runs) -> Finding:
 
 
 @criterion(
+    "largest_component",
+    "The largest ξ belongs to a solitary node",
+    "in a chaotic state, the node of largest ξ is unlocked",
+)
+def largest_component(runs: Runs) -> Finding:
+    profile, spectrum = uncontrolled(runs)
+    ranked = profile.unlocked[np.argsort(-spectrum.vector)]
+    ours = f"the first locked node has rank {ranked.argmin() + 1}"
+    return lack_of_chaos(runs) or Finding(bool(ranked[0]), ours)
+
+
+@criterion(
     "main_at_zero",
     "The main cluster turns at the nominal frequency",
     f"its mean frequency is within {AT_ZERO} rad/s of zero",

@@ -106,8 +106,8 @@ class Ledger:
         if self._lacks_data(criterion.statement, paper):
             return
         holds, ours = criterion.judge(self._data)
-        opening = {True: "met", False: "not met", None: "cannot be tested"}[holds]
-        reason = f"{opening}: {criterion.rule}"
+        opening = {True: "meets", False: "fails", None: "cannot test"}[holds]
+        reason = f"{opening} the rule: {criterion.rule}"
         if self._stand_in:
             holds, reason = None, f"{self._foreign}; {reason}"
         self.add(criterion.statement, paper, ours, holds, reason)

@@ -68,7 +68,8 @@ def _rankings(
 
 
 def _main_claims(ledger: Ledger) -> None:
-    for criterion in (state.vector, state.main_at_zero, *control.STRATEGY_CRITERIA):
+    of_the_state = (state.vector, state.largest_component, state.main_at_zero)
+    for criterion in (*of_the_state, *control.STRATEGY_CRITERIA):
         ledger.claim(criterion)
 
 
