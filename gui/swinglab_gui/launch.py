@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import signal
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from swinglab_gui.jobs.scene import warm_up_loading
 from swinglab_gui.requirements import require_desktop
@@ -54,6 +54,12 @@ def launch(file: str | None = None) -> int:
 
     # Ctrl-C in the terminal closes the window, which asks about unsaved work as usual.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+
+    def report(kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        sys.__excepthook__(kind, error, trace)
+        window.context.fail(f"A fault in swinglab: {error!r}. Your results can still be saved.")
+
+    sys.excepthook = report
     try:
         return QApplication.exec()
     finally:

@@ -1,4 +1,5 @@
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -15,7 +16,8 @@ from swinglab_gui.work.pool import Pool
 
 # In ms; the first job may have to compile the batch engine on a busy machine.
 PATIENCE = 90_000
-SMALL_GRID = "synthetic:30"
+SMALL_GRID, COUPLING = "synthetic:30", 400.0
+BRIEF = swinglab.Protocol(exponents=3, time_cap=100.0, settle=40.0, average=20.0)
 
 
 @pytest.fixture(autouse=True)
@@ -150,6 +152,7 @@ class User:
         self.click(self.window.copier)
         program, *self.words = shlex.split(QGuiApplication.clipboard().text())
         assert program == "swinglab"
+        self.patch.setattr(swinglab, "plot", lambda *_, **__: None)  # only the numbers matter
         assert run([*self.words, "-o", output, "--overwrite"]) == 0
         return swinglab.load(output)
 
@@ -182,16 +185,27 @@ def user(launch):
     """On a small grid and the quick engine, with short Lyapunov runs."""
     user = launch()
     user.choose("engine", "batch")
-    user.bench.control.form.load(
-        {"exponents": 3, "time_cap": 100.0, "settle": 40.0, "average": 20.0}
-    )
+    user.bench.control.form.load(vars(BRIEF))
     return user
 
 
 @pytest.fixture
-def operator(user):
-    """At an operating point on the Control page."""
-    user.bench.control.start_form.load({"coupling": 400.0})
+def finder(user):
+    """Has found an operating point, so that its commands start from the bare grid."""
+    user.bench.control.start_form.load({"coupling": COUPLING})
     user.press("Find an operating point")
-    assert user.bench.control.shown.profile.unlocked_count >= 2
     return user
+
+
+@pytest.fixture(scope="session")
+def operating_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("start") / "start.nc"
+    settings = {"coupling": COUPLING, "max_nodes": 0, "protocol": BRIEF, "solver": "batch"}
+    assert swinglab.control(SMALL_GRID, output=path, **settings)["unlocked_count"] >= 2
+    return path
+
+
+@pytest.fixture
+def operator(launch, operating_file, tmp_path):
+    """Has opened the same operating point from a file, which is quicker."""
+    return launch(shutil.copy(operating_file, tmp_path))

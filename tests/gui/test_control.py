@@ -85,7 +85,7 @@ def test_strategies_overlay_and_survive_saving(operator, launch, tmp_path):
     assert_on_screen(later, operator.repeat())
     assert_on_screen(later, later.repeat())
     assert later.words[1] == str(tmp_path / "runs.nc")
-    assert later.bench.context.preferences.recent == [str(tmp_path / "runs.nc")]
+    assert later.bench.context.preferences.recent[0] == str(tmp_path / "runs.nc")
 
 
 def test_a_changed_setting_marks_the_run_stale_and_keeps_it(operator):
@@ -114,15 +114,15 @@ def test_a_changed_setting_marks_the_run_stale_and_keeps_it(operator):
 
 
 @pytest.mark.parametrize("strategy", ["Lyapunov vector", "Search"])
-def test_the_command_repeats_a_run_on_the_automatic_engine(operator, strategy):
-    operator.go("setup")
-    operator.choose("engine", "auto")
-    operator.type(workers=1)
-    operator.go("control")
-    operator.choose("strategy", strategy)
-    operator.press("Step")
-    assert_on_screen(operator, operator.repeat())
-    assert operator.words[1] == "synthetic:30"
+def test_the_command_repeats_a_run_on_the_automatic_engine(finder, strategy):
+    finder.go("setup")
+    finder.choose("engine", "auto")
+    finder.type(workers=1)
+    finder.go("control")
+    finder.choose("strategy", strategy)
+    finder.press("Step")
+    assert_on_screen(finder, finder.repeat())
+    assert finder.words[1] == "synthetic:30"
 
 
 def test_traces_come_first_and_cancel_drops_the_step(operator):

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+import swinglab
 from swinglab.support.errors import InputError
 from swinglab_gui import requirements
 from swinglab_gui.work.pool import Job, Pool
@@ -97,11 +98,10 @@ def test_closing_asks_about_unsaved_work(operator, tmp_path):
 
     window.context.engines, window.context.chores = Pool(), Pool()
     operator.will_answer("Save")
-    operator.will_name(tmp_path / "kept.nc")
     window.close()
     (process,) = window.context.chores.processes
     operator.until(window.isHidden)
-    assert (tmp_path / "kept.nc").exists()
+    assert swinglab.load(tmp_path / "start.nc").sizes["step"] == 2
     assert os.name != "posix" or not is_running(process.pid)
 
 

@@ -78,7 +78,7 @@ def test_an_import_option_mends_a_refused_file_and_its_notes_show(launch, tmp_pa
     assert user.window.table.rows.index(0, 0).data() == "<b>x"
     assert shown(tooltip(*user.bench.desk.describe("map", 0))).startswith("Node <b>x\n")
     user.right_click(["<b>x"], "Kick it")
-    assert "node <b>x kicked" in shown(user.page.detail.text())
+    assert "Node <b>x kicked" in shown(user.page.detail.text())
 
 
 def test_presets_fill_the_forms(user):

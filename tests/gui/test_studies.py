@@ -91,21 +91,21 @@ def test_screening_ranks_the_lines_and_plays_a_trip(user, launch, tmp_path):
     assert_same(user.bench.disturb.result, {"unlocked": result["unlocked"][worst]}, "unlocked")
 
 
-def test_tuning_recommends_a_setting_that_cures(operator, launch, tmp_path):
-    operator.press("Run to the end")
-    cure = operator.bench.control.shown.controlled
-    operator.go("tune")
-    operator.type(gain_count=4, delay_count=3, settle=40, average=20)
-    operator.press("Map gain and delay")
-    result = operator.bench.tune.result
+def test_tuning_recommends_a_setting_that_cures(finder, launch, tmp_path):
+    finder.press("Run to the end")
+    cure = finder.bench.control.shown.controlled
+    finder.go("tune")
+    finder.type(gain_count=4, delay_count=3, settle=40, average=20)
+    finder.press("Map gain and delay")
+    result = finder.bench.tune.result
     assert set(result["node"][result["controlled"]]) == set(cure)
-    later = assert_round_trip(operator, launch, tmp_path / "map.nc", "outcome", "energy_mwh")
+    later = assert_round_trip(finder, launch, tmp_path / "map.nc", "outcome", "energy_mwh")
     later.click_at(later.page.charts[0], 2, 0)
     assert "g = 0.1, τ = 16 s" in later.page.detail.words
 
-    operator.press("Use this setting")
-    operator.click(operator.page.renew)
-    step = operator.bench.control.shown
+    finder.press("Use this setting")
+    finder.click(finder.page.renew)
+    step = finder.bench.control.shown
     assert step.protocol.gain == result.attrs["recommended_gain"]
     assert step.protocol.delay == result.attrs["recommended_delay"]
     assert step.profile.synchronized

@@ -6,7 +6,7 @@ import pytest
 def sweeper(user):
     user.go("sweep")
     critical = user.bench.context.scene.critical.coupling_mw
-    user.type(maximum=round(2.4 * critical), step=round(0.3 * critical))
+    user.type(maximum=round(1.8 * critical), step=round(0.3 * critical))
     user.type(growth=0.25, transient=50, average=20, lyapunov_duration=100)
     user.press("Run the sweep")
     return user

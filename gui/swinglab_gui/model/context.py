@@ -84,8 +84,9 @@ class Context:
             r"\b[Pp]ass(?= --)", lambda word: "Tick" if word[0] == "Pass" else "tick", text
         )
         text = re.sub(r"--[a-z-]+", lambda flag: _LABELS.get(flag[0], flag[0]), text)
-        self.message = Message(text, level)
-        self.changed.emit()
+        if self.message != Message(text, level):
+            self.message = Message(text, level)
+            self.changed.emit()
 
     def fail(self, text: str) -> None:
         self.tell(text, "error")

@@ -103,7 +103,7 @@ def _listen(inlet: BinaryIO, outlet: BinaryIO, jobs: "queue.Queue[_Reporter | No
 def _leave() -> None:
     """End this process and any that it started."""
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
+        os.killpg(0, signal.SIGTERM)
     os._exit(0)
 
 

@@ -55,10 +55,10 @@ class Process:
 
     def _kill_group(self) -> None:
         with suppress(OSError):
-            if sys.platform == "win32":
-                self._child.kill()
-            else:
-                os.killpg(self.pid, signal.SIGKILL)
+            if sys.platform != "win32":
+                # Not SIGKILL: loky's tracker outlives this one just long enough to tidy up.
+                os.killpg(self.pid, signal.SIGTERM)
+        self._child.kill()
 
     def _write(self) -> None:
         assert self._child.stdin
