@@ -66,8 +66,8 @@ def _edges(centres: Floats) -> Floats:
 def _finish(axes: Axes, result: xr.Dataset, title: str) -> None:
     marks = [("o", 7, "the paper's setting", DELAY, GAIN[result.attrs["model"]])]
     if "recommended_gain" in result.attrs:
-        place = (result.attrs[f"recommended_{name}"] for name in ("delay", "gain"))
-        marks.append(("*", 13, "recommended", *place))
+        delay, gain = (result.attrs[f"recommended_{name}"] for name in ("delay", "gain"))
+        marks.append(("*", 13, "recommended", delay, gain))
     for marker, size, label, delay, gain in marks:
         axes.plot(delay, gain, marker, color="white", mec=style.INK, markersize=size, label=label)
     axes.set(xscale="log", yscale="log", title=title)
