@@ -24,7 +24,6 @@ def branch():
     graph = town_graph()
     graph.add_edge("a", "x", weight=10)
     nx.set_node_attributes(graph, {"a": 105.0, "x": 105.0}, "power_mw")
-    graph.edges["0", "a"]["weight"] = 0.7
     return broken(nodes=["a", "x", "b"], graph=graph)
 
 
