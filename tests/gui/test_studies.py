@@ -114,7 +114,7 @@ def test_tuning_recommends_a_setting_that_cures(finder, launch, tmp_path):
 def test_basins_colour_the_map(user, launch, tmp_path):
     node = heaviest_dead_end(user)
     user.go("basin")
-    user.type(samples=8, nodes=f"{node}, 1")
+    user.type(samples=8, settle=45, nodes=f"{node}, 1")
     user.click(user.field("control"))
     user.press("Kick the nodes")
     result = user.bench.basin.result

@@ -13,8 +13,8 @@ from swinglab_gui.model.preferences import Preferences
 from swinglab_gui.model.signal import Signal
 from swinglab_gui.work.pool import Job, Pool
 
-_FIELDS = (*fields.IMPORT, *fields.SYSTEM, *fields.SOLVER, *fields.SWEEP, *fields.START)
-_LABELS = {field.flag: f"“{field.label}”" for field in (*_FIELDS, *fields.FEEDBACK)}
+_GROUPS = (fields.IMPORT, fields.SYSTEM, fields.SOLVER, fields.SWEEP, fields.START, fields.FEEDBACK)
+_LABELS = {f.flag: f"“{f.label}”" for group in (*_GROUPS, fields.MEASUREMENT) for f in group}
 
 
 @dataclass(frozen=True)

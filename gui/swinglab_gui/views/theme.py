@@ -1,6 +1,7 @@
 """The light and the dark look. The series colours follow Okabe and Ito's colour-blind-safe set."""
 
 from dataclasses import dataclass
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -72,6 +73,7 @@ def colour(role: str, opacity: float = 1.0) -> QColor:
     return shade
 
 
+@cache
 def icon(name: str) -> QIcon:
     return QIcon(str(_ICONS / f"{name}.svg"))
 

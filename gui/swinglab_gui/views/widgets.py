@@ -119,7 +119,6 @@ class Choice(QComboBox):
     def __init__(self, chosen: Callable[[Any], Any], name: str = "") -> None:
         super().__init__()
         self.setObjectName(name)
-        self.setItemDelegate(QStyledItemDelegate(self))
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._options: list[tuple[Any, str]] = []
@@ -131,10 +130,13 @@ class Choice(QComboBox):
             self.clear()
             self.addItems([label for _, label in options])
         values = [value for value, _ in options]
-        if not self.view().isVisible():
+        popup = QApplication.activePopupWidget()
+        if popup is None or popup.parent() is not self:
             self.setCurrentIndex(values.index(current) if current in values else -1)
 
     def showPopup(self) -> None:
+        # Only this delegate follows the style sheet. Set earlier, it would slow each page's start.
+        self.setItemDelegate(QStyledItemDelegate(self))
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * GAP)
         super().showPopup()
 

@@ -67,6 +67,8 @@ class Window(QMainWindow):
         self._clock.start()
         self._refresh()
         self._stack.setFocus()
+        # The largest page takes too long to build between two clicks.
+        self._build("control")
 
     @property
     def page(self) -> Page:
@@ -111,7 +113,7 @@ class Window(QMainWindow):
 
     def _prepare_a_page(self) -> None:
         """Build and dress the pages ahead of need, a little at a time."""
-        for name in ("control", *PAGES):
+        for name in PAGES:
             if name not in self.pages:
                 self._build(name)
                 return

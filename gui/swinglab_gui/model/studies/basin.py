@@ -34,8 +34,9 @@ class BasinDesk(StudyDesk):
     fields = (*fields.AT_REST, *fields.KICKS, *fields.WITH_CONTROL, *FEEDBACK)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        names = ("coupling", "samples", "max_frequency", "frequency_limit", "control")
-        protocol = protocol_of(values) if values["control"] else None
+        names = ("coupling", "samples", "max_frequency", "frequency_limit", "settle", "control")
+        feedback = {field.key: values[field.key] for field in FEEDBACK}
+        protocol = protocol_of(feedback) if values["control"] else None
         return {name: values[name] for name in names} | {
             "nodes": split_ids(values["nodes"]),
             "protocol": protocol,

@@ -71,6 +71,9 @@ KICKS = (
     Field("frequency_limit", "Survive below", None,
           "The grid survives a kick if no frequency passes this. If empty: the largest kick.",
           "rad/s", (1e-3, 1e4)),
+    Field("settle", "Settle", None,
+          "How long the grid has to fall into step. If empty: 50/α, and at least 60.",
+          "s", SECONDS),
 )
 WITH_CONTROL = (
     Field("control", "Repeat each kick with control", False,
