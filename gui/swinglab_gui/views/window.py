@@ -36,9 +36,12 @@ class Window(QMainWindow):
         self.setWindowIcon(theme.icon("app"))
         self.setMinimumSize(*SMALLEST_SIZE)
         self.setAcceptDrops(True)
-        self.pages: dict[str, Page] = {}
+        # All at the start, as building a page would stall the window later.
+        self.pages = {name: make(bench) for name, make in PAGES.items()}
         self._stack, self._outdated, self._leaving = QStackedWidget(), True, False
         self._clock, self._just_refreshed = QTimer(self, interval=TICK_MS), False
+        for page in self.pages.values():
+            self._stack.addWidget(page)
         self.tabs = {name: self._tab(name) for name in bench.desks}
         self.messages, self.status = MessageBar(self.context), StatusBar(bench)
         self.table = Table(self._select, self._activate)
@@ -67,12 +70,10 @@ class Window(QMainWindow):
         self._clock.start()
         self._refresh()
         self._stack.setFocus()
-        # The largest page takes too long to build between two clicks.
-        self._build("control")
 
     @property
     def page(self) -> Page:
-        return self._build(self.context.page)
+        return self.pages[self.context.page]
 
     @property
     def settled(self) -> bool:
@@ -95,39 +96,18 @@ class Window(QMainWindow):
     def _tick(self) -> None:
         self.bench.pump()
         self.status.refresh()
-        if self.context.page not in self.pages:
-            self._build(self.context.page)
-        elif self._outdated and not (self._just_refreshed and self.page.behind):
+        # While results stream in, refreshing and drawing take turns.
+        self._just_refreshed = self._outdated and not (self._just_refreshed and self.page.behind)
+        if self._just_refreshed:
             self._refresh()
-            self._just_refreshed = True
         else:
-            self._just_refreshed = False
-            if not self.page.draw_one() and self.page.node_map:
-                self._prepare_a_page()
+            self.page.draw_one()
         self._pace(IDLE_TICK_MS if self.settled and self.bench.idle else TICK_MS)
-
-    def _build(self, name: str) -> Page:
-        if name not in self.pages:
-            self.pages[name] = PAGES[name](self.bench)
-        return self.pages[name]
-
-    def _prepare_a_page(self) -> None:
-        """Build and dress the pages ahead of need, a little at a time."""
-        for name in PAGES:
-            if name not in self.pages:
-                self._build(name)
-                return
-            if self._stack.indexOf(self.pages[name]) < 0:
-                self._stack.addWidget(self.pages[name])
-                self.pages[name].ensurePolished()
-                return
 
     def _refresh(self) -> None:
         self._outdated, page = False, self.page
         if self._stack.currentWidget() is not page:
             self._stack.setFocus()
-            if self._stack.indexOf(page) < 0:
-                self._stack.addWidget(page)
             self._stack.setCurrentWidget(page)
         for name, tab in self.tabs.items():
             tab.setChecked(name == self.context.page)

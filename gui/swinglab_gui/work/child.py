@@ -17,6 +17,8 @@ from swinglab_gui.work.messages import Kind, Progress
 SECONDS_PER_PROGRESS = 0.1
 # Once the window has gone, a job gets this many seconds to stop its compiler and tidy up.
 FAREWELL_SECONDS = 0.7
+# Workers give way to the window when cores are short.
+NICENESS = 5
 
 
 class _Cancelled(BaseException):
@@ -112,6 +114,8 @@ def main() -> None:
     inlet, outlet = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if sys.platform != "win32":
+        os.nice(NICENESS)
     jobs: queue.Queue[_Reporter | None] = queue.Queue()
     threading.Thread(target=_listen, args=(inlet, outlet, jobs), daemon=True).start()
     try:

@@ -45,9 +45,11 @@ class Page(QWidget):
     def behind(self) -> bool:
         return any(card.behind for card in self.cards)
 
-    def draw_one(self) -> bool:
-        """Whether a card had anything to draw. They take turns, so that none is starved."""
-        return any(next(self._turns).catch_up() for _ in self.cards)
+    def draw_one(self) -> None:
+        """The cards take turns, so that none is starved."""
+        for _ in self.cards:
+            if next(self._turns).catch_up():
+                return
 
     def form(self, form: Form, fields: Iterable[Field]) -> FormView:
         self.forms.append(FormView(self.context, form, fields))
