@@ -21,7 +21,7 @@ MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a
 
 
 class Page(QWidget):
-    """A subclass fills `sidebar` and `body`, and calls `arrange`."""
+    """A subclass hands its settings and the layout of its `charts` to `arrange`."""
 
     def __init__(self, bench: Workbench, desk: Desk, charts: int) -> None:
         super().__init__()
