@@ -63,7 +63,7 @@ def _store_phasors(phasors: Floats, i: int, x: Vector, y: Vector) -> None:
 @inlined
 def _neighbour_sums(net: Network, phasors: Floats, i: int, slot: int) -> tuple[Vector, Vector, int]:
     """X and Y for the block at node i, whose neighbours start at `slot`; and the next slot."""
-    end = np.intp(net.block_ends[np.uintp(i) // np.uintp(LANES)])
+    end: Any = np.intp(net.block_ends[np.uintp(i) // np.uintp(LANES)])
     if len(net.weights):
         low, high = sum_weighted_pairs(phasors, net.neighbours, net.weights, slot, end)
     else:

@@ -1,0 +1,83 @@
+"""How time and memory grow with the grid, and how near the kernel is to the processor's limit.
+
+python benchmarks/scale.py [GRID ...]
+"""
+
+import re
+import sys
+import tracemalloc
+
+import numba
+import numpy as np
+from problem import best_time, hardware, print_row, use_one_core
+
+import swinglab
+from swinglab.engines.batch import forces
+from swinglab.engines.batch.run import BatchRun
+from swinglab.engines.batch.schemes import DRIFTS
+from swinglab.engines.batch.simd import LANES, fma, load, store
+from swinglab.models.state import random_state
+from swinglab.support.arrays import Floats
+from swinglab.support.defaults import TOLERANCE
+
+COUPLING, DURATION = 817.0, 20.0
+STEP, STEPS = 0.02, 256
+ROUNDS = 1_000_000
+# Vector operations per block of eight nodes: sine and cosine, the force, the kick and drift.
+OPERATIONS_PER_BLOCK = 20 + 4 + 3
+
+
+def measure(grid: str) -> None:
+    system = swinglab.build_system(grid)
+    state, lines = random_state(system), len(system.grid.lines)
+    tracemalloc.start()
+    run = BatchRun(system, COUPLING, state, None, TOLERANCE)
+    run.advance(1.0)
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    seconds = best_time(lambda: run.advance(run.time + DURATION), repeats=3) / DURATION
+    marching = best_time(run._bundles[0].march, False, False, 0.0, STEP, STEPS, run._no_samples)
+    per_force = marching / STEPS / len(DRIFTS)
+    cells = [
+        1e3 * seconds,
+        1e6 * seconds / lines,
+        1e6 * per_force,
+        megabytes,
+        1e6 * megabytes / lines,
+    ]
+    print_row([grid, system.grid.size, lines, *cells])
+
+
+@numba.njit
+def multiply_and_add(values: Floats) -> None:
+    a, b, c, d = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
+    e, f, g, h = load(values, 32), load(values, 40), load(values, 48), load(values, 56)
+    for _ in range(ROUNDS):
+        a, b, c, d = fma(a, 0.5, 1), fma(b, 0.5, 1), fma(c, 0.5, 1), fma(d, 0.5, 1)
+        e, f, g, h = fma(e, 0.5, 1), fma(f, 0.5, 1), fma(g, 0.5, 1), fma(h, 0.5, 1)
+    store(values, 0, a + b + c + d + e + f + g + h)
+
+
+def inspect_kernel() -> None:
+    system = swinglab.build_system()
+    bundle = BatchRun(system, COUPLING, random_state(system), None, TOLERANCE)._bundles[0]
+    work, kernel = bundle._work, numba.njit(forces.kuramoto_forces.py_func)
+    kernel(bundle.net, bundle.state, 1, work.phasors, work.scratch, work.force[0])
+    assembly = kernel.inspect_asm(kernel.signatures[0])
+    kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul)([ps])d\b", assembly)
+    print(f"\nx86 arithmetic in the force: {kinds.count('p')} vector, {kinds.count('s')} scalar")
+    per_operation = best_time(multiply_and_add, np.arange(64.0)) / ROUNDS / 8
+    floor = per_operation * OPERATIONS_PER_BLOCK * bundle.net.size / LANES
+    print(f"One 8-wide multiply-add takes {1e9 * per_operation:.2f} ns, so the arithmetic of one")
+    print(f"force on germany takes at least {1e6 * floor:.2f} µs, before any neighbour is fetched.")
+
+
+use_one_core()
+print(hardware(), end="\n\n")
+headings = ["ms per simulated s", "µs per line", "µs per force", "MB", "bytes per line"]
+print_row(["Grid", "Nodes", "Lines", *headings])
+print_row(["---"] * 8)
+swinglab.simulate("synthetic:10", coupling=COUPLING, duration=1, solver="batch")
+for name in sys.argv[1:] or ("germany", "europe", "synthetic:50000"):
+    measure(name)
+inspect_kernel()
