@@ -12,7 +12,7 @@ from swinglab_gui.views import theme
 from swinglab_gui.views.plots.canvas import REACH, Canvas, Items, Target, nearest, pen, shades
 
 # In pixels. Dots grow with the room that each node has, and with how striking its value is.
-SMALLEST_DOT, LARGEST_DOT, DOT_SHARE, GROWTH = 2.0, 11.0, 0.27, 0.75
+SMALLEST_DOT, LARGEST_DOT, DOT_SHARE, GROWTH = 2.0, 8.0, 0.27, 0.75
 OUTLINE_ROOM, LINE_REACH, EXACTLY, MARGIN = 6, 5.0, 0.75, 14
 # Smoothing more lines than this takes Qt too long.
 MOST_SMOOTH_LINES = 10_000
