@@ -32,6 +32,13 @@ def test_a_triangle_carries_more_than_its_direct_line():
     assert (len(critical.lines), abs(critical.power_mw)) == (2, 100)
 
 
+def test_a_bridge_that_holds_is_not_blamed_for_a_loop_that_tears():
+    power = {"g": 100.0, "l": -45.0, "m": 0.0, "leaf": -55.0}
+    critical = critical_coupling(system_of(["gl", "gm", "ml", ("l", "leaf")], power))
+    assert 55 < critical.coupling_mw < 57
+    assert ("g", "l") in critical.lines
+
+
 def test_the_machine_pair_folds_where_its_closed_form_peaks():
     def transfer(angle):
         return np.sin(angle) * (1.2 / (1 + 0.5 * (1 - np.cos(angle)))) ** 2

@@ -109,7 +109,9 @@ def _bottleneck(system: System, load: float, point: Floats, slope: Floats) -> Cr
         last, grid.weights, grid.size
     )
     loading = np.abs(np.cumsum(system.power_mw[order])[:-1]) / np.cumsum(opened)[:-1]
-    side = rank <= loading.argmax()
+    # A heavily loaded bridge that holds is not to blame, so the cut must include what tears.
+    torn = np.abs(line_angles(system, slope) * (grid.weights > 0)).argmax()
+    side = rank <= first[torn] + loading[first[torn] : last[torn]].argmax()
     side = side if side.sum() <= grid.size / 2 else ~side
     cut = np.flatnonzero((side[grid.lines[:, 0]] != side[grid.lines[:, 1]]) & (grid.weights > 0))
     cut = cut[np.argsort(-np.abs(line_angles(system, point)[cut]), kind="stable")]
