@@ -8,6 +8,7 @@ reference, which is heyoka's Taylor method at 1e-14, or jitcdde at 1e-9 where th
 """
 
 import argparse
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -110,26 +111,14 @@ def trajectory(model: str) -> None:
         contest(job, f"swinglab {engine}", lambda e=engine: ours(problem, e), truth, TIMED_DURATION)
 
 
-def ensemble_time(workers: int, count: int, duration: float) -> tuple[float, float]:
-    """Seconds per trajectory and 100 s through the executor, and the error."""
-    run = ours(problem_for("kuramoto"), "batch")
-    tolerance, error = loosest(run, truth_for("kuramoto"))
-    jobs, solver = [(tolerance, duration)] * count, swinglab.Solver("batch", workers=workers)
-    seconds = best_time(run_jobs, "Ensemble", run, jobs, solver)
-    return seconds / count * TIMED_DURATION / duration, error
-
-
 def many() -> None:
     for lanes in (8, 16):
         heyoka("many trajectories, each", "kuramoto", lanes)
-    print_row(
-        [
-            "many trajectories, each",
-            "swinglab batch",
-            "",
-            *ensemble_time(1, TRAJECTORIES, TIMED_DURATION),
-        ]
-    )
+    run = ours(problem_for("kuramoto"), "batch")
+    tolerance, error = loosest(run, truth_for("kuramoto"))
+    jobs = [(tolerance, TIMED_DURATION)] * TRAJECTORIES
+    seconds = best_time(run_jobs, "Ensemble", run, jobs, swinglab.Solver("batch", workers=1))
+    print_row(["many trajectories, each", "swinglab batch", "", seconds / TRAJECTORIES, error])
 
 
 def exponents(count: int) -> None:
@@ -193,9 +182,27 @@ def first_exponent() -> None:
 
 
 def cores() -> None:
-    for workers in (1, 2):
-        name = f"swinglab batch, {workers} of the cores"
-        print_row(["cores", name, "", *ensemble_time(workers, TRAJECTORIES, EXPONENT_DURATION)])
+    """Two cores against one, in turns, beside two separate processes: the machine's own limit."""
+    run = ours(problem_for("kuramoto"), "batch")
+    tolerance, error = loosest(run, truth_for("kuramoto"))
+    jobs = [(tolerance, EXPONENT_DURATION)] * TRAJECTORIES
+
+    def in_pool(workers: int, count: int = TRAJECTORIES) -> None:
+        run_jobs("Ensemble", run, jobs[:count], swinglab.Solver("batch", workers=workers))
+
+    def in_processes() -> None:
+        fork = multiprocessing.get_context("fork")
+        halves = [fork.Process(target=in_pool, args=(1, TRAJECTORIES // 2)) for _ in range(2)]
+        for act in ("start", "join"):
+            for half in halves:
+                getattr(half, act)()
+
+    ways = {"one worker": lambda: in_pool(1), "two workers": lambda: in_pool(2)}
+    ways["two separate processes"] = in_processes
+    rounds = [[timed(way)[0] for way in ways.values()] for _ in range(7)]
+    for name, seconds in zip(ways, np.median(rounds, axis=0), strict=True):
+        each = seconds / TRAJECTORIES * TIMED_DURATION / EXPONENT_DURATION
+        print_row(["cores", f"swinglab batch, {name}", "", each, error])
 
 
 JOBS: dict[str, Callable[[], None]] = {

@@ -8,7 +8,7 @@ import pytest
 import swinglab
 from small_grids import pair, town_graph
 from swinglab.cli.main import run
-from swinglab.results.seeds import Trial, seeds_dataset
+from swinglab.results.seeds import SeedOutcome, seeds_dataset
 from swinglab.studies import seeds
 
 SOLVER = swinglab.Solver("batch", workers=1)
@@ -65,7 +65,9 @@ def test_an_interrupted_ensemble_goes_on_where_it_stopped(ensemble, tmp_path, mo
 
 def test_counts_and_wilson_intervals(tmp_path):
     outcomes = [1.0] * 15 + [0.0] * 5 + [np.nan] * 2
-    trials = [Trial(n, 1.0, holds=np.array([value, np.nan])) for n, value in enumerate(outcomes)]
+    trials = [
+        SeedOutcome(n, 1.0, holds=np.array([value, np.nan])) for n, value in enumerate(outcomes)
+    ]
     settings = {"strategies": ["random"], "nodes": [], "solitary_only": False}
     result = seeds_dataset(pair(), SOLVER, trials, {"a": ("A", "r"), "b": ("B", "r")}, settings)
     swinglab.export(result, tmp_path / "claims.csv")

@@ -1,5 +1,6 @@
 """The one executor for independent jobs: threads, processes or a dask cluster."""
 
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -94,7 +95,11 @@ def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator
             # jitc holds the GIL.
             import loky
 
-            processes = loky.ProcessPoolExecutor(solver.cores, timeout=IDLE_SECONDS)
+            # Ctrl-C reaches the workers too, but it is for this process to stop them.
+            deaf = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+            processes = loky.ProcessPoolExecutor(
+                solver.cores, timeout=IDLE_SECONDS, initializer=deaf
+            )
             stack.callback(processes.shutdown, kill_workers=True)
             submit = processes.submit
         else:

@@ -29,7 +29,7 @@ _MEANINGS = MEANINGS | {
 
 @storable
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SeedOutcome:
     """One seed's operating point, its outcome by strategy, and by claim whether it holds.
 
     A seed with an `obstacle` has no operating point.
@@ -57,7 +57,7 @@ def _interval(held: int, tested: int) -> tuple[float, float]:
 def seeds_dataset(
     system: System,
     solver: Solver,
-    trials: Sequence[Trial],
+    trials: Sequence[SeedOutcome],
     claims: dict[str, tuple[str, str]],
     settings: dict[str, Any],
 ) -> xr.Dataset:

@@ -15,7 +15,7 @@ from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.power import gaussian_power
 from swinglab.models.system import System
-from swinglab.results.seeds import Trial, seeds_dataset
+from swinglab.results.seeds import SeedOutcome, seeds_dataset
 from swinglab.studies.claims.control import criteria_for
 from swinglab.studies.comparison import Plan, Start
 from swinglab.studies.destination import Destination
@@ -81,7 +81,7 @@ def control_over_seeds(
     return destination.deliver(seeds_dataset(system, chosen, trials, claims, settings))
 
 
-def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> Trial:
+def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> SeedOutcome:
     power = gaussian_power(base.grid.size, seed) if base.power == "gaussian" else base.power_mw
     system = replace(base, seed=seed, power_mw=power)
     critical = critical_coupling(system).coupling_mw
@@ -89,7 +89,7 @@ def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) ->
         try:
             operating = start.locate(Source(system, None), solver)
         except ImpossibleError as error:
-            return Trial(seed, critical, obstacle=str(error))
+            return SeedOutcome(seed, critical, obstacle=str(error))
         first = control_step(operating, (), plan.protocol, solver)
         runs = plan.sessions(operating, first, solver)
         for run in runs:
@@ -97,7 +97,7 @@ def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) ->
             plan.follow(run, _spare_exponents)
     assert first.spectrum is not None
     criteria = criteria_for(system.power, plan.strategies)
-    return Trial(
+    return SeedOutcome(
         seed,
         critical,
         operating.coupling,

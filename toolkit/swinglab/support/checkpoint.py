@@ -22,6 +22,8 @@ _storable: dict[str, type] = {}
 
 def storable(kind: type[T]) -> type[T]:
     """Allow a dataclass in checkpoints. Its name and fields are then part of their format."""
+    if _storable.get(kind.__name__, kind).__module__ != kind.__module__:
+        raise TypeError(f"Checkpoints know classes by name, and {kind.__name__} is taken.")
     _storable[kind.__name__] = kind
     return kind
 
