@@ -10,11 +10,20 @@ from swinglab.support.progress import Listener, listening
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
 
 
-def test_a_sweep_on_a_cluster_survives_a_killed_worker():
+def studies(solver):
+    grid, protocol = "synthetic:30", swinglab.Protocol(settle=30, average=20, time_cap=100)
+    return [
+        swinglab.control_over_seeds(grid, 4, protocol=protocol, solver=solver),
+        swinglab.sweep(grid, maximum=200, step=40, lyapunov_duration=200, solver=solver),
+        swinglab.screen(grid, solver=solver),
+        swinglab.basin(grid, samples=3, solver=solver),
+    ]
+
+
+def test_an_ensemble_survives_a_killed_worker_and_all_studies_equal_the_plain_run():
     import psutil
 
-    options = {"maximum": 200, "step": 40, "lyapunov_duration": 500}
-    plain = swinglab.sweep("synthetic:60", **options)
+    plain = studies(swinglab.Solver())
     place = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **place) as cluster,
@@ -34,10 +43,10 @@ def test_a_sweep_on_a_cluster_survives_a_killed_worker():
                     killed[0].kill()
 
         with listening(Killer()):
-            solver = swinglab.Solver(scheduler=cluster.scheduler_address)
-            result = swinglab.sweep("synthetic:60", solver=solver, **options)
+            results = studies(swinglab.Solver(scheduler=cluster.scheduler_address))
     assert len(killed) == 1
-    xr.testing.assert_identical(result, plain)
+    for result, expected in zip(results, plain, strict=True):
+        xr.testing.assert_identical(result, expected)
 
 
 def test_a_missing_scheduler_is_one_message(monkeypatch):
