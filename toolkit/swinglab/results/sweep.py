@@ -69,8 +69,3 @@ def sweep_from(result: xr.Dataset) -> Sweep:
             for row in rows
         ]
     return sweep
-
-
-def settings_from(result: xr.Dataset) -> SweepSettings:
-    names = asdict(SweepSettings())
-    return SweepSettings(**{n: float(result.attrs[n]) for n in names if n in result.attrs})

@@ -9,7 +9,6 @@ from swinglab.support.errors import InputError, require_positive
 from swinglab.support.progress import notice
 
 if TYPE_CHECKING:
-    from swinglab.analysis.sweep import SweepSettings
     from swinglab.cure.protocol import Protocol
     from swinglab.engines.solver import Solver
     from swinglab.grids.grid import Grid
@@ -86,10 +85,3 @@ class Scenario:
                 require_positive(f"{key}_kc", ratio)
                 arguments[key] = float(f"{ratio * critical_coupling(system).coupling_mw:.3g}")
         return arguments
-
-    def sweep_settings(self, system: System) -> SweepSettings:
-        from swinglab.analysis.sweep import SweepSettings
-
-        arguments = self.sweep_arguments(system)
-        names = arguments.keys() & {"maximum", "step", "growth", "transient", "average"}
-        return SweepSettings(**{name: arguments[name] for name in names})
