@@ -162,7 +162,7 @@ def test_gaps_and_unknown_columns(folder):
     grid = load_grid(folder(nodes=nodes, lines="from,to\na,b\n"))
     assert math.isnan(grid.inertia[0])
     assert (grid.capacity_mw.tolist(), grid.demand_mw.tolist()) == ([5, 0], [0, 5])
-    assert "Did not use 1 node column: 'powr'." in grid.notes
+    assert "Kept 1 further node column for parameters of the same name: 'powr'." in grid.notes
 
 
 @settings(derandomize=True, deadline=None, max_examples=200)

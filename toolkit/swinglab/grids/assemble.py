@@ -6,7 +6,7 @@ from swinglab.grids.balance import balance_power, is_balanced
 from swinglab.grids.draft import Draft
 from swinglab.grids.grid import Grid
 from swinglab.grids.topology import components
-from swinglab.grids.wording import counted, examples
+from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
 
@@ -38,6 +38,10 @@ def assemble(
         draft.notes.append(f"Weighted the lines by {weights}, scaled to a mean of 1.")
     # An imbalance that dropping islands caused is no fault of the file.
     balance_power(draft, rebalance=rebalance or was_balanced)
+    if draft.columns:
+        kept = counted(len(draft.columns), "further node column")
+        names = ", ".join(map(quoted, draft.columns))
+        draft.notes.append(f"Kept {kept} for parameters of the same name: {names}.")
     values = draft.node_values
     return Grid(
         ids=tuple(draft.ids),
@@ -56,6 +60,7 @@ def assemble(
         synthetic=draft.synthetic,
         credit=draft.credit,
         notes=tuple(draft.notes),
+        columns=draft.columns,
     )
 
 

@@ -25,6 +25,8 @@ class Draft:
     names: list[str] | None = None
     node_values: dict[str, Floats] = field(default_factory=dict)
     """`NODE_COLUMNS`, and `generation_mw`: a dispatch that is still to be scaled to the demand."""
+    columns: dict[str, Floats] = field(default_factory=dict)
+    """Further numbers per node, by their headings. Of merged nodes, the one that stays counts."""
     line_values: dict[str, Floats] = field(default_factory=dict)
     """Any of `weight`, `rating` and `susceptance`; NaN where a line has none."""
     notes: list[str] = field(default_factory=list)
@@ -70,6 +72,7 @@ class Draft:
         if self.names is not None:
             self.names = [self.names[position] for position in positions]
         self.node_values = {name: values[positions] for name, values in self.node_values.items()}
+        self.columns = {name: values[positions] for name, values in self.columns.items()}
 
     def merge_nodes(self, into: Indices) -> None:
         """Move each node's lines and power to the node `into` names, which must name itself."""

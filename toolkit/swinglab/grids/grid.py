@@ -1,8 +1,10 @@
 """The grid: nodes, lines and whatever data came with them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +44,22 @@ class Grid:
     """What the import merged, dropped or rebalanced."""
     arguments: tuple[str, ...] = ()
     """The command-line words that load this grid again; empty if it came from memory."""
+    columns: Mapping[str, Floats] = field(default_factory=dict)
+    """Further numbers per node, by their headings, for the parameters of models and controllers.
+    NaN means that this one node has no value."""
+
+    def __post_init__(self) -> None:
+        """Lists become arrays. Arrays of the right type are kept as they are, without a copy."""
+        arrays = [name for name in NODE_COLUMNS if getattr(self, name) is not None]
+        converted: dict[str, object] = {
+            "ids": tuple(self.ids),
+            "names": None if self.names is None else tuple(self.names),
+            "lines": _as_lines(self.lines),
+            "columns": {str(name): _as_floats(name, v) for name, v in self.columns.items()},
+            **{name: _as_floats(name, getattr(self, name)) for name in ("weights", *arrays)},
+        }
+        for name, value in converted.items():
+            object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
         return f"Grid({self.name!r}, {self.size} nodes, {len(self.lines)} lines)"
@@ -81,3 +99,23 @@ class Grid:
         start, end = self.lines.T
         total = np.bincount(start, at_start, self.size) + np.bincount(end, at_end, self.size)
         return total.astype(np.float64)
+
+
+def _as_floats(name: str, values: Any) -> Floats:
+    with suppress(TypeError, ValueError):
+        if not np.iscomplexobj(values):
+            return np.asarray(values, dtype=np.float64)
+    raise InputError(
+        f"A grid's {name} holds something other than real numbers. Give a number each."
+    )
+
+
+def _as_lines(values: Any) -> Indices:
+    with suppress(ValueError):
+        lines = np.asarray(values)
+        if lines.dtype.kind in "iu" or (lines.dtype.kind == "f" and (lines % 1 == 0).all()):
+            return lines.astype(np.intp, copy=False)
+    raise InputError(
+        "A grid's lines hold something other than whole numbers. Give each line as the two "
+        "positions of its ends in ids, such as [0, 1]."
+    )

@@ -11,16 +11,20 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from swinglab.grids.assemble import WEIGHTINGS, assemble
 from swinglab.grids.catalogue.entries import catalogue, read_entry
+from swinglab.grids.check import check_grid
 from swinglab.grids.grid import Grid
-from swinglab.grids.readers.graphs import read_graph
+from swinglab.grids.readers.objects import read_object
 from swinglab.grids.readers.paths import read_path, whole_source
 from swinglab.support.errors import InputError, did_you_mean, require_choice, require_count
 from swinglab.support.files import PathLike
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
+    from numpy.typing import ArrayLike
+    from scipy.sparse import sparray, spmatrix
 
-GridSource: TypeAlias = "Grid | PathLike | nx.Graph"
+GridSource: TypeAlias = "Grid | PathLike | nx.Graph | ArrayLike | sparray | spmatrix | pd.DataFrame"
 
 
 def load_grid(
@@ -34,8 +38,9 @@ def load_grid(
     """Load a grid. Its `notes` say what was merged, dropped or rebalanced on the way.
 
     Args:
-        source: A catalogue name, `synthetic:NODES[:LINES]`, a file, a folder or a networkx
-            graph. A `Grid` is returned as it is.
+        source: A catalogue name, `synthetic:NODES[:LINES]`, a file, a folder, a networkx
+            graph, an adjacency matrix (NumPy, SciPy, nested lists or a labelled DataFrame), or a
+            DataFrame of lines with the columns `from` and `to`. A `Grid` is checked and returned.
         weights: `given` (the source's weights, or 1 without any), `unit`, `rating` or
             `susceptance`. The last two are scaled to a mean of 1.
         largest_island: Keep the largest connected part instead of refusing a disconnected grid.
@@ -43,6 +48,7 @@ def load_grid(
         seed: Chooses among synthetic grids, and has no effect on others.
     """
     if isinstance(source, Grid):
+        check_grid(source)
         return source
     require_choice("--weights", weights, WEIGHTINGS)
     require_count("grid seed", seed, least=0)
@@ -51,8 +57,7 @@ def load_grid(
     flags += ["--largest-island"] * bool(largest_island) + ["--rebalance"] * bool(rebalance)
 
     if not isinstance(source, str | os.PathLike):
-        graph = _require_graph(source)
-        return build(read_graph(graph), str(graph.name or "graph"))
+        return build(*read_object(source))
     name = source.strip().lower() if isinstance(source, str) else ""
     if name in [entry.name for entry in catalogue()]:
         draft = read_entry(name)
@@ -69,17 +74,6 @@ def load_grid(
     absolute = path.resolve()
     grid = build(read_path(path), absolute.name if path.is_dir() else path.stem)
     return replace(grid, arguments=(str(absolute if path.is_dir() else path.absolute()), *flags))
-
-
-def _require_graph(source: object) -> nx.Graph:
-    import networkx as nx
-
-    if not isinstance(source, nx.Graph):
-        raise InputError(
-            f"Cannot make a grid from a value of type {type(source).__name__}. "
-            "Give a catalogue name, a path or a networkx graph."
-        )
-    return source
 
 
 def _require_path(source: PathLike) -> Path:

@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 from swinglab.grids.draft import Draft
 from swinglab.grids.grid import NODE_COLUMNS, Grid
 from swinglab.grids.power import real_power
+from swinglab.grids.tables.fields import NODE_FIELDS, match_header
+from swinglab.grids.wording import quoted
 from swinglab.support.csv_text import write_csv
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike, require_writable
@@ -32,7 +34,7 @@ def require_grid_folder(folder: PathLike, *, overwrite: bool) -> None:
 
 
 def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None:
-    """Write a folder that `load_grid` reads back with the same ids, lines, weights and power.
+    """Write a folder that `load_grid` reads back with the same ids, lines, weights and columns.
 
     Other files in an existing folder are left alone.
     """
@@ -63,6 +65,8 @@ def _write_files(grid: Grid, folder: Path) -> None:
     if grid.names is not None:
         nodes["name"] = grid.names
     nodes |= {name: column.tolist() for name, column in values.items() if column is not None}
+    _require_own_headings(list(nodes), list(grid.columns))
+    nodes |= {name: column.tolist() for name, column in grid.columns.items()}
     lines: dict[str, Iterable[object]] = {
         "from": grid.ids_at(grid.lines[:, 0]),
         "to": grid.ids_at(grid.lines[:, 1]),
@@ -73,6 +77,20 @@ def _write_files(grid: Grid, folder: Path) -> None:
         write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))
     description = {_VERSION_KEY: FORMAT_VERSION, "credit": grid.credit, "synthetic": grid.synthetic}
     (folder / _DESCRIPTION).write_text(json.dumps(description, indent=2) + "\n", encoding="utf-8")
+
+
+def _require_own_headings(known: list[str], further: list[str]) -> None:
+    """A further column called `load` would come back as the demand."""
+    headings = known + further
+    found = match_header(headings, NODE_FIELDS)
+    if ("lon" in found) != ("lat" in found):  # alone, either is read as a further column
+        found = {name: columns for name, columns in found.items() if name not in ("lon", "lat")}
+    for name, columns in found.items():
+        if (position := columns[-1][0]) >= len(known):
+            raise InputError(
+                f"The column {quoted(headings[position])} would be read back as the nodes' "
+                f"{name}. Give it another name."
+            )
 
 
 def add_description(draft: Draft, folder: Path) -> Draft:

@@ -37,6 +37,7 @@ def _network(name: str, nodes_file: Path, lines_file: Path) -> tuple[Draft, Tabl
     lines = _table(lines_file, {**LINE_FIELDS, **_EXTRA_FIELDS})
     draft = read_tables(name, nodes, lines)
     draft.notes.clear()  # the unused columns are no news to the user
+    draft.columns.clear()
     return draft, nodes, lines
 
 

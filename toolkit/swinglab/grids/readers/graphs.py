@@ -10,7 +10,7 @@ import numpy as np
 
 from swinglab.grids.draft import Draft, require_size
 from swinglab.grids.readers.node_line_tables import add_line_columns, add_node_columns
-from swinglab.grids.tables.fields import LINE_FIELDS, NODE_FIELDS, Fields, match_header
+from swinglab.grids.tables.fields import LINE_FIELDS, NODE_FIELDS, Fields
 from swinglab.grids.tables.sheet import Row, cell_text, clean_text
 from swinglab.grids.tables.table import Table
 from swinglab.grids.wording import quoted
@@ -48,11 +48,13 @@ def read_graph(graph: nx.Graph, source: str = "The graph") -> Draft:
 
 def _with_position(attributes: Mapping[str, Any]) -> Mapping[str, Any]:
     """networkx keeps positions in `pos`, and GML editors in `graphics`."""
-    place = attributes.get("pos", attributes.get("graphics"))
+    key = "pos" if "pos" in attributes else "graphics"
+    place = attributes.get(key)
     if isinstance(place, Mapping):
         place = (place.get("x"), place.get("y"))
     if isinstance(place, list | tuple | np.ndarray) and len(place) >= 2:
-        return {"x": place[0], "y": place[1], **attributes}
+        others = {name: value for name, value in attributes.items() if name != key}
+        return {"x": place[0], "y": place[1], **others}
     return attributes
 
 
@@ -62,11 +64,9 @@ def _table(
     fields: Fields,
     row_name: Callable[[int], str],
 ) -> Table:
-    present = list(dict.fromkeys(key for record in records for key in record))
-    found = match_header([str(key) for key in present], fields)
-    keys = [present[position] for columns in found.values() for position, _ in columns]
+    keys = list(dict.fromkeys(key for record in records for key in record))
     rows = [
         Row(number, [cell_text(record.get(key)) for key in keys])
         for number, record in enumerate(records)
     ]
-    return Table(source, [str(key) for key in keys], rows, fields, row_name=row_name)
+    return Table(source, [clean_text(str(key)) for key in keys], rows, fields, row_name=row_name)

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array, issparse
 
 from swinglab.grids.draft import MAX_LINES, Draft, require_size
 from swinglab.grids.tables.fields import LINE_FIELDS
@@ -33,15 +34,40 @@ def read_npy(file: Path) -> Draft:
             f"{file} is damaged or holds Python objects, which are never loaded. "
             "Save a square array of numbers with numpy.save."
         ) from error
+    return read_array(matrix, str(file))
+
+
+def read_array(array: Any, source: str, ids: list[str] | None = None) -> Draft:
+    """A dense or sparse array, or nested lists."""
+    try:
+        matrix: Any = array if issparse(array) else np.asarray(array)
+        if matrix.dtype == object:
+            matrix = np.array(matrix.tolist())
+    except ValueError as error:
+        raise InputError(f"{source} has rows of different lengths. Make it square.") from error
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
         raise InputError(
-            f"{file} holds an array of shape {matrix.shape} and type {matrix.dtype}. "
-            "Save a square adjacency matrix of real numbers."
+            f"{source} holds an array of shape {matrix.shape} and type {matrix.dtype}. "
+            "Give a square adjacency matrix of real numbers."
         )
-    require_size(str(file), len(matrix), int(np.count_nonzero(matrix)) // 2)
-    entries = np.argwhere(matrix)
-    values = np.array(matrix[tuple(entries.T)], dtype=np.float64)
-    return _draft(str(file), _numbered(len(matrix)), entries, values)
+    size = matrix.shape[0]
+    require_size(
+        source, size, int(matrix.nnz if issparse(matrix) else np.count_nonzero(matrix)) // 2
+    )
+    if issparse(matrix):
+        matrix = csr_array(matrix, dtype=np.float64, copy=True)
+        matrix.sum_duplicates()
+    entries = np.column_stack(matrix.nonzero()).astype(np.intp)
+    values = np.array(matrix[tuple(entries.T)] if len(entries) else [], dtype=np.float64)
+    return _draft(
+        source, _numbered(size) if ids is None else _distinct(source, ids), entries, values
+    )
+
+
+def _distinct(source: str, ids: list[str]) -> list[str]:
+    if len(set(ids) - {""}) < len(ids):
+        raise InputError(f"{source} repeats or omits a node id. Give each node its own.")
+    return ids
 
 
 def read_matrix(sheet: Sheet, delimiter: str) -> Draft | None:
@@ -94,8 +120,7 @@ def _is_matrix(rows: Sequence[list[str]], size: int) -> bool:
 def _from_rows(
     sheet: Sheet, delimiter: str, ids: list[str], rows: Iterable[Row], first_column: int = 0
 ) -> Draft:
-    if len(set(ids) - {""}) < len(ids):
-        raise InputError(f"{sheet.label} repeats or omits a node id. Give each node its own.")
+    _distinct(sheet.label, ids)
     zeros = {""}
     entries: list[tuple[int, int]] = []
     places: list[tuple[int, int]] = []
@@ -156,5 +181,6 @@ def _draft(source: str, ids: list[str], entries: Indices, values: Floats) -> Dra
             )
         entries, values = entries[start <= end], values[start <= end]
     draft = Draft(source, ids, entries, line_values={"weight": values})
-    draft.notes.append(f"Read an adjacency matrix of the nodes '{ids[0]}' to '{ids[-1]}'.")
+    if ids:
+        draft.notes.append(f"Read an adjacency matrix of the nodes '{ids[0]}' to '{ids[-1]}'.")
     return draft

@@ -1,6 +1,7 @@
 """A table of lines, with or without a table of nodes."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from swinglab.grids.draft import Draft, require_size, susceptances
 from swinglab.grids.grid import NODE_COLUMNS
 from swinglab.grids.tables.ids import NodeIndex, plain_integer, unique_ids
 from swinglab.grids.tables.table import Table
-from swinglab.grids.wording import counted, examples
+from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats
+from swinglab.support.errors import InputError
 
 LINE_ENDS = ("from", "to")
 
@@ -25,10 +27,6 @@ def read_tables(source: str, nodes: Table | None, lines: Table) -> Draft:
         draft = Draft(source, ids, np.column_stack([index.positions(lines, e) for e in LINE_ENDS]))
         add_node_columns(draft, nodes)
     add_line_columns(draft, lines)
-    for kind, table in (("node", nodes), ("line", lines)):
-        if table is not None and (unread := table.unread()):
-            columns = counted(len(unread), f"{kind} column")
-            draft.notes.append(f"Did not use {columns}: {examples(unread)}.")
     return draft
 
 
@@ -48,12 +46,34 @@ def _draft_from_lines(source: str, lines: Table) -> Draft:
 def add_node_columns(draft: Draft, nodes: Table) -> None:
     if nodes.has("name"):
         draft.names = nodes.texts("name", required=False)
-    for column in filter(nodes.has, NODE_COLUMNS):
-        draft.node_values[column] = _node_column(draft, nodes, column)
     if nodes.has("lon") != nodes.has("lat"):
         lone = "lon" if nodes.has("lon") else "lat"
-        del draft.node_values[lone]
+        nodes.release(lone)
         draft.notes.append(f"Did not use {lone}, since a position needs both lon and lat.")
+    for column in filter(nodes.has, NODE_COLUMNS):
+        draft.node_values[column] = _node_column(draft, nodes, column)
+    _add_further_columns(draft, nodes)
+
+
+def _add_further_columns(draft: Draft, nodes: Table) -> None:
+    unused = []
+    columns = list(nodes.unread_columns())
+    repeats = Counter(heading for heading, _ in columns)
+    for heading, column in columns:
+        if repeats[heading] > 1 or not column.is_mostly_numbers("value"):
+            unused.append(heading)
+            continue
+        try:
+            draft.columns[heading] = column.numbers("value", empty=np.nan, nan_ok=True)
+        except InputError as error:
+            draft.notes.append(f"Did not keep the node column {quoted(heading)}. {error}")
+    _note_unused(draft, "node", unused)
+
+
+def _note_unused(draft: Draft, kind: str, headings: list[str]) -> None:
+    if headings:
+        columns = counted(len(headings), f"{kind} column")
+        draft.notes.append(f"Did not use {columns}: {examples(headings)}.")
 
 
 def _node_column(draft: Draft, nodes: Table, column: str) -> Floats:
@@ -75,4 +95,5 @@ def add_line_columns(draft: Draft, lines: Table, *, empty_weight: float | None =
         values[column] = lines.numbers_if_any(column)
     if "reactance" in values:
         values.setdefault("susceptance", susceptances(values.pop("reactance")))
+    _note_unused(draft, "line", lines.unread())
     draft.drop_idle_lines(lines.flags("in_service"))

@@ -1,12 +1,13 @@
 """A table whose columns are known by field, and whose messages name the file, row and column."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
-from swinglab.grids.tables.fields import Fields, match_header, squeeze
+from swinglab.grids.tables.fields import Field, Fields, match_header, squeeze
 from swinglab.grids.tables.numbers import decimal_marks, is_ambiguous, parse_number
 from swinglab.grids.tables.sheet import OPEN_QUOTE, Row, as_text
 from swinglab.grids.wording import examples, quoted
@@ -66,6 +67,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def release(self, field: str) -> None:
+        """Count the field's column among the unread ones."""
+        del self._columns[field]
+
     def has(self, field: str) -> bool:
         """Whether the column is there and not wholly empty."""
         return field in self._columns and any(self.cells(field))
@@ -74,6 +79,20 @@ class Table:
         """The headings that match no field."""
         read = {position for position, _ in self._columns.values()}
         return [name for at, name in enumerate(self.header) if name and at not in read]
+
+    def unread_columns(self) -> Iterator[tuple[str, "Table"]]:
+        """Each heading that matches no field, with a table that reads its column as `value`."""
+        read = {position for position, _ in self._columns.values()}
+        for position, heading in enumerate(self.header):
+            if heading and position not in read:
+                column = copy(self)
+                column.fields = {**self.fields, "value": Field("")}
+                column._columns = {**self._columns, "value": (position, "")}
+                yield as_text(heading), column
+
+    def is_mostly_numbers(self, field: str) -> bool:
+        filled = [cell for cell in self.cells(field) if squeeze(cell) not in _NO_VALUE]
+        return 0 < len(filled) <= 2 * sum(parse_number(cell) is not None for cell in filled)
 
     def heading(self, field: str) -> str:
         return self.header[self._columns[field][0]] if field in self._columns else field
