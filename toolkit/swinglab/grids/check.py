@@ -40,7 +40,7 @@ def _shape_faults(grid: Grid) -> Iterator[str]:
     arrays = [(name, getattr(grid, name)) for name in NODE_COLUMNS]
     for name, values in [*arrays, *grid.columns.items()]:
         if values is not None and np.shape(values) != (grid.size,):
-            yield f"has {grid.size} nodes and {name} of shape {np.shape(values)}. Give one per node."
+            yield f"has {grid.size} nodes and {name} of shape {np.shape(values)}. Give one each."
     for first, second in (("lon", "lat"), ("capacity_mw", "demand_mw")):
         if (getattr(grid, first) is None) != (getattr(grid, second) is None):
             yield f"has only one of {first} and {second}. Give both or neither."
