@@ -1,0 +1,1 @@
+"""What each release promised, checked through the public interface alone."""
