@@ -21,7 +21,7 @@ RESUMABLE = {
     "gaussian": f"sweep town --power gaussian {_SWEEP}",
     "control": f"control {_BROKEN} {_STEP}",
     "search": f"control {_BROKEN} {_STEP} --strategy search",
-    "seeds": f"control town --power gaussian --coupling 400 {_STEP} --seeds 2",
+    "seeds": f"control town --power gaussian --damping 2 --coupling 400 {_STEP} --seeds 2",
     "comparison": "run comparison.toml",
     "extreme": "run extreme.toml",
     "screen": "screen town --coupling 300",
