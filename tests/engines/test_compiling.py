@@ -1,7 +1,10 @@
+import json
 import os
 import subprocess
 import sys
+import sysconfig
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -10,6 +13,7 @@ from small_grids import pair
 from swinglab.engines.jitc.modules import compiled_module, missing_tool
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import random_state
+from swinglab.support.progress import Listener, listening
 
 needs_compiler = pytest.mark.skipif(bool(missing_tool()), reason="jitc cannot compile here")
 SIMULATE = [
@@ -87,3 +91,58 @@ def test_a_finished_run_frees_its_past_without_the_garbage_collector():
     assert dde.DDE is not None
     del run
     assert dde.DDE is None
+
+
+class Impatient(Listener):
+    """Gives up on a build that waits for ever, after some five minutes' worth of polls."""
+
+    polls = 0
+
+    def poll(self):
+        self.polls += 1
+        assert self.polls < 3000
+
+
+@needs_compiler
+def test_a_grid_whose_description_overflows_a_pipe_compiles():
+    system = swinglab.build_system(nx.complete_graph(125))
+    assert len(json.dumps(system.grid.lines.tolist())) > 2**16
+    with listening(Impatient()):
+        assert compiled_module(system, delayed=False, tangents=0).exists()
+
+
+@needs_compiler
+def test_auto_takes_batch_on_a_dense_grid(caplog):
+    system = swinglab.build_system(nx.complete_graph(210))
+    with listening(Impatient()):
+        assert swinglab.Solver().for_single_run(system).engine == "batch"
+    assert "minutes on 21945 lines" in caplog.text
+
+
+@needs_compiler
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script for a compiler")
+@pytest.mark.parametrize("repair", ["replaced", "asked for", "a day later"])
+def test_a_failed_build_is_remembered_until_a_repair_may_have_helped(monkeypatch, tmp_path, repair):
+    compiler, calls, broken = (tmp_path / name for name in ("cc", "calls", "broken"))
+    real = f'exec {os.environ.get("CC") or sysconfig.get_config_var("CC")} "$@"\n'
+    compiler.write_text(f"#!/bin/sh\necho >> '{calls}'\n[ -e '{broken}' ] && exit 1\n{real}")
+    compiler.chmod(0o755)
+    broken.touch()
+    monkeypatch.setenv("CC", str(compiler))
+
+    def engine():
+        return swinglab.Solver().for_single_run(pair()).engine
+
+    assert engine() == "batch"
+    calls.unlink()
+    broken.unlink()
+    assert engine() == "batch"
+    assert not calls.exists()
+    if repair == "replaced":
+        compiler.write_text(f"#!/bin/sh\n{real}")
+    elif repair == "asked for":
+        swinglab.simulate(pair(), coupling=300, duration=1, solver="jitc")
+    else:
+        (note,) = (tmp_path / "cache" / "jitc").glob("*/failed")
+        os.utime(note, (0, note.stat().st_mtime - 25 * 3600))
+    assert engine() == "jitc"

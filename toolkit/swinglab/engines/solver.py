@@ -17,6 +17,8 @@ from swinglab.support.progress import notice
 TOLERANCE_RANGE = (1e-12, 1e-2)
 # With more variables, compiling the modules of a control run takes over a minute.
 LARGEST_AUTOMATIC_JITC = 3000
+# The same for lines, which outnumber the variables on a dense grid.
+MOST_AUTOMATIC_JITC_LINES = 20_000
 
 
 @dataclass(frozen=True)
@@ -94,8 +96,10 @@ def _obstacle_to_jitc(system: System) -> str | None:
         return f"jitc needs {tool}, which this machine lacks"
     if system.dimension > LARGEST_AUTOMATIC_JITC:
         return f"jitc would compile for minutes on {system.grid.size} nodes"
+    if len(system.grid.lines) > MOST_AUTOMATIC_JITC_LINES:
+        return f"jitc would compile for minutes on {len(system.grid.lines)} lines"
     try:
-        compiled_module(system, delayed=False, tangents=0)
+        compiled_module(system, delayed=False, tangents=0, retry=False)
     except CompilerError:
-        return "the C compiler that jitc needs does not work (--engine jitc shows why)"
+        return "the C compiler that jitc needs does not work (--engine jitc tries it again)"
     return None

@@ -11,6 +11,8 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import time
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -19,12 +21,15 @@ from weakref import WeakKeyDictionary
 from swinglab.engines.cache import SealedFolder
 from swinglab.models.system import System
 from swinglab.support.errors import InputError
-from swinglab.support.files import cache_folder
+from swinglab.support.files import atomic_write, cache_folder
 from swinglab.support.progress import poll, task
 
 # Generating and compiling takes about a millisecond an equation, and memory in proportion.
 MOST_EQUATIONS = 200_000
 POLL_SECONDS = 0.1
+# Some repairs, such as a freed disk, leave no trace on the compiler, so a failure is not final.
+FAILURE_SECONDS = 24 * 3600
+_COMPILER_VARIABLES = ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED", "CPATH", "PATH")
 
 
 class CompilerError(InputError):
@@ -35,9 +40,29 @@ def missing_tool() -> str | None:
     """What this machine lacks to compile Python extensions, as far as a quick look can tell."""
     if not (Path(sysconfig.get_path("include")) / "Python.h").exists():
         return "Python's C headers"
-    command = os.environ.get("CC") or sysconfig.get_config_var("CC")
     # On Windows setuptools finds the compiler by itself, and only trying tells.
-    return "a C compiler" if command and not shutil.which(shlex.split(command)[0]) else None
+    return "a C compiler" if (command := _compiler()) and not shutil.which(command[0]) else None
+
+
+def _compiler() -> list[str]:
+    return shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "")
+
+
+def _toolchain() -> bytes:
+    """Changes when the compiler is replaced or set up differently."""
+    programs = [Path(found).stat() for word in _compiler() if (found := shutil.which(word))]
+    facts = [os.environ.get(name) for name in _COMPILER_VARIABLES], version("setuptools")
+    files = [(program.st_size, program.st_mtime_ns) for program in programs]
+    return hashlib.sha256(ascii((facts, files)).encode()).hexdigest().encode()
+
+
+def _is_recent(failure: Path) -> bool:
+    """Whether this note of a failed build is about today's compiler."""
+    try:
+        age = time.time() - failure.stat().st_mtime
+        return age < FAILURE_SECONDS and failure.read_bytes() == _toolchain()
+    except OSError:
+        return False
 
 
 @cache
@@ -57,15 +82,18 @@ def _environment() -> bytes:
 _known: WeakKeyDictionary[System, dict[tuple[bool, int], Path]] = WeakKeyDictionary()
 
 
-def compiled_module(system: System, *, delayed: bool, tangents: int) -> Path:
-    """The module for this topology and model: jitcdde's if `delayed`, else jitcode's."""
+def compiled_module(system: System, *, delayed: bool, tangents: int, retry: bool = True) -> Path:
+    """The module for this topology and model: jitcdde's if `delayed`, else jitcode's.
+
+    Without `retry`, a build that has lately failed with the same compiler fails at once.
+    """
     known = _known.setdefault(system, {})
     if (delayed, tangents) not in known or not known[delayed, tangents].exists():
-        known[delayed, tangents] = _find_or_build(system, delayed, tangents)
+        known[delayed, tangents] = _find_or_build(system, delayed, tangents, retry)
     return known[delayed, tangents]
 
 
-def _find_or_build(system: System, delayed: bool, tangents: int) -> Path:
+def _find_or_build(system: System, delayed: bool, tangents: int, retry: bool) -> Path:
     if (count := system.dimension * (1 + tangents)) > MOST_EQUATIONS:
         raise CompilerError(
             f"The jitc engine would have to compile {count:,} equations, and its limit is "
@@ -85,19 +113,35 @@ def _find_or_build(system: System, delayed: bool, tangents: int) -> Path:
                     f"The jitc engine needs {tool}, which this machine lacks. "
                     "Install that, or use --engine batch."
                 )
+            failure = entry.path / "failed"
+            if not retry and _is_recent(failure):
+                raise CompilerError("This build has failed before. --engine jitc tries it again.")
             entry.clear()
-            with task(f"Compiling the equations for {'jitcdde' if delayed else 'jitcode'}"):
-                _build(spec, name, library)
+            try:
+                with task(f"Compiling the equations for {'jitcdde' if delayed else 'jitcode'}"):
+                    _build(spec, name, library)
+            except CompilerError:
+                # A full disk, which may be the cause, must not hide the compiler's message.
+                with suppress(InputError), atomic_write(failure) as scratch:
+                    scratch.write_bytes(_toolchain())
+                raise
             entry.seal()
     return library
 
 
 def _build(spec: bytes, name: str, library: Path) -> None:
-    with tempfile.TemporaryDirectory(prefix="swinglab-") as empty, tempfile.TemporaryFile() as log:
+    with (
+        tempfile.TemporaryDirectory(prefix="swinglab-") as empty,
+        tempfile.TemporaryFile() as request,
+        tempfile.TemporaryFile() as log,
+    ):
+        # Files, since a pipe that fills up blocks until somebody attends to it.
+        request.write(spec)
+        request.seek(0)
         # In a session of its own, so that stopping it stops the compiler too.
         builder = subprocess.Popen(
             [sys.executable, "-m", "swinglab.engines.jitc.build", name, library.name],
-            stdin=subprocess.PIPE,
+            stdin=request,
             stdout=log,
             stderr=log,
             cwd=empty,
@@ -105,7 +149,10 @@ def _build(spec: bytes, name: str, library: Path) -> None:
             start_new_session=True,
         )
         try:
-            _wait(builder, spec)
+            while builder.returncode is None:
+                poll()
+                with suppress(subprocess.TimeoutExpired):
+                    builder.wait(POLL_SECONDS)
         finally:
             if builder.poll() is None:
                 builder.kill() if os.name == "nt" else os.killpg(builder.pid, signal.SIGKILL)
@@ -119,12 +166,3 @@ def _build(spec: bytes, name: str, library: Path) -> None:
             )
         # Moved from here, so that a builder that outlives a killed parent cannot touch the cache.
         shutil.move(Path(empty) / library.name, library)
-
-
-def _wait(builder: subprocess.Popen[bytes], spec: bytes | None) -> None:
-    while builder.returncode is None:
-        poll()
-        try:
-            builder.communicate(spec, timeout=POLL_SECONDS)
-        except subprocess.TimeoutExpired:
-            spec = None
