@@ -33,10 +33,12 @@ class Opened:
 
 
 def open_result(send: Send, path: Path) -> Opened:
+    from swinglab.results.cuts import require_uncut
     from swinglab.results.setting import solver_from, state_from, system_from
     from swinglab.results.sweep import sweep_from
 
     result = swinglab.load(path)
+    require_uncut(result)
     kind = str(result.attrs["kind"])
     content: Any
     if kind == "control":

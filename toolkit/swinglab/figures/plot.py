@@ -6,6 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from swinglab.figures.style import house_style
+from swinglab.results.cuts import explaining_cuts
 from swinglab.results.storage import Result, load
 from swinglab.support.errors import InputError, require_choice
 from swinglab.support.files import PathLike, atomic_write
@@ -21,7 +22,7 @@ def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = Fa
     """The matplotlib figure of a result or a result file, saved if `output` is given."""
     dataset = load(result)
     require_choice("kind of result", dataset.attrs["kind"], KINDS)
-    with house_style():
+    with house_style(), explaining_cuts(dataset):
         figure = import_module(f"swinglab.figures.{dataset.attrs['kind']}").draw(dataset)
     if output is not None:
         save_figure(figure, output, overwrite=overwrite)

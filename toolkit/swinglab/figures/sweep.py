@@ -25,7 +25,8 @@ def draw(result: xr.Dataset) -> Figure:
 
 def draw_loop(axes: Axes, result: xr.Dataset, name: str) -> None:
     """`deviation_hz`, `unlocked_count` or the first of the `exponents` against K."""
-    for direction, (colour, line) in _BRANCHES.items():
+    for direction in result["direction"].values:
+        colour, line = _BRANCHES[direction]
         branch = result.sel(direction=direction).isel(exponent=0)
         values = branch[name].where(branch["deviation_hz"].notnull())
         errors = branch["errors"] if name == "exponents" else None

@@ -12,6 +12,7 @@ from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step, Traces
 from swinglab.results import outcomes
+from swinglab.results.cuts import explaining_cuts, require_earlier_steps
 from swinglab.results.setting import (
     result_dataset,
     solver_from,
@@ -82,6 +83,7 @@ def control_sessions(source: Result) -> list[ControlSession]:
     result = load(source)
     if result.attrs["kind"] != "control":
         raise InputError(f"This is a {result.attrs['kind']} result. Give one made by control.")
+    require_earlier_steps(result)
     state = state_from(result, "initial")
     assert state is not None
     coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
@@ -89,7 +91,8 @@ def control_sessions(source: Result) -> list[ControlSession]:
     sessions = []
     for run in range(result.sizes["run"]):
         rows = np.flatnonzero(result["step_run"].values == run)
-        steps = [_step_of(result.isel(step=row), operating) for row in rows]
+        with explaining_cuts(result):
+            steps = [_step_of(result.isel(step=row), operating) for row in rows]
         sessions.append(
             ControlSession(
                 operating,

@@ -12,6 +12,7 @@ from swinglab.engines.solver import Solver
 from swinglab.grids.grid import NODE_COLUMNS, Grid
 from swinglab.models.state import VARIABLES, State
 from swinglab.models.system import System
+from swinglab.results.cuts import order_mark, require_whole_grid
 from swinglab.results.variables import labelled
 
 FORMAT_VERSION = 1
@@ -49,6 +50,7 @@ def result_dataset(
         "swinglab_version": version("swinglab"),
         "kind": kind,
         "contents": " ".join(map(str, dataset.variables)),
+        "node_order": order_mark(grid.ids),
         "grid": grid.name,
         "grid_facts": json.dumps({name: getattr(grid, name) for name in _GRID_FACTS}),
         "model": system.model,
@@ -69,6 +71,7 @@ def texts(array: xr.DataArray) -> list[str]:
 
 def system_from(result: xr.Dataset) -> System:
     """The system that a result was computed on."""
+    require_whole_grid(result)
     facts = json.loads(result.attrs["grid_facts"])
     columns: dict[str, Any] = {c: result[n].values for c, n in _GRID_COLUMNS.items() if n in result}
     columns |= {n: tuple(facts[n]) if isinstance(facts[n], list) else facts[n] for n in _GRID_FACTS}

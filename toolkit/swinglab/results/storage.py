@@ -3,8 +3,10 @@
 import os
 from pathlib import Path
 
+import h5py
 import xarray as xr
 
+from swinglab.results.cuts import grid_cut
 from swinglab.results.setting import FORMAT_VERSION, system_from
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike, atomic_write
@@ -12,6 +14,7 @@ from swinglab.support.files import PathLike, atomic_write
 SUFFIX = ".nc"
 # Below this many numbers, compressing a variable costs more than it saves.
 COMPRESSED_FROM = 256
+NETCDF_3_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 Result = xr.Dataset | PathLike
 
@@ -49,9 +52,14 @@ def load(source: Result) -> xr.Dataset:
     if not Path(source).is_file():
         raise InputError(f"There is no result file {source}. Check its name and folder.")
     try:
+        _require_our_file(source)
         result = xr.load_dataset(
             Path(source).absolute(), engine="h5netcdf", decode_times=False, decode_timedelta=False
         )
+    except (InputError, MemoryError):
+        raise
+    except PermissionError as error:
+        raise InputError(f"{source} may not be read. Check its permissions.") from error
     except Exception as error:  # HDF5 reports damage with errors of every type
         raise InputError(
             f"{source} is truncated, damaged or not a netCDF-4 file. "
@@ -60,16 +68,36 @@ def load(source: Result) -> xr.Dataset:
     return _checked(result, str(source))
 
 
+def _require_our_file(file: PathLike) -> None:
+    """Before xarray sees it: another tool's file may be huge, or sound but beyond xarray."""
+    with Path(file).open("rb") as stream:
+        if stream.read(4) in NETCDF_3_MARKS:
+            raise _foreign(file, "is a netCDF-3 file from another program,")
+        with h5py.File(stream) as content:
+            if "pypsa_version" in content.attrs:
+                raise InputError(
+                    f"{file} is a PyPSA network, not a swinglab result. "
+                    "Write it out with export_to_csv_folder, and give that folder."
+                )
+            if "format" not in content.attrs:
+                raise _foreign(file, "is a file from another program,")
+
+
+def _foreign(name: object, what: str) -> InputError:
+    return InputError(f"{name} {what} not a swinglab result. Give one that swinglab made.")
+
+
 def _checked(result: xr.Dataset, name: str) -> xr.Dataset:
     if result.attrs.get("format") != "swinglab":
-        raise InputError(f"{name} is not a swinglab result. Give one that swinglab made.")
+        raise _foreign(name, "is")
     try:
         if int(result.attrs["format_version"]) > FORMAT_VERSION:
             raise InputError(
                 f"{name} has format version {result.attrs['format_version']}, and this swinglab "
                 f"reads up to {FORMAT_VERSION}. Upgrade swinglab."
             )
-        system_from(result)
+        if not grid_cut(result):  # a part of a result can still be read and exported
+            system_from(result)
         for variable in str(result.attrs["contents"]).split():
             result[variable]
     except InputError:

@@ -13,6 +13,7 @@ from swinglab.engines.solver import Solver
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.results import outcomes
+from swinglab.results.cuts import explaining_cuts
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
 
@@ -57,8 +58,9 @@ def sweep_dataset(
 def sweep_from(result: xr.Dataset) -> Sweep:
     sweep: Sweep = {}
     for direction in DIRECTIONS:
-        branch = result.sel(direction=direction)
-        rows = (branch.isel(coupling_mw=k) for k in np.flatnonzero(branch["deviation_hz"] >= 0))
+        with explaining_cuts(result):
+            branch = result.sel(direction=direction)
+            rows = [branch.isel(coupling_mw=k) for k in np.flatnonzero(branch["deviation_hz"] >= 0)]
         sweep[direction] = [
             SweepPoint(
                 float(row["coupling_mw"]),

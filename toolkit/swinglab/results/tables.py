@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.results.basin import measures_in
+from swinglab.results.cuts import explaining_cuts, require_all_nodes
 from swinglab.results.setting import texts
 from swinglab.results.storage import Result, load
 from swinglab.support.csv_text import write_csv
@@ -40,6 +41,7 @@ def _sweep_points(result: xr.Dataset) -> Table:
 
 
 def _control_steps(result: xr.Dataset) -> Table:
+    require_all_nodes(result)
     ids, order = np.array(texts(result["node"]), dtype=object), result["control_order"].values
     names = ("deviation_hz", "unlocked_count", "verdict", "gain", "delay", "duration")
     table = flatten(result, ("step",), ("step_run", "controlled_count"))
@@ -50,6 +52,7 @@ def _control_steps(result: xr.Dataset) -> Table:
 
 
 def _control_traces(result: xr.Dataset) -> Table:
+    require_all_nodes(result)
     names = ("trace_node", "trace_time", "trace_frequency")
     full = flatten(result, ("step", "trace", "sample"), names)
     kept = np.isfinite(full["trace_frequency"])
@@ -63,6 +66,7 @@ def _control_traces(result: xr.Dataset) -> Table:
 
 def _screened_lines(result: xr.Dataset) -> Table:
     """The worst first."""
+    require_all_nodes(result)
     ranked = result.isel(line=np.flatnonzero(result["rank"])).sortby("rank")
     start, end = result["node"].values[ranked["line_nodes"].values.T]
     names: tuple[str, ...] = ("outcome", "flow_mw", "critical_coupling_mw", "island_power_mw")
@@ -154,5 +158,6 @@ def export(
     tables = TABLES[dataset.attrs["kind"]]
     table = table or next(iter(tables))
     require_choice("table", table, tables)
-    columns = tables[table](dataset)
+    with explaining_cuts(dataset):
+        columns = tables[table](dataset)
     write_csv(output, list(columns), zip(*columns.values(), strict=True), overwrite=overwrite)
