@@ -4,7 +4,9 @@ Each factory does the set-up and returns `run(tolerance, duration)`, which gives
 Every sine and cosine is computed once and shared, which is the fastest form for each peer.
 """
 
+import contextlib
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -19,6 +21,12 @@ Runner = Callable[[float, float], Floats]
 # jitcode sorts its helpers recursively.
 sys.setrecursionlimit(20_000)
 ORTHONORMALISE_EVERY = 10.0
+
+
+def compile_elsewhere(problem: Any, **options: Any) -> None:
+    """The build is setuptools', which reads any pyproject.toml in the working directory."""
+    with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty):
+        problem.compile_C(**options)
 
 
 def rates(problem: Problem, y: Any, sines: list[Any], cosines: list[Any], add: Any) -> list[Any]:
@@ -85,7 +93,7 @@ def jitcode_peer(problem: Problem, vectors: int = 0) -> Runner:
     ode = jitcode(equations, verbose=False)
     ode.helpers = helpers
     ode.generate_f_C(simplify=False)
-    ode.compile_C()
+    compile_elsewhere(ode)
     basis = np.linalg.qr(np.random.default_rng(0).normal(size=(size, vectors)))[0]
 
     def run(tolerance: float, duration: float) -> Floats:
@@ -112,7 +120,7 @@ def jitcode_lyap_peer(problem: Problem) -> Runner:
     equations, _, _ = _symbolic(problem, y, cosines=False, shared=False)
     ode = jitcode_lyap(equations, n_lyap=1, simplify=False, verbose=False)
     ode.generate_f_C(simplify=False)
-    ode.compile_C()
+    compile_elsewhere(ode)
 
     def run(tolerance: float, duration: float) -> Floats:
         # jitcode_lyap's own method cannot be called twice, and mistakes its step limit.
@@ -140,7 +148,7 @@ def jitcdde_peer(problem: Problem, feedback: Feedback, *, lyapunov: bool = False
     else:
         dde = jitcdde(equations, automatic_anchor_helpers=True, **options)
         dde.helpers = helpers
-    dde.compile_C(simplify=False)
+    compile_elsewhere(dde, simplify=False)
 
     def run(tolerance: float, duration: float) -> Floats:
         dde.purge_past()
