@@ -1,13 +1,11 @@
 """The whole app without its window: the desks, and what goes in and out as files."""
 
-import shlex
-import subprocess
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from swinglab.support.shell import command_line
 from swinglab_gui.jobs.engines import warm_up
 from swinglab_gui.jobs.export import export
 from swinglab_gui.jobs.files import Opened, export_result, open_result, save_result
@@ -193,8 +191,7 @@ class Workbench:
     def command_line(self) -> str | None:
         if (words := self.desk.command()) is None:
             return None
-        quote = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-        return quote(["swinglab", *words])
+        return command_line(["swinglab", *words])
 
     def unsaved(self) -> list[Desk]:
         return [desk for desk in self.desks.values() if desk.show_unsaved()]

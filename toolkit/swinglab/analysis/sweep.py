@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
 from swinglab.analysis.profile import Profile, measure_profile
 from swinglab.analysis.spectrum import Spectrum
@@ -101,8 +99,9 @@ def settle(
     """Discard the transient and average, unless the state comes to rest, where all is known."""
     run = solver.start(system, coupling, state)
     checks = math.ceil(settings.transient / REST_CHECK_INTERVAL)
-    for time in np.linspace(0, settings.transient, checks + 1):
-        run.advance(time)
+    run.head_for(settings.transient)
+    for check in range(checks + 1):
+        run.advance(check * (settings.transient / max(checks, 1)))
         if rest := rest_state_near(system, coupling, run.state):
             return SweepPoint(coupling, rest.wrapped(), Profile.at_rest(system.grid.size))
     profile = measure_profile(run, settings.average)

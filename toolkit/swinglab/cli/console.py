@@ -7,13 +7,17 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import click
 
+from swinglab.cli.pace import Pace, in_words
 from swinglab.support.progress import Listener, Task, listening
 
 # Where standard error is a log rather than a terminal, progress is a line this often, in s.
 LOG_INTERVAL = 10.0
+# A run that needs longer than this, in s, says so.
+LONG_RUN = 3600.0
 MOST_LISTED = 12
 
 
@@ -37,12 +41,36 @@ class _Terminal(Listener):
         self._tasks: dict[Task, tuple[Any, float]] = {}
         self._told: set[str] = set()
         self._logged = time.monotonic()
+        self._paces: WeakKeyDictionary[Task, Pace] = WeakKeyDictionary()
+        self._known_to_be_long = False
 
     def started(self, task: Task) -> None:
         bar = self.bars.add_task(task.label, total=task.total, status="")
         self._tasks[task] = (bar, time.monotonic())
 
+    def integrating(self, run: Task) -> None:
+        self._say_if_long(run)
+
+    def poll(self) -> None:
+        # Only for jobs does the time between two updates tell something.
+        for task in self._tasks:
+            if task.side_by_side:
+                self._say_if_long(task)
+
+    def _say_if_long(self, task: Task) -> None:
+        if self._known_to_be_long:
+            return
+        now = time.monotonic()
+        left = self._paces.setdefault(task, Pace(now)).time_left(task, now)
+        if left is not None and left > LONG_RUN:
+            self._known_to_be_long = True
+            self.notice(
+                f'This may take over an hour: at its present rate, "{task.label}" needs '
+                f"{in_words(left)} or more to reach its end. Ctrl-C stops it."
+            )
+
     def updated(self, task: Task) -> None:
+        self._say_if_long(task)
         bar, status = self._tasks[task][0], self._status(task)
         self.bars.update(bar, completed=task.done, total=task.total, status=status)
         if self.bars.disable and time.monotonic() - self._logged > LOG_INTERVAL:
@@ -54,8 +82,7 @@ class _Terminal(Listener):
         parts = [task.detail] if task.detail else []
         if task.total and 0 < task.done < task.total:
             left = (time.monotonic() - self._tasks[task][1]) * (task.total / task.done - 1)
-            words = f"{left:.0f} s" if left < 100 else f"{left / 60:.0f} min"
-            parts.append(f"{task.done / task.total:.0%}, about {words} left")
+            parts.append(f"{task.done / task.total:.0%}, about {in_words(left)} left")
         return "; ".join(parts)
 
     def finished(self, task: Task) -> None:

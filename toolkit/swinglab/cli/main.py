@@ -21,7 +21,8 @@ from swinglab.cli import (
 )
 from swinglab.cli.interrupt import INTERRUPTED, leave_soon_after_interrupt
 from swinglab.cli.run import run as run_scenario
-from swinglab.support.errors import SwinglabError
+from swinglab.cli.streams import output_failure, prepare_streams
+from swinglab.support.errors import InputError, SwinglabError
 
 
 @click.group(
@@ -64,7 +65,13 @@ for command in (
 def run(arguments: list[str]) -> int:
     """Run a command line and return its exit code. Every foreseen failure is one message."""
     try:
-        return swinglab.main(arguments, "swinglab", standalone_mode=False) or 0
+        code = swinglab.main(arguments, "swinglab", standalone_mode=False) or 0
+        if cause := output_failure():
+            raise InputError(
+                f"The command finished, but could not print its answer: {cause}. "
+                "Send the output elsewhere."
+            )
+        return code
     except click.ClickException as error:
         context = getattr(error, "ctx", None)
         hint = f" See '{context.command_path} --help'." if context else ""
@@ -80,9 +87,6 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # A pipe or an old console may lack Greek letters; that must not end a long run.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     leave_soon_after_interrupt()
     sys.exit(run(sys.argv[1:]))

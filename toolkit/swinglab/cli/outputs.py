@@ -3,13 +3,13 @@
 import itertools
 import os
 import re
-import shlex
 from pathlib import Path
 from typing import Any
 
 from swinglab.cli.console import say
 from swinglab.support.files import require_writable
 from swinglab.support.progress import notice
+from swinglab.support.shell import command_line
 
 
 def default_output(command: str, source: Any, *, resume: bool, overwrite: bool) -> Path | None:
@@ -45,7 +45,7 @@ def figure_beside(output: Any, *, overwrite: bool) -> Path | None:
 
 def say_saved(output: Any, then: str = "Draw it with: swinglab plot") -> None:
     if output:
-        say(f"Saved {output}. {then} {shlex.quote(str(output))}")
+        say(f"Saved {output}. {then} {command_line([str(output)])}")
 
 
 def provenance(result: Any, output: Any) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -18,7 +18,12 @@ CONNECT_SECONDS = 10
 # An idle worker process leaves after this long, so that none outlives a killed parent.
 IDLE_SECONDS = 10
 
+# By name, since loky and dask are imported late or not at all.
+_LOSSES = {"TerminatedWorkerError", "KilledWorker", "CancelledError", "FutureCancelledError"}
+_LOSSES |= {"ClosedClientError", "CommClosedError"}
+
 T = TypeVar("T")
+Submit = Callable[..., Future[Any]]
 
 
 class _Abandoned(Exception):
@@ -26,11 +31,11 @@ class _Abandoned(Exception):
 
 
 class _Stoppable(Listener):
-    def __init__(self) -> None:
-        self.stopped = threading.Event()
+    def __init__(self, is_abandoned: Callable[[], bool]) -> None:
+        self._is_abandoned = is_abandoned
 
     def poll(self) -> None:
-        if self.stopped.is_set():
+        if self._is_abandoned():
             raise _Abandoned
 
     def call(self, *job: Any) -> Any:
@@ -38,11 +43,20 @@ class _Stoppable(Listener):
             return job[0](*job[1:])
 
 
+def _on_dask_worker(*job: Any) -> Any:
+    """Dask cannot stop a running job. It marks it as cancelled once its client has left."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    own = worker.state.tasks[worker.get_current_task()]
+    return _Stoppable(lambda: own.state == "cancelled").call(*job)
+
+
 class JobPool:
     """Jobs by key. Finished ones are checkpointed, and checkpointed ones are not run again."""
 
-    def __init__(self, submit: Callable[..., Future[Any]], checkpoint: Checkpoint) -> None:
-        self._submit, self._checkpoint = submit, checkpoint
+    def __init__(self, submit: Submit, workers: int, checkpoint: Checkpoint) -> None:
+        self._submit, self.workers, self._checkpoint = submit, workers, checkpoint
         self._pending: dict[Future[Any], str] = {}
         self._restored: list[tuple[str, Any]] = []
 
@@ -51,7 +65,8 @@ class JobPool:
         if (stored := self._checkpoint.load(key)) is not None:
             self._restored.append((key, stored))
         else:
-            self._pending[self._submit(function, *arguments)] = key
+            with _explaining_losses():
+                self._pending[self._submit(function, *arguments)] = key
 
     def __len__(self) -> int:
         return len(self._pending) + len(self._restored)
@@ -63,7 +78,8 @@ class JobPool:
         while True:
             patience = POLL_SECONDS if len(self._pending) > leave else 0
             for future in wait(self._pending, patience, FIRST_COMPLETED).done:
-                key, result = self._pending.pop(future), _result(future)
+                with _explaining_losses():
+                    key, result = self._pending.pop(future), future.result()
                 self._checkpoint.save(key, result)
                 yield key, result
             poll()
@@ -71,12 +87,12 @@ class JobPool:
                 return
 
 
-def _result(future: Future[T]) -> T:
+@contextmanager
+def _explaining_losses() -> Iterator[None]:
     try:
-        return future.result()
+        yield
     except Exception as error:
-        lost = ("TerminatedWorkerError", "KilledWorker", "CancelledError", "FutureCancelledError")
-        if type(error).__name__ in lost:
+        if type(error).__name__ in _LOSSES:
             raise SwinglabError(
                 "A job was lost with its worker or scheduler. Check their memory and logs, "
                 "then repeat the command with --resume."
@@ -88,9 +104,9 @@ def _result(future: Future[T]) -> T:
 def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator[JobPool]:
     """Leaving the block stops whatever still runs."""
     with ExitStack() as stack:
-        submit: Callable[..., Future[Any]]
+        workers = solver.cores
         if solver.scheduler:
-            submit = _cluster(solver.scheduler, stack).submit
+            submit, workers = _cluster(solver.scheduler, stack)
         elif solver.engine == "jitc" and solver.cores > 1:
             # jitc holds the GIL.
             import loky
@@ -103,14 +119,15 @@ def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator
             stack.callback(processes.shutdown, kill_workers=True)
             submit = processes.submit
         else:
-            threads, listener = ThreadPoolExecutor(solver.cores), _Stoppable()
+            threads, stopped = ThreadPoolExecutor(solver.cores), threading.Event()
             stack.callback(threads.shutdown, cancel_futures=True)
-            stack.callback(listener.stopped.set)
-            submit = partial(threads.submit, listener.call)
-        yield JobPool(submit, checkpoint)
+            stack.callback(stopped.set)
+            submit = partial(threads.submit, _Stoppable(stopped.is_set).call)
+        yield JobPool(submit, workers, checkpoint)
 
 
-def _cluster(address: str, stack: ExitStack) -> Executor:
+def _cluster(address: str, stack: ExitStack) -> tuple[Submit, int]:
+    """How to submit a job, and how many the cluster runs at once."""
     try:
         from distributed import Client
     except ImportError:
@@ -124,7 +141,9 @@ def _cluster(address: str, stack: ExitStack) -> Executor:
             f"No dask scheduler answers at {address}. Start one, or correct the address."
         ) from error
     stack.callback(client.close)
-    return client.get_executor(pure=False)
+    with _explaining_losses():
+        threads = sum(client.nthreads().values())
+    return partial(client.get_executor(pure=False).submit, _on_dask_worker), threads
 
 
 def run_jobs(
@@ -138,6 +157,7 @@ def run_jobs(
     """`function(*job)` for each job, in parallel and in order. Give jobs `solver.for_job()`."""
     results: dict[int, T] = {}
     with task(label, len(jobs)) as progress, job_pool(solver, checkpoint) as pool:
+        progress.side_by_side = pool.workers
         for index, arguments in enumerate(jobs):
             pool.submit(str(index), function, *arguments)
         for key, result in pool.finished():

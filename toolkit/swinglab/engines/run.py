@@ -11,6 +11,7 @@ from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import IntegrationError, require_positive
+from swinglab.support.progress import Task, poll
 
 # Two times closer than this, in s, are the same moment.
 SAME_TIME = 1e-9
@@ -46,6 +47,7 @@ class Run(ABC):
         self.feedback = feedback if feedback is not None and len(feedback.nodes) else None
         self.time = 0.0
         self.tangent_count = 0
+        self._progress = Task("Integrating")
         self._switches = self.feedback.switch_times if self.feedback else []
         spin = max(np.abs(system.free_frequency).max(), np.abs(state.frequency).max())
         self._runaway = RUNAWAY_FACTOR * max(spin, RUNAWAY_FLOOR)
@@ -75,11 +77,20 @@ class Run(ABC):
     def _integrate(self, times: Floats, out: Floats) -> None:
         """Go through equally spaced `times`, with no switch between, filling `out` at each."""
 
+    def head_for(self, until: float) -> None:
+        """Tell how far the run is going to go, from which listeners judge how long it will take."""
+        self._progress.total = max(self._progress.total or 0.0, until)
+
+    def _poll(self) -> None:
+        self._progress.done = self.time
+        poll(self._progress)
+
     def advance(self, until: float) -> None:
         self.sample(until, 1)
 
     def sample(self, until: float, count: int) -> Samples:
         """Advance to `until`, and return the states at the ends of `count` equal intervals."""
+        self.head_for(until)
         times = np.linspace(self.time, until, count + 1)[1:]
         out = np.empty((count, 2 if self.tangent_count else 1, *self.system.shape))
         done, between_samples = 0, False

@@ -15,6 +15,8 @@ class Task:
     total: float | None = None
     done: float = 0.0
     detail: str = ""
+    side_by_side: int = 0
+    """If `done` counts jobs, how many of them can be under way at once."""
 
     def update(self, done: float, detail: str = "") -> None:
         self.done, self.detail = done, detail
@@ -32,6 +34,9 @@ class Listener:
 
     def finished(self, task: Task) -> None:
         """A task ended, whether or not it succeeded."""
+
+    def integrating(self, run: Task) -> None:
+        """A trajectory moved on, in simulated seconds. It is never started or finished."""
 
     def notice(self, message: str) -> None:
         """Something the user should know, such as a change of engine."""
@@ -84,5 +89,8 @@ def notice(message: str) -> None:
     _listener.get().notice(message)
 
 
-def poll() -> None:
-    _listener.get().poll()
+def poll(run: Task | None = None) -> None:
+    listener = _listener.get()
+    if run:
+        listener.integrating(run)
+    listener.poll()

@@ -15,7 +15,6 @@ from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
-from swinglab.support.progress import poll
 
 # The longest steps, in units of 1 / stiffness; the schemes are stable up to π and 5.9. The error
 # check sees the trajectory only, so the tighter caps are what keeps tangent vectors accurate.
@@ -141,7 +140,7 @@ class BatchRun(Run):
         work = self._net.size * (1 + self.tangent_count)
         done, at_sample = 0, True
         while done < len(times):
-            poll()
+            self._poll()
             most = max(min(self._stretch, STRETCH_WORK // work), 1)
             span = float(times[done]) - self.time
             steps = math.ceil(span / min(self._step, self._longest_step) - 1e-9)

@@ -9,7 +9,6 @@ from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
-from swinglab.support.progress import poll
 
 # Simulated time between checks for Ctrl-C and runaways, in units of 1 / stiffness.
 STRETCH = 50.0
@@ -65,7 +64,7 @@ class JitcRun(Run):
         stretch = STRETCH / self.stiffness
         for time, sample in zip(times.tolist(), out, strict=True):
             while self.time < time:
-                poll()
+                self._poll()
                 target = time if time - self.time < 1.5 * stretch else self.time + stretch
                 self._fields = integrator.integrate(target).reshape(self._fields.shape)
                 self.time = target
