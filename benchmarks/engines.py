@@ -15,6 +15,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
 
 import numpy as np
 import peers
@@ -218,6 +219,8 @@ JOBS: dict[str, Callable[[], None]] = {
 
 if unknown := set(arguments.jobs) - set(JOBS):
     parser.error(f"unknown job {unknown.pop()}; choose from {', '.join(JOBS)}")
+if not find_spec("heyoka"):
+    parser.error("the reference solution needs heyoka: pip install heyoka")
 print(hardware(), end="\n\n")
 print_row(["Job", "Contestant", "Set-up (s)", "Run (s)", "Error at 20 s"])
 print_row(["---"] * 5)

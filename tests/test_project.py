@@ -33,7 +33,7 @@ def test_no_h5py_from_before_numpy_2_is_allowed():
 
 @pytest.mark.skipif(bool(missing_tool()), reason="the peers cannot compile here")
 def test_the_benchmarks_peers_build_beside_a_project_that_setuptools_rejects(tmp_path):
-    (tmp_path / "pyproject.toml").write_text("[project]\nname = 7\n")
+    (tmp_path / "pyproject.toml").write_text("[project]\nname = 7\nlicense = 7\n")
     line = [sys.executable, "-c", PEERS, str(ROOT / "benchmarks")]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -38,7 +38,7 @@ def _empty_cache(monkeypatch, tmp_path):
 
 @needs_compiler
 def test_two_processes_share_a_cache_and_mend_it_beside_a_foreign_project(tmp_path):
-    (tmp_path / "pyproject.toml").write_text("[project]\nname = 7\n")
+    (tmp_path / "pyproject.toml").write_text("[project]\nname = 7\nlicense = 7\n")
 
     def answers():
         options = {"cwd": tmp_path, "stdout": subprocess.PIPE}
