@@ -76,3 +76,62 @@ def test_graphml_defaults_and_declared_encoding(save):
 )
 def test_bad_files(save, refusal, name, text, expected):
     assert expected in refusal(save(name, text))
+
+
+def test_gml_exponents_without_a_point(save):
+    nodes = 'node [ id 0 label "1e3" p 2e+03 ] node [ id 1 label "b" p -2E3 gain 1e-05 ]'
+    grid = load_grid(save("a.gml", f'Creator "me"\ngraph [ {nodes} edge [ source 0 target 1 ] ]'))
+    assert (grid.ids, grid.power_mw.tolist()) == (("1e3", "b"), [2000, -2000])
+    assert grid.columns["gain"][1] == 1e-5
+    assert "'Creator'" in " ".join(grid.notes)
+
+
+def test_graphml_shared_defaults_nested_nodes_and_further_graphs(save, weights_of):
+    key = '<key id="i" for="all" attr.name="inertia" attr.type="int"><default>4</default></key>'
+    inner = '<node id="b"><data key="i">9</data></node><node id="c"/><edge source="b" target="c"/>'
+    body = (
+        f'<node id="a"/><node id="box"><graph>{inner}</graph></node><edge source="a" target="b"/>'
+    )
+    text = f'<graphml>{key}<graph>{body}</graph><graph id="old"><node id="x"/></graph></graphml>'
+    grid = load_grid(save("a.graphml", text))
+    assert (set(weights_of(grid)), grid.inertia.tolist()) == ({"a-b", "b-c"}, [4, 9, 4])
+    for words in ("'box'", "2 graphs", "'old' (1 node)"):
+        assert words in " ".join(grid.notes)
+
+
+def test_graph_tool_writes_vectors_and_hexadecimal_numbers(save):
+    keys = '<key id="0" attr.name="pos" attr.type="vector_float"/>'
+    keys += '<key id="1" attr.name="P" attr.type="float"/>'
+    nodes = "".join(
+        f'<node id="n{p}"><data key="0">{(7.5).hex()}, {(50.0 + p).hex()}</data>'
+        f'<data key="1">{p.hex()}</data></node>'
+        for p in (1.25, -1.25)
+    )
+    text = f'<graphml>{keys}<graph>{nodes}<edge source="n1.25" target="n-1.25"/></graph></graphml>'
+    grid = load_grid(save("a.graphml", text))
+    assert (grid.power_mw.tolist(), grid.lat.tolist()) == ([1.25, -1.25], [51.25, 48.75])
+
+
+@pytest.mark.parametrize(
+    ("lines", "weight"),
+    [
+        ("*Edges\n1 2 2.5 c Red w 9\n2 3\n", 2.5),
+        ("*Arcs\n1 2 2.5\n*Edges\n3 2 1\n", 2.5),
+        ("*Edgeslist\n2 1 3\n", 1),
+        ("*Matrix\n0 2.5 0\n2.5 0 1\n0 1 0\n", 2.5),
+        ("*Edges\n1 2\n2 3\n*Partition p\n*Vertices 3\n1\n3\n1\n", 1),
+    ],
+)
+def test_pajek(save, weights_of, lines, weight):
+    vertices = '% a remark\n*Network n\n*Vertices 3\n1 "a 1" 0.1 0.2\n2 b\n3 "c" 0.5 0.6 0 box\n'
+    grid = load_grid(save("a.net", vertices + lines))
+    assert (weights_of(grid), grid.lat[2]) == ({"a 1-b": weight, "b-c": 1}, 0.6)
+
+
+def test_pajek_without_labels_and_as_networkx_writes_it(save, refusal, graph, tmp_path):
+    assert load_grid(save("a.net", "*Vertices 3\n*Edges\n1 2\n2 3\n")).ids == ("1", "2", "3")
+    assert "row 3: '4' is no vertex" in refusal(save("a.net", "*Vertices 3\n*Edges\n1 4\n"))
+    with pytest.warns(UserWarning, match="not processed"):
+        nx.write_pajek(graph, tmp_path / "b.net")
+    grid = load_grid(tmp_path / "b.net")
+    assert (grid.ids, grid.weights.tolist()) == (("Köln", "007", "c"), [2.5, 1])

@@ -1,6 +1,9 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.io import mmwrite, savemat
+from scipy.sparse import coo_array
 
 from swinglab.grids.load import load_grid
 
@@ -102,3 +105,60 @@ def test_damaged_array(tmp_path, save, refusal):
 def test_bad_text_matrices(save, refusal):
     assert "row 2, column 3" in refusal(save("a.txt", "0 1 0 1\n1 0 x 0\n0 1 0 0\n1 0 0 0\n"))
     assert "nor a square matrix" in refusal(save("a.txt", "0 1 0 1\n1 0 1 0\n0 1 0 0\n"))
+
+
+@pytest.mark.parametrize(
+    "first", ["4 4", "4 4 4", "4", "V1 V2", "head tail", "% 4 4", '"" "X1" "X2"']
+)
+def test_a_first_row_that_is_no_line(save, weights_of, first):
+    rows = ["1 2", "2 3", "3 4", "1 3"]
+    if first.startswith('""'):
+        rows = [f'"{number}" {row}' for number, row in enumerate(rows, 1)]
+    grid = load_grid(save("a.txt", "\n".join([first, *rows])))
+    assert set(weights_of(grid)) == {"1-2", "2-3", "3-4", "1-3"}
+    assert not any("self-loop" in note for note in grid.notes)
+
+
+def test_a_first_row_that_counts_wrongly_is_a_line(save):
+    assert load_grid(save("a.txt", "4 5\n1 2\n2 3\n3 4\n1 3\n")).size == 5
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_lists_from_pandas(save, weights_of, index):
+    frame = pd.DataFrame([("a", "b", 2.0), ("b", "c", 3.0), ("c", "d", 1.0)])
+    grid = load_grid(save("a.csv", frame.to_csv(index=index)))
+    assert weights_of(grid) == {"a-b": 2, "b-c": 3, "c-d": 1}
+
+
+def test_a_doubtful_header_of_pandas_is_pointed_out(save):
+    assert "If pandas wrote it" in " ".join(load_grid(save("a.csv", "0,1\n1,2\n2,3\n")).notes)
+
+
+def test_a_matrix_from_r(save, weights_of):
+    rows = [f'"{number}",' + ",".join(map(str, row)) for number, row in enumerate(MATRIX, 1)]
+    grid = load_grid(save("a.csv", "\n".join(['"","V1","V2","V3","V4"', *rows])))
+    assert weights_of(grid) == {"1-2": 1.5, "1-4": 1, "2-3": 2}
+
+
+def test_ids_that_differ_only_in_case_are_pointed_out(save):
+    grid = load_grid(save("a.csv", "from,to\nUlm,Bonn\nBonn,ULM\n"))
+    assert grid.size == 3
+    assert "'Ulm', 'ULM'" in grid.notes[0]
+
+
+@pytest.mark.parametrize("form", [np.array, coo_array])
+def test_matrix_market_and_matlab_count_from_1(tmp_path, weights_of, form):
+    mmwrite(tmp_path / "a.mtx", form(MATRIX))
+    savemat(tmp_path / "b.mat", {"Problem": {"A": form(MATRIX), "B": np.eye(2)}, "P": [1.0, -1]})
+    for name in ("a.mtx", "b.mat"):
+        grid = load_grid(tmp_path / name)
+        assert weights_of(grid) == {"1-2": 1.5, "1-4": 1, "2-3": 2}
+    assert grid.unread_power == ("the variable 'P' (2 values, 1 MW and -1 MW)",)
+
+
+def test_bad_matrix_files(tmp_path, save, refusal):
+    savemat(tmp_path / "a.mat", {"K": MATRIX, "L": MATRIX})
+    assert "it holds 'K', 'L'" in refusal(tmp_path / "a.mat")
+    banner = "%%MatrixMarket matrix coordinate pattern symmetric\n"
+    assert "promises" in refusal(save("a.mtx", banner + "3 3 99999999999\n2 1\n"))
+    assert "limit" in refusal(save("a.mtx", banner + "9999999999 9999999999 1\n2 1\n"))

@@ -2,35 +2,23 @@
 
 import importlib.util
 import json
+import math
+import re
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from scipy.io import savemat
 
+from grids.samples import MATPOWER, UCTE, frame, pandapower_json, pandapower_tables
 from swinglab.grids.load import load_grid
 
 pytest.importorskip("powerio")
 
-MATPOWER = """function mpc = small
-mpc.version = '2';
-mpc.baseMVA = 100;
-mpc.bus = [
-  1 3 0 0 0 0 1 1 0 380 1 1.1 0.9;
-  2 2 20 0 0 0 1 1 0 380 1 1.1 0.9;
-  7 1 80 0 0 0 1 1 0 380 1 1.1 0.9;
-  9 4 50 0 0 0 1 1 0 380 1 1.1 0.9;
-];
-mpc.gen = [
-  1 75 0 9 -9 1 100 1 200 0;
-  2 50 0 9 -9 1 100 1 200 0;
-  7 99 0 9 -9 1 100 0 200 0;
-];
-mpc.branch = [
-  1 2 0 0.1 0 100 0 0 0 0 1 -360 360;
-  2 7 0 0.3 0 300 0 0 0 0 1 -360 360;
-  1 7 0 0.1 0 100 0 0 0 0 0 -360 360;
-];
-"""
+MOTOR = "bus pn_mech_mw loading_percent efficiency_percent in_service"
+DC_LINE = "from_bus to_bus p_mw loss_percent loss_mw in_service"
 PSSE = """0, 100.0, 33, 0, 0, 50.0
 a title
 another
@@ -58,9 +46,15 @@ def test_matpower(save, weights_of):
     file = save("small.m", MATPOWER.encode("utf-16"))
     grid = load_grid(file)
     assert (grid.ids, weights_of(grid)) == (("1", "2", "7"), {"1-2": 1, "2-7": 1})
-    assert grid.power_mw == pytest.approx([60, 20, -80])
+    assert grid.power_mw == pytest.approx([50, 30, -80])
     report = " ".join(grid.notes)
-    for change in ("1 line out", "1 generator out", "1 bus out", "mismatch of +25 MW"):
+    for change in (
+        "1 line out",
+        "service (99 MW)",
+        "1 bus out",
+        "service (50 MW)",
+        "surplus of 25",
+    ):
         assert change in report
     assert load_grid(file, weights="rating").weights == pytest.approx([0.5, 1.5])
     assert load_grid(file, weights="susceptance").weights == pytest.approx([1.5, 0.5])
@@ -71,6 +65,65 @@ def test_an_idle_slack_bus_supplies_what_is_missing(save):
     assert grid.power_mw == pytest.approx([50, 30, -80])
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "power"),
+    [
+        ("7 1 80 0 0", "7 1 80 0 15", [65, 30, -95]),  # a shunt
+        ("7 99 0 9 -9 1 100 0", "7 -10 0 9 -9 1 100 1", [60, 30, -90]),  # a dispatchable load
+        ("1 75 0 9 -9 1 100 1", "1 75 0 9 -9 1 100 0", [0, 80, -80]),  # the first PV bus stands in
+        ("2 50 0", "2 150 0", [-50, 130, -80]),
+        (
+            "mpc.gen",
+            "mpc.dcline = [2 7 1 20 0 0 0 1 1 0 99 0 0 0 0 1 0.05];\nmpc.gen",
+            [52, 10, -62],
+        ),
+        (
+            "mpc.gen",
+            "mpc.switch = [2 7 0 0 1 9 1; 1 2 0 0 0 9 1; 1 2 0 0 1 9 0];\nmpc.gen",
+            [50, -50],
+        ),
+        ("mpc.gen", "%{\nmpc.gen = [2 1 0 9 -9 1 100 1 200 0];\n%}\nmpc.gen", [50, 30, -80]),
+        ("mpc.gen", "mpc.gencost = [2 0];\nmpc.gencost(1, 2) = 5;\nmpc.gen", [50, 30, -80]),
+    ],
+)
+def test_matpower_power(save, old, new, power):
+    grid = load_grid(save("small.m", MATPOWER.replace(old, new)))
+    assert grid.power_mw == pytest.approx(power)
+
+
+def test_a_solved_case_shares_its_losses_but_not_with_dispatchable_loads(save):
+    # 0.1 + 0.1j between voltages of 1 that are 0.2 rad apart loses 500 |1 − exp(0.2j)|² MW.
+    losses = 500 * (2 - 2 * math.cos(0.2))
+    text = MATPOWER.replace("1 2 0 0.1", "1 2 0.1 0.1").replace("1 75 0", f"1 {60 + losses} 0")
+    text = text.replace("1 3 0 0 0 0 1 1 0", f"1 3 0 0 0 0 1 1 {math.degrees(0.2)}")
+    grid = load_grid(save("a.m", text.replace("7 99 0 9 -9 1 100 0", "7 -10 0 9 -9 1 100 1")))
+    share = 110 / (110 + losses)
+    assert grid.power_mw == pytest.approx([(60 + losses) * share, 50 * share - 20, -90])
+    assert f"solved, with losses of {losses:.6g} MW" in " ".join(grid.notes)
+
+
+def test_each_island_has_its_own_slack(save):
+    text = MATPOWER.replace("9 4 50", "9 3 50").replace("7 99 0 9 -9 1 100 0", "9 0 0 9 -9 1 100 1")
+    assert load_grid(save("a.m", text), largest_island=True).power_mw == pytest.approx(
+        [50, 30, -80]
+    )
+
+
+@pytest.mark.parametrize("wrap", [dict, lambda case: {"mpc": case}])
+def test_a_case_in_a_mat_file(tmp_path, wrap):
+    tables = dict(re.findall(r"mpc\.(\w+) = \[(.*?)\]", MATPOWER, re.DOTALL))
+    case = {name: np.loadtxt(rows.replace(";", "").split("\n")) for name, rows in tables.items()}
+    savemat(tmp_path / "a.mat", wrap({**case, "baseMVA": 100, "gen": case["gen"][0]}))
+    grid = load_grid(tmp_path / "a.mat")
+    assert (grid.ids, grid.power_mw.tolist()) == (("1", "2", "7"), [100, -20, -80])
+
+
+def test_ucte(save):
+    grid = load_grid(save("a.uct", UCTE))
+    assert (grid.ids, grid.names) == (("FWEIR 11", "FMILL 11"), ("Weir", "Mill"))
+    assert grid.power_mw == pytest.approx([45, -45])
+
+
 def test_kilowatts_are_converted(save):
     text = MATPOWER + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\n"
     assert load_grid(save("small.m", text)).power_mw[2] == pytest.approx(-0.08)
@@ -78,7 +131,17 @@ def test_kilowatts_are_converted(save):
 
 @pytest.mark.parametrize(
     "statement",
-    ["mpc.bus(:, PD) = 2 * mpc.bus(:, PD);", "mpc.branch(3, 11) = 1;", "mpc = scale_load(2, mpc);"],
+    [
+        "mpc.bus(:, PD) = 2 * mpc.bus(:, PD);",
+        "mpc.branch(3, 11) = 1;",
+        "mpc = scale_load(2, mpc);",
+        "x = 1; mpc = scale_load(2, mpc);",
+        "mpc.gen = [mpc.gen; 7 30 0 9 -9 1 100 1 200 0];",
+        "mpc.gen(end + 1, :) = [7 30 0 9 -9 1 100 1 200 0];",
+        "mpc.gen = [7 30 0 9 -9 1 100 1 200 0];",
+        "mpc.dcline = [1 7 1 20 0 0 0 1 1 0 100 -9 9 -9 9 0 0] * 2;",
+        "mpc.switch = [1 7 0 0 1 9 1];\nmpc.switch(1, 5) = 0;",
+    ],
 )
 def test_other_statements_are_refused(save, refusal, statement):
     assert "MATLAB statements" in refusal(save("small.m", MATPOWER + statement))
@@ -104,16 +167,6 @@ def test_psse_three_winding_transformer(save, weights_of):
     assert weights_of(grid) == pytest.approx({"1-2": 1.5, "2-3": 0.5, "1-3": 1})
 
 
-def frame(columns, *rows):
-    table = {"columns": columns.split(), "index": list(range(len(rows))), "data": rows}
-    return {
-        "_module": "pandas.core.frame",
-        "_class": "DataFrame",
-        "_object": json.dumps(table),
-        "orient": "split",
-    }
-
-
 def test_pandapower_switches_ids_and_positions(save, weights_of):
     place = json.dumps({"coordinates": [7.5, 51.0], "type": "Point"})
     line = "from_bus to_bus length_km r_ohm_per_km x_ohm_per_km c_nf_per_km max_i_ka in_service"
@@ -133,7 +186,45 @@ def test_pandapower_switches_ids_and_positions(save, weights_of):
     assert (grid.power_mw.tolist(), grid.lon[0]) == ([5, -5, 0, 0, 0], 7.5)
 
 
-@pytest.mark.parametrize("name", ["a.m", "a.raw", "a.json"])
+@pytest.mark.parametrize(
+    ("table", "columns", "row", "power"),
+    [
+        ("sgen", "bus p_mw scaling in_service", [1, 50, 0.5, True], -15),
+        ("shunt", "bus p_mw vn_kv step in_service", [1, 1, 55, 2, True], 18),
+        ("storage", "bus p_mw scaling in_service", [1, 4, 0.5, True], 12),
+        ("ward", "bus ps_mw pz_mw in_service", [1, 2, 3, True], 15),
+        ("xward", "bus ps_mw pz_mw in_service", [1, 2, 3, False], 10),
+        ("asymmetric_sgen", "bus p_a_mw p_b_mw p_c_mw in_service", [1, 1, 2, 3, True], 4),
+        ("motor", MOTOR, [1, 4, 50, 80, True], 12.5),
+        ("dcline", DC_LINE, [0, 1, 5, 10, 1, True], 6.5),
+        ("dcline", DC_LINE, [0, 1, -5, 10, 1, True], 15),
+    ],
+)
+def test_pandapower_power(save, table, columns, row, power):
+    text = pandapower_json(pandapower_tables() | {table: frame(columns, row)})
+    assert load_grid(save("net.json", text)).power_mw == pytest.approx([power, -power])
+
+
+def test_a_pandapower_generator_as_the_slack(save):
+    tables = pandapower_tables() | {
+        "ext_grid": frame("bus in_service", [1, False]),
+        "gen": frame("bus p_mw slack in_service", [0, 3, True, True]),
+    }
+    assert load_grid(save("net.json", pandapower_json(tables))).power_mw.tolist() == [10, -10]
+
+
+def test_early_pandapower_layouts(save):
+    tables = pandapower_tables() | {
+        "load": frame("bus p_kw in_service", [1, 10_000, True]),
+        "sgen": frame("bus p_kw in_service", [1, -4000, True]),
+    }
+    splits = {name: json.loads(table["_object"]) for name, table in tables.items()}
+    by_column = {name: pd.DataFrame(**split).to_dict() for name, split in splits.items()}
+    for text in (pandapower_json(json.dumps(tables)), json.dumps(tables), json.dumps(by_column)):
+        assert load_grid(save("net.json", text)).power_mw.tolist() == [6, -6]
+
+
+@pytest.mark.parametrize("name", ["a.m", "a.raw", "a.json", "a.uct", "a.mat", "a.nc", "a.mtx"])
 @pytest.mark.parametrize("text", ["nonsense", "[1]", '{"_object": {}}', MATPOWER[:150]])
 def test_damaged_files(save, refusal, name, text):
     assert name in refusal(save(name, text))

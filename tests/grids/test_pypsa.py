@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+import xarray as xr
 
+from grids.samples import PYPSA, write_pypsa
 from swinglab.grids.load import load_grid
 from swinglab.grids.power import real_power
+from swinglab.grids.readers.pypsa_netcdf import is_pypsa_netcdf
 
 NETWORK = {
     "buses": "name,v_nom,x,y,carrier\na,380,7,50,AC\nh2,1,0,0,H2\nb,380,8,51,\nc,380,9,50,AC\n"
@@ -46,3 +49,72 @@ def test_an_unknown_type_matters_only_for_susceptance(folder, refusal):
     folder(line_types="name,x_per_length\nCu 240/40 4-bundle 380.0,0.2\n")
     weights = load_grid(source, weights="susceptance").weights
     assert weights[0] == pytest.approx(weights[1])
+
+
+def generators(**columns):
+    return {"generators": PYPSA["generators"] | columns}
+
+
+UNSET = np.nan
+CHANGES = {
+    "capacity": ({}, [30, 10, -40]),
+    "after a power flow": ({"lines": PYPSA["lines"] | {"x_pu": [1, 1]}}, [30, 10, -40]),
+    "built capacity": (generators(p_nom_opt=[25.0, 75.0]), [10, 30, -40]),
+    "before an optimisation": (generators(p_nom_opt=[0.0, 0.0]), [30, 10, -40]),
+    "solved": ({"generators-p": {"h": [40.0]}}, [0, 40, -40]),
+    "partly solved": (
+        {"generators-p": {"g": [0, 5.0], "h": [0, 45.0]}, "loads-p_set": {"d": [9.0, 50.0]}},
+        [5, 45, -50],
+    ),
+    "slack, short": (generators(control=["PQ", "Slack"], p_set=[35.0, 0]), [35, 5, -40]),
+    "slack, surplus": (generators(control=["Slack", "PQ"], p_set=[UNSET, 45.0]), [-5, 45, -40]),
+    "slack alone": (generators(control=["Slack", "PQ"]), [40, 0, -40]),
+    "slack too small": (generators(control=["PQ", "Slack"]), [30, 10, -40]),
+    "first generator": (generators(p_set=[10.0, 90.0]), [-50, 90, -40]),
+    "one set point": (generators(p_set=[5.0, UNSET]), [5, 35, -40]),
+    "unset in a series": (
+        {"generators-p_set": {"h": [5, UNSET]}, "loads-p_set": {"d": [50.0, 20.0]}},
+        [15, 5, -20],
+    ),
+    "consuming generator": (generators(sign=[1, -1], p_set=[UNSET, 10]), [50, -10, -40]),
+    "producing load": (
+        {"loads": {"name": ["d", "pv"], "bus": ["c", "c"], "p_set": [40, 8], "sign": [-1, 1]}},
+        [24, 8, -32],
+    ),
+    "shunt": ({"shunt_impedances": {"name": ["z"], "bus": ["c"], "g": [4e-4]}}, [33, 11, -44]),
+    "storage": ({"storage_units": {"name": ["s"], "bus": ["c"], "p_set": [20]}}, [15, 5, -20]),
+    "link": (
+        {"links": {"name": ["k"], "bus0": ["a"], "bus1": ["c"], "p_set": [8], "efficiency": [0.5]}},
+        [25, 11, -36],
+    ),
+}
+
+
+@pytest.mark.parametrize("form", ["folder", "nc", "xlsx"])
+@pytest.mark.parametrize("change", CHANGES)
+def test_power(tmp_path, form, change):
+    tables, power = CHANGES[change]
+    assert real_power(load_grid(write_pypsa(tmp_path, PYPSA | tables, form))) == pytest.approx(
+        power
+    )
+
+
+def test_a_gap_in_the_demand_is_refused(tmp_path, refusal):
+    source = write_pypsa(tmp_path, PYPSA | {"loads-p_set": {"d": [5, UNSET, 7]}}, "nc")
+    assert "no value for 'd' in snapshot 2" in refusal(source)
+
+
+def test_transformer_types(folder):
+    transformers = "name,bus0,bus1,type,num_parallel\nt,c,d,100 MVA 220/110 kV,2\nu,a,d,own,1\n"
+    types = "name,s_nom,vsc,vscr\nown,40,5,3\n"
+    source = folder(**NETWORK | {"transformers": transformers, "transformer_types": types})
+    weights = load_grid(source, weights="susceptance").weights
+    per_unit = weights * (380**2 / 10) / weights[0]
+    assert per_unit[2:] == pytest.approx([200 / np.sqrt(0.12**2 - 0.0026**2), 40 / 0.04])
+
+
+def test_a_result_is_no_network(tmp_path, refusal):
+    xr.Dataset({"phase": ("node", [0.0])}).to_netcdf(tmp_path / "run.nc", engine="h5netcdf")
+    assert "result file" in refusal(tmp_path / "run.nc")
+    assert not is_pypsa_netcdf(tmp_path / "run.nc")
+    assert is_pypsa_netcdf(write_pypsa(tmp_path, PYPSA, "nc"))

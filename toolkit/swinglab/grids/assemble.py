@@ -6,11 +6,13 @@ from swinglab.grids.balance import balance_power, is_balanced
 from swinglab.grids.draft import Draft
 from swinglab.grids.grid import Grid
 from swinglab.grids.topology import components
+from swinglab.grids.unread import report_unread
 from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
 
 WEIGHTINGS = ("given", "unit", "rating", "susceptance")
+_QUANTITIES = {"given": "weight", "rating": "rating", "susceptance": "susceptance"}
 
 
 def assemble(
@@ -38,10 +40,7 @@ def assemble(
         draft.notes.append(f"Weighted the lines by {weights}, scaled to a mean of 1.")
     # An imbalance that dropping islands caused is no fault of the file.
     balance_power(draft, rebalance=rebalance or was_balanced)
-    if draft.columns:
-        kept = counted(len(draft.columns), "further node column")
-        names = ", ".join(map(quoted, draft.columns))
-        draft.notes.append(f"Kept {kept} for parameters of the same name: {names}.")
+    unread_power = _account(draft, weights)
     values = draft.node_values
     return Grid(
         ids=tuple(draft.ids),
@@ -61,7 +60,27 @@ def assemble(
         credit=draft.credit,
         notes=tuple(draft.notes),
         columns=draft.columns,
+        unread_power=unread_power,
     )
+
+
+def _account(draft: Draft, weighting: str) -> tuple[str, ...]:
+    """Report what was not used. Returns what of it looks like power, if the grid has none."""
+    if draft.columns:
+        kept = counted(len(draft.columns), "further node column")
+        names = ", ".join(map(quoted, draft.columns))
+        draft.notes.append(f"Kept {kept} for parameters of the same name: {names}.")
+    for choice, quantity in _QUANTITIES.items():
+        values = draft.line_values.get(quantity, np.empty(0))
+        if draft.origin and choice != weighting and np.isfinite(values).any():
+            draft.notes.append(
+                f"Did not use the lines' {quantity}, which is for --weights {choice}."
+            )
+    unread = draft.unread()
+    draft.notes += report_unread(unread)
+    if draft.node_values.keys() & {"power_mw", "capacity_mw"}:
+        return ()
+    return tuple(f"the {item.kind} {item}" for item in unread if item.is_power)
 
 
 def _keep_one_island(draft: Draft, *, allowed: bool) -> None:
@@ -77,6 +96,7 @@ def _keep_one_island(draft: Draft, *, allowed: bool) -> None:
             f"to keep only its {len(island) - len(outside)} nodes."
         )
     draft.notes.append(f"Kept the largest of {island.max() + 1} islands and dropped {cut_off}.")
+    draft.note_power_at(island > 0)
     draft.keep_nodes(island == 0)
 
 
@@ -92,9 +112,11 @@ def _check_machines(draft: Draft) -> None:
 
 def _line_weights(draft: Draft, weighting: str) -> Floats | None:
     """The weight of each listed line; None if lines count as 1."""
-    quantity = "weight" if weighting == "given" else weighting
+    if weighting == "unit":
+        return None
+    quantity = _QUANTITIES[weighting]
     values = draft.line_values.get(quantity)
-    if weighting == "unit" or (weighting == "given" and values is None):
+    if weighting == "given" and values is None:
         return None
     if values is None or np.isnan(values).all():
         needed = "reactance or susceptance" if quantity == "susceptance" else quantity

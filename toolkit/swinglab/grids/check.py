@@ -1,4 +1,4 @@
-"""Check a grid that was made or edited by hand. An imported one is sound by construction."""
+"""Check a grid before it is used. It may have been made or edited by hand."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -16,6 +16,16 @@ def check_grid(grid: Grid) -> None:
     for faults in (_id_faults, _shape_faults, _line_faults, _value_faults):
         for fault in faults(grid):
             raise InputError(f"The grid {grid.name} {fault}")
+
+
+def require_no_unread_power(grid: Grid) -> None:
+    """Call this before drawing random power that the user did not ask for."""
+    if grid.unread_power and not grid.has_power:
+        raise InputError(
+            f"The grid {grid.name} has no power that swinglab could read, but this looks like "
+            f"power data: {'; '.join(grid.unread_power[:5])}. Give its nodes a power_mw column, "
+            "or capacity_mw and demand_mw. For random power, pass --power gaussian."
+        )
 
 
 def _id_faults(grid: Grid) -> Iterator[str]:

@@ -1,11 +1,13 @@
 """What a reader found, before it is checked and made into a grid."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from swinglab.grids.topology import components
-from swinglab.grids.wording import counted
+from swinglab.grids.unread import Holder, Unread
+from swinglab.grids.wording import counted, megawatts
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.errors import InputError
 
@@ -22,9 +24,16 @@ class Draft:
     """Names the source in messages."""
     ids: list[str]
     lines: Indices
+    origin: list[Holder]
+    """Everything that the reader opened. The report names whatever it did not take from these."""
+    left_out: list[Unread] = field(default_factory=list)
+    """What the reader took, and could not use after all."""
+    files: list[Path] = field(default_factory=list)
+    """The files read besides the one given. The report names their other neighbours."""
     names: list[str] | None = None
     node_values: dict[str, Floats] = field(default_factory=dict)
-    """`NODE_COLUMNS`, and `generation_mw`: a dispatch that is still to be scaled to the demand."""
+    """`NODE_COLUMNS`, or a dispatch that is still to be balanced: `generation_mw` and `demand_mw`,
+    perhaps with `slack` (each node's part in any mismatch) and a solution's `losses_mw`."""
     columns: dict[str, Floats] = field(default_factory=dict)
     """Further numbers per node, by their headings. Of merged nodes, the one that stays counts."""
     line_values: dict[str, Floats] = field(default_factory=dict)
@@ -42,17 +51,35 @@ class Draft:
         start, end = self.lines[line]
         return f"the line from '{self.ids[start]}' to '{self.ids[end]}'"
 
-    def note_count(self, template: str, number: int, noun: str, plural: str = "") -> None:
+    def note_count(
+        self, template: str, number: int, noun: str, plural: str = "", *, mw: Floats | None = None
+    ) -> None:
         """Report `template` with the counted noun in place of `{}`, unless there are none."""
         if number:
-            self.notes.append(template.format(counted(int(number), noun, plural)))
+            note = template.format(counted(int(number), noun, plural))
+            self.notes.append(f"{note[:-1]} ({amount})." if (amount := megawatts(mw)) else note)
+
+    def note_power_at(self, nodes: Mask) -> None:
+        """Report the power that goes with these dropped nodes, if any."""
+        amounts = [
+            f"{amount} of {name}"
+            for name in ("power", "generation", "capacity", "demand")
+            if (values := self.node_values.get(f"{name}_mw")) is not None
+            and (amount := megawatts(values[nodes]))
+        ]
+        if amounts:
+            self.notes.append(f"That drops {', '.join(amounts)}.")
+
+    def unread(self) -> list[Unread]:
+        return [*(item for holder in self.origin for item in holder.unread()), *self.left_out]
 
     def keep_lines(self, kept: Mask) -> None:
         self.lines = self.lines[kept]
         self.line_values = {name: values[kept] for name, values in self.line_values.items()}
 
     def drop_nodes(self, dropped: Mask, noun: str, plural: str) -> None:
-        self.note_count("Dropped {}, with any lines and power there.", dropped.sum(), noun, plural)
+        self.note_count("Dropped {}, with any lines there.", dropped.sum(), noun, plural)
+        self.note_power_at(dropped)
         self.keep_nodes(~dropped)
 
     def drop_idle_lines(self, in_service: Mask) -> None:
@@ -78,7 +105,7 @@ class Draft:
         """Move each node's lines and power to the node `into` names, which must name itself."""
         size = len(self.ids)
         for name, values in self.node_values.items():
-            if name.endswith("_mw"):
+            if name.endswith("_mw") or name == "slack":
                 self.node_values[name] = sum_by_node(size, into, values)
         self.lines = into[self.lines]
         self.keep_lines(self.lines[:, 0] != self.lines[:, 1])

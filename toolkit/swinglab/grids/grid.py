@@ -47,6 +47,8 @@ class Grid:
     columns: Mapping[str, Floats] = field(default_factory=dict)
     """Further numbers per node, by their headings, for the parameters of models and controllers.
     NaN means that this one node has no value."""
+    unread_power: tuple[str, ...] = ()
+    """What looked like power data in the source of a grid that has no power."""
 
     def __post_init__(self) -> None:
         """Lists become arrays. Arrays of the right type are kept as they are, without a copy."""

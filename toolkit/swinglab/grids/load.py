@@ -17,6 +17,7 @@ from swinglab.grids.readers.objects import read_object
 from swinglab.grids.readers.paths import read_path, whole_source
 from swinglab.support.errors import InputError, did_you_mean, require_choice, require_count
 from swinglab.support.files import PathLike
+from swinglab.support.text import decoding
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,8 +35,9 @@ def load_grid(
     largest_island: bool = False,
     rebalance: bool = False,
     seed: int = 0,
+    encoding: str | None = None,
 ) -> Grid:
-    """Load a grid. Its `notes` say what was merged, dropped or rebalanced on the way.
+    """Load a grid. Its `notes` say what was merged, dropped, rebalanced or not used.
 
     Args:
         source: A catalogue name, `synthetic:NODES[:LINES]`, a file, a folder, a networkx
@@ -46,6 +48,7 @@ def load_grid(
         largest_island: Keep the largest connected part instead of refusing a disconnected grid.
         rebalance: Scale the generation to the demand instead of refusing unbalanced power.
         seed: Chooses among synthetic grids, and has no effect on others.
+        encoding: Of text files without a byte-order mark, such as `cp1250`. Detected by default.
     """
     if isinstance(source, Grid):
         check_grid(source)
@@ -70,9 +73,12 @@ def load_grid(
         flags += ["--grid-seed", str(seed)] * (seed != 0)
         grid = build(grow_grid(*parse_size(name), seed), name)
         return replace(grid, from_catalogue=True, arguments=(name, *flags))
-    path = whole_source(_require_path(source))
-    absolute = path.resolve()
-    grid = build(read_path(path), absolute.name if path.is_dir() else path.stem)
+    with decoding(encoding):
+        path = whole_source(_require_path(source))
+        absolute = path.resolve()
+        grid = build(read_path(path), absolute.name if path.is_dir() else path.stem)
+    if encoding is not None:
+        flags += ["--encoding", encoding]
     return replace(grid, arguments=(str(absolute if path.is_dir() else path.absolute()), *flags))
 
 

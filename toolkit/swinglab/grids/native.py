@@ -83,8 +83,9 @@ def _require_own_headings(known: list[str], further: list[str]) -> None:
     """A further column called `load` would come back as the demand."""
     headings = known + further
     found = match_header(headings, NODE_FIELDS)
-    if ("lon" in found) != ("lat" in found):  # alone, either is read as a further column
-        found = {name: columns for name, columns in found.items() if name not in ("lon", "lat")}
+    for pair in ({"lon", "lat"}, {"capacity_mw", "demand_mw"}):
+        if not pair <= found.keys():  # half a pair is not used
+            found = {name: columns for name, columns in found.items() if name not in pair}
     for name, columns in found.items():
         if (position := columns[-1][0]) >= len(known):
             raise InputError(
@@ -93,11 +94,19 @@ def _require_own_headings(known: list[str], further: list[str]) -> None:
             )
 
 
+def is_described(folder: Path) -> bool:
+    """Whether swinglab wrote this folder's grid, so that its two tables are the whole of it."""
+    file = folder / _DESCRIPTION
+    return file.is_file() and _VERSION_KEY in read_text(file)
+
+
 def add_description(draft: Draft, folder: Path) -> Draft:
     """Take the credit and the synthetic label from grid.json, if swinglab wrote one."""
-    file = folder / _DESCRIPTION
-    if not file.is_file() or _VERSION_KEY not in (text := read_text(file)):
+    if not is_described(folder):
         return draft
+    file = folder / _DESCRIPTION
+    draft.files.append(file)
+    text = read_text(file)
     try:
         description = json.loads(text)
         is_newer = description[_VERSION_KEY] > FORMAT_VERSION

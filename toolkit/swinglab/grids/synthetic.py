@@ -62,6 +62,7 @@ def grow_grid(size: int, lines: int, seed: int) -> Draft:
         f"synthetic:{size}:{lines}",
         [str(node + 1) for node in range(size)],
         np.array(sorted(growth.lines)),
+        origin=[],
         node_values={"lon": growth.places[:, 0].copy(), "lat": growth.places[:, 1].copy()},
         notes=[f"This grid is synthetic: grown at random, with the grid seed {seed}."],
         synthetic=True,

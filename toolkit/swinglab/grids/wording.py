@@ -1,6 +1,9 @@
 """Phrases for import reports and messages."""
 
+import re
 from collections.abc import Iterable
+
+from swinglab.support.arrays import Floats
 
 _LONGEST_QUOTE = 40
 _MOST_EXAMPLES = 5
@@ -10,10 +13,10 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
 
 
-def quoted(text: str) -> str:
+def quoted(text: str, longest: int = _LONGEST_QUOTE) -> str:
     """Text from a file, cut short and on one line."""
     line = " ".join(text.split())
-    return f"'{line if len(line) <= _LONGEST_QUOTE else line[:_LONGEST_QUOTE] + '…'}'"
+    return f"'{line if len(line) <= longest else line[:longest] + '…'}'"
 
 
 def examples(texts: Iterable[str]) -> str:
@@ -21,3 +24,16 @@ def examples(texts: Iterable[str]) -> str:
     shown = ", ".join(map(quoted, listed[:_MOST_EXAMPLES]))
     rest = len(listed) - _MOST_EXAMPLES
     return f"{shown} and {rest} more" if rest > 0 else shown
+
+
+def megawatts(values: Floats | None) -> str:
+    """Their total, and empty without any. The two signs are added apart, lest they cancel."""
+    if values is None:
+        return ""
+    totals = [total for total in (values[values > 0].sum(), values[values < 0].sum()) if total]
+    return " and ".join(f"{total:.6g} MW" for total in totals)
+
+
+def words(name: str) -> list[str]:
+    """The words of a heading or a file's name, in lower case: `maxLoad_2` has `max` and `load`."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())

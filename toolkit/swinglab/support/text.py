@@ -2,7 +2,9 @@
 
 import codecs
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from swinglab.support.errors import InputError, did_you_mean
@@ -25,6 +27,26 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 # Western European words rarely have three accented letters in a row; other scripts mostly do.
 _FOREIGN_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
+
+
+_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def decoding(encoding: str | None) -> Iterator[None]:
+    """Inside the block, read files without a byte-order mark in this encoding. None detects it."""
+    try:
+        if encoding is not None:
+            "a".encode(encoding)
+    except (LookupError, ValueError, TypeError):
+        raise InputError(
+            f"Unknown encoding '{encoding}'. Give a name such as utf-8, cp1250 or latin-1."
+        ) from None
+    token = _encoding.set(encoding)
+    try:
+        yield
+    finally:
+        _encoding.reset(token)
 
 
 def require_file(path: PathLike) -> Path:
@@ -63,6 +85,8 @@ def read_text(path: PathLike) -> str:
     except UnicodeError:
         text = None
     if text is None or _CONTROL_CHARACTER.search(text):
+        if encoding := _encoding.get():
+            raise InputError(f"{file} is not {encoding} text. Correct --encoding, or leave it out.")
         raise InputError(f"{file} is not a text file, or is damaged. Save it as UTF-8 text.")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS programs end files with Ctrl-Z
     return re.sub(r"\r+\n?", "\n", text)
@@ -72,6 +96,8 @@ def _decode(data: bytes, file: Path) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
+    if (chosen := _encoding.get()) and not data.startswith(codecs.BOM_UTF8):
+        return data.decode(chosen)
     sample = data[:_SAMPLE_BYTES]
     if b"\0" in sample:
         # Without a mark, UTF-16 shows by the zero half of each ASCII character.
@@ -96,7 +122,10 @@ def _decode(data: bytes, file: Path) -> str | None:
     encoding = _legacy_encoding(data)
     text = data.decode(encoding)
     if not _CONTROL_CHARACTER.search(text):
-        notice(f"{file} is not UTF-8 and was read as {encoding}. Check its accented letters.")
+        notice(
+            f"{file} is not UTF-8 and was read as {encoding}. If its accented letters come out "
+            "wrong, save it as UTF-8, or name a grid file's code page with --encoding."
+        )
     return text
 
 

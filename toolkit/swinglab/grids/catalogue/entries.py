@@ -39,6 +39,7 @@ class CatalogueEntry:
         else:
             with resources.as_file(resources.files("swinglab_data")) as data:
                 draft = self._recipe(data / self.name)
+        draft.origin.clear()  # what a recipe leaves out is no news to the user
         draft.source = f"The grid {self.name}"
         draft.credit = f"{self.source}. {self.terms}."
         draft.total_power_mw = self._total_power_mw

@@ -8,6 +8,7 @@ import numpy as np
 from swinglab.grids.draft import Draft, sum_by_node
 from swinglab.grids.readers.node_line_tables import read_tables
 from swinglab.grids.readers.pypsa import read_pypsa
+from swinglab.grids.readers.pypsa_tables import network_in_folder
 from swinglab.grids.tables.fields import LINE_FIELDS, NODE_FIELDS, Field, Fields
 from swinglab.grids.tables.header import require_table
 from swinglab.grids.tables.ids import NodeIndex
@@ -36,8 +37,9 @@ def _network(name: str, nodes_file: Path, lines_file: Path) -> tuple[Draft, Tabl
     nodes = _table(nodes_file, {**NODE_FIELDS, **_EXTRA_FIELDS})
     lines = _table(lines_file, {**LINE_FIELDS, **_EXTRA_FIELDS})
     draft = read_tables(name, nodes, lines)
-    draft.notes.clear()  # the unused columns are no news to the user
-    draft.columns.clear()
+    draft.notes.clear()
+    draft.columns.clear()  # these describe the source, and are no parameters
+    draft.left_out.clear()
     return draft, nodes, lines
 
 
@@ -116,6 +118,5 @@ def _contract_one_junction(draft: Draft) -> bool:
 
 
 def scigrid(root: Path) -> Draft:
-    return read_pypsa(
-        root / "scigrid", merge_transformers=True, without_carriers=_SCIGRID_RENEWABLES
-    )
+    network = network_in_folder(root / "scigrid")
+    return read_pypsa(network, merge_transformers=True, without_carriers=_SCIGRID_RENEWABLES)

@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from swinglab.grids.draft import Draft, sum_by_node
+from swinglab.grids.readers.neighbours import describe_sheet
 from swinglab.grids.tables.fields import Field, squeeze
 from swinglab.grids.tables.ids import NodeIndex, unique_ids
 from swinglab.grids.tables.sheet import Sheet
 from swinglab.grids.tables.table import Table
+from swinglab.grids.unread import Parts
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
 
@@ -26,8 +28,9 @@ def is_elmod_workbook(sheets: Sequence[Sheet]) -> bool:
 
 
 def read_elmod_workbook(source: str, sheets: Sequence[Sheet]) -> Draft:
-    by_name = {squeeze(sheet.name): sheet for sheet in sheets}
-    node_sheet, plant_sheet, topology = (by_name[name] for name in _SHEETS)
+    book = Parts({sheet.name: sheet for sheet in sheets}, describe_sheet)
+    spelled = {squeeze(sheet.name): sheet.name for sheet in sheets}
+    node_sheet, plant_sheet, topology = (book.take(spelled[name]) for name in _SHEETS)
     nodes, plants = _table(node_sheet, _NODE_COLUMNS), _table(plant_sheet, _PLANT_COLUMNS)
     ids = unique_ids(nodes)
     sites = NodeIndex(ids, f"the sheet '{node_sheet.name}'").positions(plants, "id")
@@ -43,6 +46,7 @@ def read_elmod_workbook(source: str, sheets: Sequence[Sheet]) -> Draft:
         source,
         ids,
         _incidence(topology, ids),
+        [book, nodes.named("node"), plants.named("plant")],
         node_values={"capacity_mw": capacity, "demand_mw": GERMAN_POWER_MW * share},
         total_power_mw=GERMAN_POWER_MW,
         credit="ELMOD-DE: Egerer 2016, DIW Data Documentation 83",
@@ -65,11 +69,15 @@ def read_elmod_workbook(source: str, sheets: Sequence[Sheet]) -> Draft:
 
 def _table(sheet: Sheet, positions: Mapping[str, int]) -> Table:
     rows = [row for row in sheet.rows("") if row.number >= _FIRST_DATA_ROW]
-    header = [""] * max([len(row.cells) for row in rows] + [max(positions.values()) + 1])
-    for position in positions.values():
-        header[position] = chr(ord("A") + position)
+    width = max([len(row.cells) for row in rows] + [max(positions.values()) + 1])
+    header = [_letters(position) for position in range(width)]
     fields = {name: Field("", text=name == "id") for name in positions}
     return Table(sheet.label, header, rows, fields, positions=positions)
+
+
+def _letters(position: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 def _coordinates(nodes: Table) -> dict[str, Floats]:

@@ -2,22 +2,35 @@
 
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from swinglab.grids.readers.matrix import LIST_COLUMNS
+from swinglab.grids.readers.matrix import LIST_COLUMNS, is_made_up
 from swinglab.grids.readers.node_line_tables import LINE_ENDS
 from swinglab.grids.tables.fields import LINE_FIELDS
-from swinglab.grids.tables.header import HEADER_SEARCH_ROWS, find_table
+from swinglab.grids.tables.header import INDEX_HEADINGS, find_table, guess_delimiter
+from swinglab.grids.tables.ids import plain_integer
 from swinglab.grids.tables.numbers import parse_number
 from swinglab.grids.tables.sheet import Row, Sheet
 from swinglab.grids.tables.table import Table
+from swinglab.grids.unread import Unread
 from swinglab.grids.wording import quoted
 from swinglab.support.errors import InputError
 
 # networkx.write_edgelist ends each row with the line's attributes, as Python would print them.
 _ATTRIBUTES = re.compile(r"\{(?:'[^\n]*)?\}[ \t]*$", re.MULTILINE)
+_ATTRIBUTE_NAME = re.compile(r"(?:\{|, )'([^']*)': ")
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")
 _TRAILING_COMMENT = re.compile(r"(?<=\S)[ \t]+#[ \t].*")
+_FIELDS = (*LINE_ENDS, "weight")
+# Before fewer lines, a first row would pass for their count too often.
+_FEWEST_COUNTED = 3
+
+
+class BareList(NamedTuple):
+    table: Table
+    notes: list[str]
+    left_out: list[Unread]
 
 
 def named_lines(sheet: Sheet) -> Table | None:
@@ -26,27 +39,56 @@ def named_lines(sheet: Sheet) -> Table | None:
     if table is not None:
         # `u v` or `i j` is no header where the nodes are letters, in a list or atop a matrix.
         letters = {name for name in map(table.heading, LINE_ENDS) if len(name) == 1}
-        is_square = len(table) == len(table.header) > LIST_COLUMNS and table.unread()
+        is_square = len(table) == len(table.header) > LIST_COLUMNS and table.unmatched()
         if letters and (is_square or any(letters.intersection(row.cells) for row in table.rows)):
             return None
     return table
 
 
-def guess_delimiter(sheet: Sheet) -> str:
-    """The first delimiter that splits most rows."""
-    for delimiter in sheet.delimiters:
-        head = list(islice(sheet.data_rows(delimiter), HEADER_SEARCH_ROWS))
-        if head and 2 * sum(len(row.cells) > 1 for row in head) >= len(head):
-            return delimiter
-    return sheet.delimiters[0]
-
-
-def unnamed_lines(sheet: Sheet) -> Table:
-    """Rows of two ids and perhaps a weight."""
+def unnamed_lines(sheet: Sheet) -> BareList:
+    """Rows of two ids and perhaps a weight, under no header or one that says nothing."""
+    left_out = []
     if isinstance(sheet.content, str):
+        names = _ATTRIBUTE_NAME.findall("".join(_ATTRIBUTES.findall(sheet.content)))
+        left_out = [Unread("line attribute", n) for n in dict.fromkeys(names) if n != "weight"]
         sheet = Sheet(sheet.label, _without_annotations(sheet.content))
     delimiter = guess_delimiter(sheet)
     rows = list(sheet.data_rows(delimiter))
+    notes = []
+    if is_indexed := bool(rows) and _is_indexed(rows[0].cells):
+        rows = [Row(number, cells[1:]) for number, cells in rows if cells[1:]]
+        notes.append("Did not use the first column, which numbers the rows.")
+    width = _width(sheet, rows)
+    top = next(at for at, row in enumerate(rows) if not _is_title(row, width))
+    titles, first, rest = rows[:top], rows[top], rows[top + 1 :]
+    shown = quoted(" ".join(first.cells))
+    columns = "from, to and weight" if width == LIST_COLUMNS else "from and to"
+    if is_indexed or _is_header(first.cells, rest):
+        notes.append(f"Read the columns headed {shown} as {columns}.")
+    elif _counts(first.cells, rest):
+        notes.append(
+            f"Read {shown} as the numbers of nodes and lines, and the rest as {columns}. "
+            "If it is a line, add a header."
+        )
+    else:
+        notes.append(f"Found no header; read {columns} from row {first.number} on.")
+        if delimiter == "," and _could_be_from_pandas(first.cells, rest):
+            notes.append(f"Read {shown} as a line. If pandas wrote it as a header, delete it.")
+        rest = rows[top:]
+    positions = {field: position for position, field in enumerate(_FIELDS)}
+    table = Table(
+        sheet.label,
+        _FIELDS,
+        rest,
+        LINE_FIELDS,
+        positions=positions,
+        delimiter=delimiter,
+        titles=titles,
+    )
+    return BareList(table, notes, left_out)
+
+
+def _width(sheet: Sheet, rows: Sequence[Row]) -> int:
     widths = Counter(len(row.cells) for row in rows)
     width = widths.most_common(1)[0][0] if rows else 0
     if not 2 <= width <= LIST_COLUMNS:
@@ -55,16 +97,7 @@ def unnamed_lines(sheet: Sheet) -> Table:
             f"{sheet.label} is neither a list of lines nor a square matrix.{start} Give a row per "
             "line with the ids of its two ends, under a header such as from,to,weight."
         )
-    titles = next(at for at, row in enumerate(rows) if not _is_title(row, width))
-    fields = [*LINE_ENDS, "weight"]
-    return Table(
-        sheet.label,
-        fields,
-        rows[titles:],
-        LINE_FIELDS,
-        positions={field: position for position, field in enumerate(fields)},
-        delimiter=delimiter,
-    )
+    return width
 
 
 def _without_annotations(text: str) -> str:
@@ -82,3 +115,41 @@ def _is_title(row: Row, width: int) -> bool:
     if size == LIST_COLUMNS != width:
         return parse_number(row.cells[-1]) is None
     return not 2 <= size <= LIST_COLUMNS
+
+
+def _ends(rows: Sequence[Row]) -> set[str]:
+    return {plain_integer(cell) for row in rows for cell in row.cells[:2]}
+
+
+def _is_indexed(cells: list[str]) -> bool:
+    """Such as `,0,1` from pandas, or `"","V1","V2"` from R."""
+    if len(cells) < LIST_COLUMNS or cells[0] not in ("", *INDEX_HEADINGS):
+        return False
+    return is_made_up(cells[1:]) or (not cells[0] and len(cells) == LIST_COLUMNS)
+
+
+def _is_header(cells: list[str], rest: Sequence[Row]) -> bool:
+    """Made-up headings, or two words above numbered nodes. Neither recurs as a node."""
+    ends = _ends(rest)
+    if not ends or ends.intersection(cells[:2]):
+        return False
+    if not all(map(str.isdecimal, ends)):
+        return is_made_up(cells)
+    return all(cell[:1].isalpha() for cell in cells) and (len(cells) == 2 or is_made_up(cells))
+
+
+def _could_be_from_pandas(cells: list[str], rest: Sequence[Row]) -> bool:
+    return cells[0] == "0" and is_made_up(cells) and "0" not in _ends(rest)
+
+
+def _counts(cells: list[str], rest: Sequence[Row]) -> bool:
+    """Whether the cells are `nodes lines`, or `nodes nodes lines`, of the rows below."""
+    if len(rest) < _FEWEST_COUNTED or not all(c.isdecimal() and len(c) < 10 for c in cells):
+        return False
+    *sizes, lines = map(int, cells)
+    pairs = {frozenset(row.cells[:2]) for row in rest}
+    if len(set(sizes)) > 1 or lines not in (len(rest), len(pairs)):
+        return False
+    ends = _ends(rest)
+    highest = max((int(end) for end in ends if end.isdecimal() and len(end) < 10), default=-1)
+    return sizes[0] in (len(ends), highest + ("0" in ends))

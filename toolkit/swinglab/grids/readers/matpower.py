@@ -2,38 +2,131 @@
 
 import re
 
+import numpy as np
+
 from swinglab.grids.draft import Draft
-from swinglab.grids.readers.power_flow import draft_from_case, parse_case
+from swinglab.grids.readers.case import FIXED_COLUMNS_NOTE, Case, Record, parse_case
+from swinglab.grids.readers.power_flow import draft_from_case
+from swinglab.grids.tables.numbers import parse_number
+from swinglab.grids.unread import Parts, Unread, sounds_like_power
+from swinglab.grids.wording import counted
 from swinglab.support.errors import InputError
 
+# The tables that are read, with the number of columns that the format gives them.
+_WIDTHS = {"bus": 13, "gen": 21, "branch": 13, "dcline": 17, "switch": 7}
+CASE_FIELDS = ("version", "baseMVA", *_WIDTHS)
+
+_COMMENT = re.compile(
+    r"^[ \t]*%\{[ \t]*\n(?s:.*?)^[ \t]*%\}[ \t]*$|('[^'\n]*')|[%#].*", re.MULTILINE
+)
+_FIELD = re.compile(
+    r"\bmpc\.(?P<name>[\w.]+)[ \t]*=(?!=)[ \t]*"
+    r"(?P<value>\[[^\]]*\]|\{(?:'[^'\n]*'|[^}])*+\}|[^;\n]*)(?P<tail>[^;,\n]*);?"
+)
 # powerio applies the stock conversions from kW and Ω, but none at all if it meets a statement it
 # does not know. These change only what swinglab never reads, so they can go.
 _IRRELEVANT = re.compile(
-    r"^[ \t]*mpc\.(gencost\([^=\n]*|(bus|gen)\(\s*[\w:]+\s*,\s*(QD|QG|[PQV]M(IN|AX))\s*\)\s*)"
-    r"=[^;\n]*;[ \t]*(%.*)?$",
+    rf"^[ \t]*mpc\.((?!({'|'.join(CASE_FIELDS)})\b)[\w.]+[({{][^=\n]*"
+    r"|(bus|gen)\(\s*[\w:]+\s*,\s*(QD|QG|[PQV]M(IN|AX))\s*\)\s*)=[^;\n]*;[ \t]*$",
     re.MULTILINE,
 )
 # Some cases list apparent power and end by multiplying it with a power factor.
 _POWER_FACTOR = re.compile(
     r"^pf = (?P<factor>0?\.\d+);\s*mpc\.bus\(:, PD\) = mpc\.bus\(:, PD\) \* pf;\s*\Z", re.MULTILINE
 )
-# powerio passes over a call such as `mpc = scale_load(2, mpc)` without a word.
-_REBUILT = re.compile(r"^[ \t]*mpc[ \t]*=(?![ \t]*struct\b)", re.MULTILINE)
+# powerio passes over these without a word: `mpc = scale_load(2, mpc)`, `mpc.switch(1, 5) = 0`.
+_REBUILT = re.compile(
+    r"(^|[;,])[ \t]*(mpc[ \t]*=(?![ \t]*struct\b)|mpc\.(switch|baseMVA)?\("
+    r"|\[[^\]\n]*\bmpc\b[^\]\n]*\][ \t]*=)",
+    re.MULTILINE,
+)
 
 
 def read_matpower(text: str, source: str) -> Draft:
+    text = _COMMENT.sub(lambda match: match[1] or "", text)
+    fields = Parts(_fields(text, source), _describe)
+    tables = {name: fields.take(name) for name in CASE_FIELDS if name in fields}
+    text = _FIELD.sub(lambda field: field[0] if field["name"] in tables else "", text)
     text = _IRRELEVANT.sub("", text)
     power_factor = _POWER_FACTOR.search(text)
     case = parse_case(_POWER_FACTOR.sub("", text), source, "matpower", "a MATPOWER case")
     if _REBUILT.search(text) or any("ASSIGNMENT" in item.code for item in case.diagnostics):
-        raise InputError(
-            f"{source} changes its tables with MATLAB statements, which swinglab does not run, "
-            "so its numbers could be in the wrong unit. In MATPOWER, write the plain tables with "
-            "savecase('plain.m', loadcase(...)) and load that."
-        )
+        raise _is_a_program(source)
     if re.search(r"^[ \t]*mpc\.(bus|branch|gen)\(", text, re.MULTILINE):
         case.notes.append("Applied the unit conversions at the end of the case file.")
     if power_factor:
         for load in case.loads:
             load["p"] *= float(power_factor["factor"])
+    for link in case.hvdc:  # the column PT holds a result, if anything
+        link["pt"] = link["pf"] - link["loss0"] - link["loss1"] * link["pf"]
+    case.switches = [_switch(row, source) for row in _rows(tables.get("switch", ""))]
+    _choose_reference(case)
+    case.notes.append(FIXED_COLUMNS_NOTE)
+    case.origin.append(fields)
+    for name, width in _WIDTHS.items():
+        first_row = next(iter(_rows(tables.get(name, "")[:10_000])), [])
+        if len(first_row) > width:
+            size = f"from column {width + 1} to {len(first_row)}"
+            case.left_out.append(Unread("table end", f"mpc.{name}", size))
     return draft_from_case(case)
+
+
+def _is_a_program(source: str) -> InputError:
+    return InputError(
+        f"{source} changes its tables with MATLAB statements, which swinglab does not run, "
+        "so its numbers could be wrong. In MATPOWER, write the plain tables with "
+        "savecase('plain.m', loadcase(...)) and load that."
+    )
+
+
+def _fields(text: str, source: str) -> dict[str, str]:
+    """Each field's value as text. powerio would take the first of two, and ignore a `* 2`."""
+    fields: dict[str, str] = {}
+    for field in _FIELD.finditer(text):
+        name, value = field["name"], field["value"]
+        is_plain = name not in fields and not field["tail"].strip() and "mpc" not in value
+        if name in CASE_FIELDS and not is_plain:
+            raise _is_a_program(source)
+        fields[name] = value
+    return fields
+
+
+def _rows(matrix: str) -> list[list[str]]:
+    joined = re.sub(r"\.\.\..*\n", " ", matrix).strip("[]{}").replace(",", " ")
+    return [row.split() for row in re.split(r"[;\n]", joined) if row.strip()]
+
+
+def _describe(name: str, value: str) -> Unread | None:
+    if not value.startswith(("[", "{")):
+        return Unread("field", f"mpc.{name}")
+    if not (rows := _rows(value)):
+        return None
+    size = counted(len(rows), "row")
+    if name == "storage":  # PowerModels' table, whose second column is the power drawn
+        drawn = np.array([parse_number("".join(row[1:2])) for row in rows], dtype=float)
+        return Unread("field", f"mpc.{name}", size, mw=drawn)
+    return Unread("field", f"mpc.{name}", size, seems_power=sounds_like_power(name))
+
+
+def _switch(row: list[str], source: str) -> Record:
+    """PowerModels' table: two buses, P, Q, the state, a rating and the status."""
+    try:
+        start, end, _, _, state, *rest = map(float, row)
+        is_closed = state != 0 and rest[1:2] != [0]
+        return {"from_id": int(start), "to_id": int(end), "closed": is_closed}
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{source} has the row '{' '.join(row)[:80]}' in mpc.switch. Give the numbers f_bus, "
+            "t_bus, psw, qsw, state, thermal_rating and status."
+        ) from None
+
+
+def _choose_reference(case: Case) -> None:
+    """As in MATPOWER, the first PV bus stands in if no reference bus has a unit in service."""
+    running = {unit["bus"] for unit in case.generators if unit["in_service"]}
+    buses = [bus for bus in case.buses if bus["id"] in running and bus["kind"] in ("REF", "PV")]
+    if buses and all(bus["kind"] == "PV" for bus in buses):
+        buses[0]["kind"] = "REF"
+        case.notes.append(
+            f"No reference bus has a generator in service, so bus {buses[0]['id']} is the slack."
+        )

@@ -1,5 +1,6 @@
 """Adjacency matrices, as text or numpy arrays. Only their non-zero entries are kept."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
@@ -16,6 +17,7 @@ from swinglab.grids.tables.ids import NodeIndex, loose_id, plain_integer, requir
 from swinglab.grids.tables.numbers import parse_number
 from swinglab.grids.tables.sheet import Row, Sheet, as_text
 from swinglab.grids.tables.table import Table
+from swinglab.grids.unread import Unread
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
 
@@ -37,8 +39,8 @@ def read_npy(file: Path) -> Draft:
     return read_array(matrix, str(file))
 
 
-def read_array(array: Any, source: str, ids: list[str] | None = None) -> Draft:
-    """A dense or sparse array, or nested lists."""
+def read_array(array: Any, source: str, ids: list[str] | None = None, first_id: int = 0) -> Draft:
+    """A dense or sparse array, or nested lists. Without `ids`, the nodes count from `first_id`."""
     try:
         matrix: Any = array if issparse(array) else np.asarray(array)
         if matrix.dtype == object:
@@ -60,7 +62,10 @@ def read_array(array: Any, source: str, ids: list[str] | None = None) -> Draft:
     entries = np.column_stack(matrix.nonzero()).astype(np.intp)
     values = np.array(matrix[tuple(entries.T)] if len(entries) else [], dtype=np.float64)
     return _draft(
-        source, _numbered(size) if ids is None else _distinct(source, ids), entries, values
+        source,
+        _numbered(size, first_id) if ids is None else _distinct(source, ids),
+        entries,
+        values,
     )
 
 
@@ -80,21 +85,36 @@ def read_matrix(sheet: Sheet, delimiter: str) -> Draft | None:
         ids = [plain_integer(as_text(cell)) for cell in cells]
         rows = islice(sheet.data_rows(delimiter), top + 1, None)
         beside = {loose_id(as_text(row[0])) for row in below}
+        if is_made_up(ids[1:]) and all(map(str.isdecimal, beside)):  # R has V1 above row 1
+            ids = [re.sub(r"\D", "", node) for node in ids]
         is_labelled = len(beside) == len(below) and beside <= set(map(loose_id, ids[1:]))
+        if is_made_up(cells[1:]) and size <= LIST_COLUMNS + 1:  # or a short list with its index
+            is_labelled &= all(_is_hollow(row, ids) for row in below)
+        draft = None
         if count - top == size > 2 and not _numeric(cells[:1]) and is_labelled:
-            return _from_rows(sheet, delimiter, ids[1:], rows, first_column=1)
-        if count - top == size + 1 > 3 and _is_heading(ids) and _is_matrix(below, size):
-            return _from_rows(sheet, delimiter, ids, rows)
-        if count - top == size and _is_matrix(head[top:], size):
+            draft = _from_rows(sheet, delimiter, ids[1:], rows, first_column=1)
+        elif count - top == size + 1 > 3 and _is_heading(cells) and _is_matrix(below, size):
+            draft = _from_rows(sheet, delimiter, [plain_integer(as_text(c)) for c in cells], rows)
+        elif count - top == size and _is_matrix(head[top:], size):
             rows = islice(sheet.data_rows(delimiter), top, None)
-            return _from_rows(sheet, delimiter, _numbered(size), rows)
+            draft = _from_rows(sheet, delimiter, _numbered(size), rows)
+        if draft is not None:
+            draft.left_out += [Unread("title", " ".join(title)) for title in head[:top]]
+            return draft
         if size > 1 and _numeric(cells):
             break
     return None
 
 
-def _numbered(size: int) -> list[str]:
-    return [str(number) for number in range(size)]
+def is_made_up(headings: Sequence[str]) -> bool:
+    """Whether these are what pandas (0, 1) or R (V1, V2) put above columns without names."""
+    plain = [re.sub(r"^(V|X|Var|Column|col_?)(?=\d)", "", heading) for heading in headings]
+    counted_from = (0,) if plain == list(headings) else (0, 1)
+    return any(plain == _numbered(len(plain), first) for first in counted_from)
+
+
+def _numbered(size: int, first: int = 0) -> list[str]:
+    return [str(number) for number in range(first, first + size)]
 
 
 def _numeric(cells: Iterable[str]) -> bool:
@@ -104,7 +124,13 @@ def _numeric(cells: Iterable[str]) -> bool:
 def _is_heading(cells: list[str]) -> bool:
     """Names, or numbers that count the columns: other numbers are the entries of a row."""
     counting = _numbered(len(cells) + 1)
-    return not _numeric(cells) or cells in (counting[:-1], counting[1:])
+    return not _numeric(cells) or list(map(plain_integer, cells)) in (counting[:-1], counting[1:])
+
+
+def _is_hollow(row: list[str], heading: list[str]) -> bool:
+    """Whether a labelled row has nothing in its own column."""
+    own = (cell for cell, node in zip(row[1:], heading[1:], strict=False) if node == row[0])
+    return not any(map(parse_number, own))
 
 
 def _is_matrix(rows: Sequence[list[str]], size: int) -> bool:
@@ -180,7 +206,7 @@ def _draft(source: str, ids: list[str], entries: Indices, values: Floats) -> Dra
                 "Make both the same, or give one triangle only."
             )
         entries, values = entries[start <= end], values[start <= end]
-    draft = Draft(source, ids, entries, line_values={"weight": values})
+    draft = Draft(source, ids, entries, [], line_values={"weight": values})
     if ids:
         draft.notes.append(f"Read an adjacency matrix of the nodes '{ids[0]}' to '{ids[-1]}'.")
     return draft

@@ -1,41 +1,64 @@
-"""pandapower's JSON. powerio reads most of it; what it leaves out of the topology is added here."""
+"""pandapower's JSON. powerio reads most of it; what it leaves out is added here."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 from swinglab.grids.draft import Draft
-from swinglab.grids.readers.power_flow import Case, Record, draft_from_case, parse_case
+from swinglab.grids.readers.case import Case, Record, parse_case
+from swinglab.grids.readers.pandapower_tables import Frame, Net
+from swinglab.grids.readers.power_flow import draft_from_case
+from swinglab.grids.wording import counted
 from swinglab.support.errors import InputError
 
+_FOR_POWERIO = {
+    "bus": "vn_kv in_service",
+    "line": "from_bus to_bus length_km r_ohm_per_km x_ohm_per_km max_i_ka parallel in_service",
+    "trafo": "hv_bus lv_bus sn_mva vn_hv_kv vn_lv_kv vk_percent vkr_percent parallel in_service",
+    "load": "bus p_mw scaling in_service",
+    "gen": "bus p_mw scaling in_service",
+    "sgen": "bus p_mw scaling in_service",
+    "shunt": "bus p_mw vn_kv step in_service",
+}
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _SIDES = ("hv", "mv", "lv")
-_LEFT_OUT = ("ward", "xward", "motor", "asymmetric_load", "asymmetric_sgen", "tcsc", "vsc")
+_PHASES = "p_a_mw p_b_mw p_c_mw"
+# For each further kind of consumer: its noun, its columns, and its MW before scaling.
+_CONSUMERS: dict[str, tuple[str, str, Callable[[Record], float]]] = {
+    "storage": ("storage unit", "p_mw", lambda unit: unit["p_mw"]),
+    "ward": ("ward", "ps_mw pz_mw", lambda unit: unit["ps_mw"] + unit["pz_mw"]),
+    "xward": ("extended ward", "ps_mw pz_mw", lambda unit: unit["ps_mw"] + unit["pz_mw"]),
+    "motor": (
+        "motor",
+        "pn_mech_mw loading_percent efficiency_percent",
+        lambda unit: unit["pn_mech_mw"] * unit["loading_percent"] / unit["efficiency_percent"],
+    ),
+    "asymmetric_load": ("asymmetric load", _PHASES, lambda unit: _three_phases(unit)),
+    "asymmetric_sgen": ("asymmetric generator", _PHASES, lambda unit: -_three_phases(unit)),
+}
+_FAULTS = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
 
 def read_pandapower(text: str, source: str) -> Draft:
     try:
-        document = json.loads(text)
-        net = document["_object"]
-        opened = _open_switches(net)
-        case = parse_case(json.dumps(document), source, "pandapower-json", "pandapower JSON")
+        net = Net(text)
+        switches = list(net.table("switch", "bus element et closed").values())
+        opened = _open_switches(switches)
+        case = parse_case(
+            _for_powerio(source, net, opened), source, "pandapower-json", "pandapower JSON"
+        )
         _describe_buses(case, net)
-        _add_connections(case, net, opened["trafo3w"])
-        if left_out := [name for name in _LEFT_OUT if _records(net, name)]:
-            case.notes.append(f"Left out the tables {', '.join(left_out)}.")
+        _add_connections(case, net, switches, opened["trafo3w"])
+        _add_power(case, net)
     except InputError:
         raise
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
+    except _FAULTS as error:
         reason = str(error) if isinstance(error, json.JSONDecodeError) else "its layout differs"
         raise InputError(
-            f"Cannot read {source} as pandapower JSON: {reason}. Write it with pandapower.to_json."
+            f"Cannot read {source} as pandapower JSON: {reason}. Write it with pandapower.to_json. "
+            "Save any other JSON grid as CSV tables or GraphML."
         ) from error
+    case.origin.append(net)
     return draft_from_case(case)
 
 
@@ -44,51 +67,97 @@ def _powerio_id(bus: float) -> int:
     return int(bus) + 1
 
 
-def _records(net: Record, name: str) -> dict[int, Record]:
-    if name not in net:
-        return {}
-    frame = json.loads(net[name]["_object"])
-    rows = zip(frame["index"], frame["data"], strict=True)
-    return {index: dict(zip(frame["columns"], row, strict=True)) for index, row in rows}
-
-
-def _open_switches(net: Record) -> dict[str, set[tuple[int, int]]]:
-    """Take switched-off lines and transformers out of service. Returns (element, bus) by table."""
+def _open_switches(switches: list[Record]) -> dict[str, set[tuple[int, int]]]:
+    """(element, bus) by table."""
     opened: dict[str, set[tuple[int, int]]] = {name: set() for name in _SWITCHED_TABLES.values()}
-    for switch in _records(net, "switch").values():
+    for switch in switches:
         if not switch["closed"] and switch["et"] in _SWITCHED_TABLES:
             opened[_SWITCHED_TABLES[switch["et"]]].add((switch["element"], switch["bus"]))
-    for name in ("line", "trafo"):
-        if elements := {element for element, _ in opened[name]}:
-            frame = json.loads(net[name]["_object"])
-            column = frame["columns"].index("in_service")
-            for index, row in zip(frame["index"], frame["data"], strict=True):
-                row[column] = row[column] and index not in elements
-            net[name]["_object"] = json.dumps(frame)
     return opened
 
 
-def _describe_buses(case: Case, net: Record) -> None:
+def _for_powerio(source: str, net: Net, opened: dict[str, set[tuple[int, int]]]) -> str:
+    """The network in today's layout, with switched-off lines and transformers out of service."""
+    content: Record = {"sn_mva": net.setting("sn_mva", 1.0)}
+    for name, columns in _FOR_POWERIO.items():
+        rows = net.table(name, columns)
+        for element, _ in opened.get(name, ()):
+            rows.get(element, {})["in_service"] = False
+        if "p_mw" in columns and any("p_mw" not in row for row in rows.values()):
+            raise InputError(f"{source} has a {name} without p_mw. Give each a number.")
+        content[name] = _split_frame(rows)
+    return json.dumps(
+        {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": content}
+    )
+
+
+def _split_frame(rows: Frame) -> Record:
+    columns = list(dict.fromkeys(key for row in rows.values() for key in row))
+    data = [[row.get(key) for key in columns] for row in rows.values()]
+    table = json.dumps({"columns": columns, "index": list(rows), "data": data})
+    return {
+        "_module": "pandas.core.frame",
+        "_class": "DataFrame",
+        "_object": table,
+        "orient": "split",
+    }
+
+
+def _describe_buses(case: Case, net: Net) -> None:
     by_id = {bus["id"]: bus for bus in case.buses}
-    older_places = _records(net, "bus_geodata")
-    for index, record in _records(net, "bus").items():
+    older_places = net.table("bus_geodata", "x y")
+    for index, record in net.table("bus", "name geo").items():
         bus = by_id[_powerio_id(index)]
         bus["label"], bus["name"] = index, record.get("name")
         geo: Any = record.get("geo")
         if geo := json.loads(geo) if isinstance(geo, str) else geo:
             bus["lon"], bus["lat"] = map(float, geo["coordinates"][:2])
         elif index in older_places:
-            bus["lon"], bus["lat"] = older_places[index]["x"], older_places[index]["y"]
+            bus["lon"], bus["lat"] = older_places[index].get("x"), older_places[index].get("y")
 
 
-def _add_connections(case: Case, net: Record, opened: set[tuple[int, int]]) -> None:
+def _three_phases(unit: Record) -> float:
+    return sum(unit[phase] for phase in _PHASES.split())
+
+
+def _add_power(case: Case, net: Net) -> None:
+    for name, (noun, columns, power) in _CONSUMERS.items():
+        units = net.table(name, f"bus scaling in_service {columns}").values()
+        loads = [
+            {
+                "bus": _powerio_id(unit["bus"]),
+                "p": power(unit) * unit.get("scaling", 1),
+                "in_service": unit["in_service"],
+            }
+            for unit in units
+        ]
+        case.add_loads(noun, loads)
+    links = net.table("dcline", "from_bus to_bus p_mw loss_percent loss_mw in_service")
+    for link in links.values():
+        sent = abs(link["p_mw"])
+        ends = [_powerio_id(link["from_bus"]), _powerio_id(link["to_bus"])]
+        start, end = ends if link["p_mw"] > 0 else ends[::-1]
+        received = sent * (1 - link["loss_percent"] / 100) - link["loss_mw"]
+        case.hvdc.append(
+            {"from": start, "to": end, "pf": sent, "pt": received, "in_service": link["in_service"]}
+        )
+    grids = list(net.table("ext_grid", "bus in_service").values())
+    if idle := sum(not unit["in_service"] for unit in grids):
+        case.notes.append(f"Dropped {counted(idle, 'external grid')} out of service.")
+    slack = grids + [unit for unit in net.table("gen", "slack").values() if unit.get("slack")]
+    case.slack_buses = [_powerio_id(unit["bus"]) for unit in slack if unit["in_service"]]
+
+
+def _add_connections(
+    case: Case, net: Net, switches: list[Record], opened: set[tuple[int, int]]
+) -> None:
     case.switches = [
         {
             "from_id": _powerio_id(s["bus"]),
             "to_id": _powerio_id(s["element"]),
             "closed": s["closed"],
         }
-        for s in _records(net, "switch").values()
+        for s in switches
         if s["et"] == "b"
     ]
     case.branches += [
@@ -99,9 +168,10 @@ def _add_connections(case: Case, net: Record, opened: set[tuple[int, int]]) -> N
             "rate_a": record["sn_mva"],
             "in_service": record["in_service"],
         }
-        for record in _records(net, "impedance").values()
+        for record in net.table("impedance", "from_bus to_bus xft_pu sn_mva in_service").values()
     ]
-    for index, record in _records(net, "trafo3w").items():
+    columns = " ".join(f"{side}_bus sn_{side}_mva vk_{side}_percent" for side in _SIDES)
+    for index, record in net.table("trafo3w", f"{columns} in_service").items():
         buses = [record[f"{side}_bus"] for side in _SIDES]
         ratings = [record[f"sn_{side}_mva"] for side in _SIDES]
         # Each short-circuit voltage lies between a side and the next, at the smaller rating.

@@ -1,41 +1,60 @@
 """Choose the reader for a file or folder."""
 
+import re
 from pathlib import Path
 
 from swinglab.grids.draft import Draft
 from swinglab.grids.native import add_description
+from swinglab.grids.readers.foreign import refuse_foreign
+from swinglab.grids.readers.gml import read_gml
+from swinglab.grids.readers.graphml import read_graphml
+from swinglab.grids.readers.mat_files import read_mat
 from swinglab.grids.readers.matpower import read_matpower
 from swinglab.grids.readers.matrix import NPY_SIGNATURE, read_npy
+from swinglab.grids.readers.matrix_market import read_matrix_market
+from swinglab.grids.readers.neighbours import neighbours
+from swinglab.grids.readers.pajek import read_pajek
 from swinglab.grids.readers.pandapower import read_pandapower
-from swinglab.grids.readers.power_flow import read_psse
+from swinglab.grids.readers.psse import read_psse
 from swinglab.grids.readers.pypsa import read_pypsa
-from swinglab.grids.readers.pypsa_tables import is_pypsa_folder
-from swinglab.grids.readers.table_files import TABLE_SUFFIXES, read_table_file, read_table_folder
-from swinglab.grids.tables.workbook import starts_with
-from swinglab.support.errors import InputError
+from swinglab.grids.readers.pypsa_netcdf import network_in_netcdf
+from swinglab.grids.readers.pypsa_tables import is_pypsa_folder, network_in_folder
+from swinglab.grids.readers.table_files import read_table_file, read_table_folder
+from swinglab.grids.readers.ucte import read_ucte
+from swinglab.grids.tables.workbook import TABLE_SUFFIXES, is_workbook, starts_with
+from swinglab.support.progress import muted
 from swinglab.support.text import read_text, require_file
 
 _KINDS = {
-    "Tables, edge lists and matrices": (*TABLE_SUFFIXES, ".edges", ".edgelist", ".npy"),
-    "GraphML and GML": (".graphml", ".xml", ".gml"),
-    "MATPOWER, PSS/E and pandapower": (".m", ".raw", ".json"),
+    "Tables and edge lists": (*TABLE_SUFFIXES, ".edges", ".edgelist"),
+    "Matrices": (".npy", ".mtx", ".mat"),
+    "GraphML, GML and Pajek": (".graphml", ".xml", ".gml", ".net"),
+    "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (".m", ".mat", ".raw", ".json", ".nc", ".uct"),
 }
+_ALL = tuple(dict.fromkeys(sum(_KINDS.values(), ())))
 FILE_FILTERS = tuple(
     f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
-    for kind, suffixes in {"Grids": sum(_KINDS.values(), ()), **_KINDS, "All files": ("",)}.items()
+    for kind, suffixes in {"Grids": _ALL, **_KINDS, "All files": ("",)}.items()
 )
 """For a file dialog. Choosing one of a folder's tables opens the whole folder."""
 
-_CURES = {
-    ".nc": "is a result file. Give it to `swinglab plot` or `swinglab export`",
-    ".mat": "is a MATLAB data file. Save the case as text, with savecase('case.m', mpc)",
-    ".npz": "is an archive of arrays. Save the matrix with numpy.save, or list its lines",
-    ".mtx": "is a Matrix Market file. List its lines under the header from,to,weight",
-    **dict.fromkeys(
-        (".p", ".pkl", ".pickle", ".gpickle"),
-        "is a pickle, which could run any code. Save the grid as CSV, GraphML or JSON",
-    ),
-    **dict.fromkeys((".zip", ".gz", ".bz2", ".xz", ".7z"), "is an archive. Unpack it first"),
+_BY_SUFFIX = {
+    ".m": read_matpower,
+    ".raw": read_psse,
+    ".json": read_pandapower,
+    ".uct": read_ucte,
+    ".ucte": read_ucte,
+    ".graphml": read_graphml,
+    ".xml": read_graphml,
+    ".gml": read_gml,
+    ".mtx": read_matrix_market,
+}
+# These come under any suffix, and would pass for an edge list or for GML.
+_BY_START = {
+    r"<\?xml|<graphml": read_graphml,
+    r"%%?matrixmarket": read_matrix_market,
+    r"(%[^\n]*\n\s*)*\*(network|vertices)\s": read_pajek,
+    r"##C \d{4}\.": read_ucte,
 }
 _FOLDER_MEMBERS = ("nodes.csv", "lines.csv")
 _PYPSA_MEMBERS = ("buses", "lines", "transformers", "generators", "loads", "network", "snapshots")
@@ -53,22 +72,30 @@ def whole_source(path: Path) -> Path:
 
 
 def read_path(path: Path) -> Draft:
-    if path.is_dir():
-        if not (path / "nodes.csv").exists() and is_pypsa_folder(path):
-            return read_pypsa(path)
-        return add_description(read_table_folder(path), path)
-    suffix = path.suffix.lower()
-    if suffix in _CURES:
-        raise InputError(f"{path} {_CURES[suffix]}.")
-    if suffix in (".graphml", ".xml", ".gml"):
-        from swinglab.grids.readers.graph_files import read_gml, read_graphml
+    refuse_foreign(path)
+    draft = _read_folder(path) if path.is_dir() else _read_file(require_file(path))
+    draft.origin.append(neighbours(path, draft.files))
+    return draft
 
-        text = read_text(path)
-        is_xml = suffix != ".gml" or text.lstrip().startswith("<")
-        return (read_graphml if is_xml else read_gml)(text, str(path))
-    cases = {".m": read_matpower, ".raw": read_psse, ".json": read_pandapower}
-    if suffix in cases:
-        return cases[suffix](read_text(path), str(path))
-    if suffix == ".npy" or starts_with(path, NPY_SIGNATURE):
-        return read_npy(require_file(path))
-    return read_table_file(path)
+
+def _read_folder(folder: Path) -> Draft:
+    if not (folder / "nodes.csv").exists() and is_pypsa_folder(folder):
+        return read_pypsa(network_in_folder(folder))
+    return add_description(read_table_folder(folder), folder)
+
+
+def _read_file(file: Path) -> Draft:
+    suffix = file.suffix.lower()
+    if suffix == ".nc":
+        return read_pypsa(network_in_netcdf(file))
+    if suffix == ".mat":
+        return read_mat(file)
+    if suffix == ".npy" or starts_with(file, NPY_SIGNATURE):
+        return read_npy(file)
+    if is_workbook(file):
+        return read_table_file(file)
+    with muted():  # any doubt about the encoding is told once, below
+        start = read_text(file).lstrip()[:100_000]
+    by_start = (read for sign, read in _BY_START.items() if re.match(sign, start, re.IGNORECASE))
+    reader = next(by_start, None) or _BY_SUFFIX.get(suffix)
+    return reader(read_text(file), str(file)) if reader else read_table_file(file)

@@ -1,18 +1,18 @@
-"""PyPSA's CSV folders."""
+"""PyPSA networks: their buses and branches."""
 
+import math
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 
-from swinglab.grids.draft import Draft, sum_by_node, susceptances
-from swinglab.grids.readers.pypsa_tables import read_component, set_points
+from swinglab.grids.draft import Draft, susceptances
+from swinglab.grids.readers.pypsa_power import add_power, built
+from swinglab.grids.readers.pypsa_tables import Network
 from swinglab.grids.tables.ids import NodeIndex, unique_ids
-from swinglab.grids.tables.table import Table
-from swinglab.grids.wording import counted
-from swinglab.support.arrays import Floats, Indices
+from swinglab.grids.tables.table import NO_VALUE, Table
+from swinglab.support.arrays import Floats
 
-# Ω/km of PyPSA's standard transmission lines, which a folder names but does not describe.
+# Ω/km of PyPSA's standard transmission lines, which a network names but does not describe.
 _STANDARD_REACTANCES = {
     "Al/St 240/40 2-bundle 220.0": 0.301,
     "Al/St 240/40 3-bundle 300.0": 0.265,
@@ -21,37 +21,53 @@ _STANDARD_REACTANCES = {
     "Al/St 560/50 4-bundle 750.0": 0.276,
     "HTLS 4-bundle 380.0": 0.26,
 }
-# Set points this close to the demand are a whole dispatch, and the rest is losses or slack.
-_DISPATCH_TOLERANCE = 0.2
+# The short-circuit voltage and its real part, in %, of its standard transformers.
+_STANDARD_TRANSFORMERS = {
+    "0.25 MVA 10/0.4 kV": (4, 1.2),
+    "0.25 MVA 20/0.4 kV": (6, 1.44),
+    "0.4 MVA 10/0.4 kV": (4, 1.325),
+    "0.4 MVA 20/0.4 kV": (6, 1.425),
+    "0.63 MVA 10/0.4 kV": (4, 1.0794),
+    "0.63 MVA 20/0.4 kV": (6, 1.206),
+    "25 MVA 110/10 kV": (10.04, 0.276),
+    "25 MVA 110/20 kV": (11.2, 0.282),
+    "40 MVA 110/10 kV": (10.04, 0.295),
+    "40 MVA 110/20 kV": (11.2, 0.302),
+    "63 MVA 110/10 kV": (10.04, 0.31),
+    "63 MVA 110/20 kV": (11.2, 0.322),
+    "100 MVA 220/110 kV": (12, 0.26),
+    "160 MVA 380/110 kV": (12.2, 0.25),
+}
 
 
 def read_pypsa(
-    folder: Path, *, merge_transformers: bool = False, without_carriers: Collection[str] = ()
+    network: Network, *, merge_transformers: bool = False, without_carriers: Collection[str] = ()
 ) -> Draft:
-    buses = read_component(folder, "buses", "name")
-    lines = read_component(folder, "lines", "bus0", "bus1")
-    transformers = read_component(folder, "transformers", "bus0", "bus1")
+    buses = network.component("buses", "name")
+    lines = network.component("lines", "bus0", "bus1")
+    transformers = network.component("transformers", "bus0", "bus1")
+    for branches in (lines, transformers):
+        branches.texts("name", required=False)  # names only tell the branches apart
     ids = unique_ids(buses, "name")
     index = NodeIndex(ids, buses.label)
     line_ends, transformer_ends = (
         np.column_stack([index.positions(table, end) for end in ("bus0", "bus1")])
         for table in (lines, transformers)
     )
-    draft = Draft(str(folder), ids, np.vstack([line_ends, transformer_ends]))
-    voltage = buses.numbers("v_nom", empty=1.0)[line_ends[:, 0]]
-    transformer_rating = transformers.numbers_if_any("s_nom")
+    ends = np.vstack([line_ends, transformer_ends])
+    draft = Draft(network.source, ids, ends, [network], files=list(network.files))
+    kilovolts = buses.numbers("v_nom", empty=1.0)
+    line_susceptance = (
+        susceptances(_line_reactances(network, lines)) * kilovolts[line_ends[:, 0]] ** 2
+    )
+    transformer_rating, transformer_susceptance = _transformer_values(network, transformers)
     draft.line_values = {
-        "rating": np.concatenate([lines.numbers_if_any("s_nom"), transformer_rating]),
-        "susceptance": np.concatenate(
-            [
-                susceptances(_line_reactances(folder, lines)) * voltage**2,
-                susceptances(transformers.numbers_if_any("x")) * transformer_rating,
-            ]
-        ),
+        "rating": np.concatenate([built(lines, "s_nom"), transformer_rating]),
+        "susceptance": np.concatenate([line_susceptance, transformer_susceptance]),
     }
     draft.drop_idle_lines(np.concatenate([lines.flags("active"), transformers.flags("active")]))
 
-    lon, lat = (buses.numbers(axis, empty=0.0, nan_ok=True) for axis in "xy")
+    lon, lat = (buses.numbers(axis, empty=0.0, gaps=NO_VALUE) for axis in "xy")
     placed = (lon != 0) | (lat != 0)  # PyPSA puts a bus without a position at 0, 0
     if placed.any():
         draft.node_values |= {"lon": np.where(placed, lon, np.nan)}
@@ -59,60 +75,48 @@ def read_pypsa(
     carriers = np.array([name.lower() for name in buses.texts("carrier", required=False)], str)
     has_line = np.isin(np.arange(len(ids)), draft.lines)
     is_ac = np.isin(carriers, ["", "ac"]) | (has_line & (carriers != "dc"))
-    _add_power(draft, folder, index, np.flatnonzero(is_ac), without_carriers)
+    add_power(draft, network, index, is_ac, without_carriers)
     draft.drop_nodes(~is_ac, "bus that is not AC", "buses that are not AC")
     if merge_transformers:
         draft.note_count("Merged the two ends of {}.", len(transformers), "transformer")
         draft.join_nodes((np.cumsum(is_ac) - 1)[transformer_ends])
     else:
         draft.note_count("Counted {} among the lines.", len(transformers), "transformer")
-    for name, noun in (("links", "link"), ("storage_units", "storage unit"), ("stores", "store")):
-        draft.note_count("Left out {}.", len(read_component(folder, name, "name")), noun)
     return draft
 
 
-def _line_reactances(folder: Path, lines: Table) -> Floats:
+def _circuits(branches: Table) -> Floats:
+    circuits = branches.numbers("num_parallel", empty=1.0)
+    return np.where(circuits > 0, circuits, np.nan)
+
+
+def _line_reactances(network: Network, lines: Table) -> Floats:
     """In Ω. A type overrides the x column, as in PyPSA, and an unknown type gives NaN."""
-    own = read_component(folder, "line_types", "name")
+    own = network.component("line_types", "name")
     known = _STANDARD_REACTANCES | dict(
         zip(own.texts("name"), own.numbers_if_any("x_per_length"), strict=True)
     )
     types = lines.texts("type", required=False)
     per_km = np.array([known.get(name, np.nan) for name in types])
-    circuits = lines.numbers("num_parallel", empty=1.0)
-    by_type = per_km * lines.numbers_if_any("length") / np.where(circuits > 0, circuits, np.nan)
+    by_type = per_km * lines.numbers_if_any("length") / _circuits(lines)
     return np.where([bool(name) for name in types], by_type, lines.numbers_if_any("x"))
 
 
-def _add_power(
-    draft: Draft, folder: Path, index: NodeIndex, ac: Indices, without_carriers: Collection[str]
-) -> None:
-    loads, generators = (read_component(folder, n, "name", "bus") for n in ("loads", "generators"))
-    load_bus, generator_bus = index.positions(loads, "bus"), index.positions(generators, "bus")
-    load_on = loads.flags("active") & np.isin(load_bus, ac)
-    generator_on = generators.flags("active") & np.isin(generator_bus, ac)
-    draft.note_count("Dropped {} out of service.", (~loads.flags("active")).sum(), "load")
-    draft.note_count("Dropped {} out of service.", (~generators.flags("active")).sum(), "generator")
-    generator_on &= ~np.isin(generators.texts("carrier", required=False), list(without_carriers))
-
-    series = set_points(folder / "loads-p_set.csv", loads) * load_on
-    snapshot = int(series.sum(axis=1).argmin())
-    demand = sum_by_node(len(draft.ids), load_bus, series[snapshot])
-    dispatches = set_points(folder / "generators-p_set.csv", generators)
-    dispatch = dispatches[min(snapshot, len(dispatches) - 1)] * generator_on
-    capacity = generators.numbers("p_nom", empty=0.0) * generator_on
-    if demand.sum() <= 0 or max(capacity.sum(), dispatch.sum()) <= 0:
-        draft.notes.append("Found no power data: that takes loads' p_set and generators' p_nom.")
-        return
-    if len(series) > 1:
-        draft.notes.append(
-            f"Took the demand at its lowest, {demand.sum():.6g} MW in snapshot {snapshot + 1} "
-            f"of {len(series)}."
-        )
-    draft.node_values["demand_mw"] = demand
-    if capacity.sum() <= 0 or abs(dispatch.sum() / demand.sum() - 1) <= _DISPATCH_TOLERANCE:
-        draft.node_values["generation_mw"] = sum_by_node(len(demand), generator_bus, dispatch)
-    else:
-        draft.node_values["capacity_mw"] = sum_by_node(len(demand), generator_bus, capacity)
-        units = counted(int(generator_on.sum()), "generator")
-        draft.notes.append(f"Shared the demand among {units} in proportion to p_nom.")
+def _transformer_values(network: Network, transformers: Table) -> tuple[Floats, Floats]:
+    """The rating, and the susceptance on a base of 1 MVA. A type overrides s_nom and x."""
+    own = network.component("transformer_types", "name")
+    known = {name: (float(name.split()[0]), *vs) for name, vs in _STANDARD_TRANSFORMERS.items()}
+    facts = zip(*(own.numbers_if_any(name) for name in ("s_nom", "vsc", "vscr")), strict=True)
+    known |= dict(zip(own.texts("name"), facts, strict=True))
+    rating = built(transformers, "s_nom")
+    susceptance = susceptances(transformers.numbers_if_any("x")) * transformers.numbers_if_any(
+        "s_nom"
+    )
+    circuits = _circuits(transformers)
+    for row, name in enumerate(transformers.texts("type", required=False)):
+        if name:
+            mva, total, real = known.get(name, (np.nan,) * 3)
+            squared = total**2 - np.nan_to_num(real) ** 2
+            rating[row] = mva * circuits[row]
+            susceptance[row] = rating[row] * 100 / math.sqrt(squared) if squared > 0 else np.nan
+    return rating, susceptance

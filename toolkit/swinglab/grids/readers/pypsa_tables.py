@@ -1,32 +1,109 @@
-"""The tables of a PyPSA folder: components and their time series."""
+"""The tables of a PyPSA network, from a folder or a workbook: components and their time series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from swinglab.grids.readers.neighbours import describe_sheet, list_folder
 from swinglab.grids.tables.fields import IN_SERVICE, Field
 from swinglab.grids.tables.header import find_table, require_table
 from swinglab.grids.tables.ids import loose_id
 from swinglab.grids.tables.sheet import Sheet, as_text
-from swinglab.grids.tables.table import Table
-from swinglab.grids.wording import examples
+from swinglab.grids.tables.table import NO_VALUE, Table
+from swinglab.grids.unread import Parts, Unread
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError
-from swinglab.support.progress import notice
+from swinglab.support.progress import muted
 from swinglab.support.text import read_text
 
-_TEXT_COLUMNS = ("name", "bus", "bus0", "bus1", "carrier", "type")
-_NUMBER_COLUMNS = ("v_nom", "x", "y", "s_nom", "length", "num_parallel", "p_nom", "p_set")
+Series = dict[str, Floats]
+"""By the unit's name, its value at each snapshot. NaN where it has none."""
+
+LINK_PORTS = range(5)
+_TEXT_COLUMNS = ("name", "bus", "carrier", "type", "control", *(f"bus{n}" for n in LINK_PORTS))
+_NUMBER_COLUMNS = (
+    "v_nom", "x", "y", "g", "s_nom", "s_nom_opt", "length", "num_parallel", "p_nom", "p_nom_opt",
+    "p_set", "sign", "x_per_length", "vsc", "vscr", "efficiency",
+    *(f"efficiency{port}" for port in LINK_PORTS[2:]),
+)  # fmt: skip
+# PyPSA's headings have no units, and its `x_pu` is another column than `x`.
 _FIELDS = {
     **{name: Field(name, text=True) for name in _TEXT_COLUMNS},
-    **{name: Field(name.replace("_", "")) for name in (*_NUMBER_COLUMNS, "x_per_length")},
+    **{name: Field(name.replace("_", ""), {}) for name in _NUMBER_COLUMNS},
     "active": IN_SERVICE,
 }
 # Few, since a row of numbers could pass for a header of numbered units.
 _SERIES_TITLE_ROWS = 4
 _SNAPSHOT_COLUMNS = ("name", "snapshot", "period", "timestep")
+
+
+class Network:
+    """Tables are named as their files are: `loads`, and `loads-p_set` for a time series."""
+
+    def __init__(
+        self,
+        source: str,
+        components: Mapping[str, Sheet | Path],
+        series: Mapping[str, Sheet | Path | Callable[[], Series]],
+        others: Sequence[Unread] = (),
+        files: Sequence[Path] = (),
+    ) -> None:
+        self.source, self.files, self._others = source, files, list(others)
+        self._components = Parts(components, _describe)
+        self._series = Parts(series, lambda name, _: Unread("time-varying table", name))
+        self._tables: dict[str, Table] = {}
+
+    def component(self, name: str, *required: str) -> Table:
+        """PyPSA writes no table for a component that the network lacks."""
+        if name not in self._tables:
+            if name in self._components:
+                table = require_table(_sheet(self._components.take(name)), _FIELDS, required)
+            else:
+                table = Table(f"{self.source}, {name}", [], [], _FIELDS)
+            self._tables[name] = table.named(
+                "bus" if name == "buses" else name.removesuffix("s").replace("_", " ")
+            )
+        return self._tables[name]
+
+    def has_series(self, component: str, attribute: str) -> bool:
+        return f"{component}-{attribute}" in self._series
+
+    def values(self, component: str, attribute: str, default: float = 0.0) -> Floats:
+        """Shape (snapshots or 1, units): a unit's time series if it has one, else its fixed value.
+
+        A gap in a series is NaN.
+        """
+        units, key = self._tables[component], f"{component}-{attribute}"
+        fixed = np.full(len(units), default)
+        if attribute in _FIELDS:
+            fixed = units.numbers(attribute, empty=default, gaps=NO_VALUE)
+        if key not in self._series or not len(units):
+            return fixed[np.newaxis]
+        names, stored = units.texts("name"), self._series.take(key)
+        series = stored() if callable(stored) else self._from_sheet(key, _sheet(stored), names)
+        points = np.tile(fixed, (max([1, *map(len, series.values())]), 1))
+        positions = {name: position for position, name in enumerate(names)}
+        for name, values in series.items():
+            if name not in positions:
+                self._others.append(Unread(f"{key} column", name))
+            elif not np.isnan(values).all():
+                points[:, positions[name]] = values
+        return points
+
+    def _from_sheet(self, key: str, sheet: Sheet, names: Sequence[str]) -> Series:
+        table = _series_table(sheet, names)
+        unknown = (n for n in table.unmatched() if n.lower() not in _SNAPSHOT_COLUMNS)
+        self._others += [Unread(f"{key} column", name) for name in unknown]
+        return {name: table.numbers(name, empty=np.nan, gaps=NO_VALUE) for name in table.fields}
+
+    def unread(self) -> Iterator[Unread]:
+        yield from self._components.unread()
+        yield from self._series.unread()
+        for table in self._tables.values():
+            yield from table.unread()
+        yield from self._others
 
 
 def is_pypsa_folder(folder: Path) -> bool:
@@ -36,38 +113,49 @@ def is_pypsa_folder(folder: Path) -> bool:
         file = folder / name
         return file.is_file() and find_table(_sheet(file), _FIELDS, columns) is not None
 
-    companions = ("network.csv", "snapshots.csv", "generators.csv", "loads.csv")
+    def has_units(name: str) -> bool:
+        return has_columns(name, "name", "bus")
+
     return (
         has_columns("buses.csv", "name")
         and (has_columns("lines.csv", "bus0", "bus1") or has_columns("transformers.csv", "bus0"))
-        and (any((folder / n).exists() for n in companions) or has_columns("buses.csv", "v_nom"))
+        and (
+            any((folder / name).exists() for name in ("network.csv", "snapshots.csv"))
+            or any(map(has_units, ("generators.csv", "loads.csv")))
+            or has_columns("buses.csv", "v_nom")
+        )
     )
 
 
-def _sheet(file: Path) -> Sheet:
-    return Sheet(str(file), read_text(file))
+def is_pypsa_workbook(sheets: Sequence[Sheet]) -> bool:
+    return {"network", "snapshots", "buses"} <= {sheet.name for sheet in sheets}
 
 
-def read_component(folder: Path, name: str, *required: str) -> Table:
-    """PyPSA writes no file for a component that the network lacks."""
-    file = folder / f"{name}.csv"
-    if not file.exists():
-        return Table(str(file), [], [], _FIELDS)
-    return require_table(_sheet(file), _FIELDS, required)
+def network_in_folder(folder: Path) -> Network:
+    files = [file for file in list_folder(folder) if file.suffix == ".csv" and file.is_file()]
+    components = {file.stem: file for file in files if "-" not in file.stem}
+    series = {file.stem: file for file in files if "-" in file.stem}
+    return Network(str(folder), components, series, files=files)
 
 
-def set_points(file: Path, units: Table) -> Floats:
-    """Shape (snapshots, units): a unit's time series where it has one, else its fixed p_set."""
-    fixed = units.numbers("p_set", empty=0.0, nan_ok=True)
-    if not file.exists():
-        return fixed[np.newaxis]
-    names = units.texts("name")
-    series = _series_table(_sheet(file), names)
-    points = np.tile(fixed, (max(len(series), 1), 1))
-    for position, name in enumerate(names):
-        if series.has(name):
-            points[:, position] = series.numbers(name)
-    return points
+def network_in_workbook(file: Path, sheets: Sequence[Sheet]) -> Network:
+    components = {sheet.name: sheet for sheet in sheets if "-" not in sheet.name}
+    return Network(str(file), components, {s.name: s for s in sheets if "-" in s.name})
+
+
+def _sheet(stored: Sheet | Path) -> Sheet:
+    """Files are read only when needed: a solved network has many large ones."""
+    return stored if isinstance(stored, Sheet) else Sheet(str(stored), read_text(stored))
+
+
+def _describe(name: str, stored: Sheet | Path) -> Unread | None:
+    if name == "snapshots":  # its column `generators` holds weights, and no power
+        return Unread("table", name)
+    try:
+        with muted():
+            return describe_sheet(name, _sheet(stored), "table")
+    except InputError:
+        return Unread("table", name)
 
 
 def _series_table(sheet: Sheet, names: Sequence[str]) -> Table:
@@ -80,7 +168,7 @@ def _series_table(sheet: Sheet, names: Sequence[str]) -> Table:
             positions = {name: at for at, name in enumerate(units) if name}
             if positions:
                 fields = dict.fromkeys(positions, Field(""))
-                table = Table(
+                return Table(
                     sheet.label,
                     header.cells,
                     list(rows),
@@ -88,9 +176,6 @@ def _series_table(sheet: Sheet, names: Sequence[str]) -> Table:
                     positions=positions,
                     delimiter=delimiter,
                 )
-                if unknown := [n for n in table.unread() if n.lower() not in _SNAPSHOT_COLUMNS]:
-                    notice(f"{sheet.label}: left out {examples(unknown)}, which name no unit.")
-                return table
     raise InputError(
         f"{sheet.label} names none of the units in its first row. Export the network again."
     )

@@ -1,128 +1,180 @@
-"""Tables in folders, files and workbooks: which holds the nodes, and which the lines."""
+"""Tables in folders, files and workbooks."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from swinglab.grids.draft import MAX_LINES, MAX_NODES, Draft
+from swinglab.grids.native import is_described
 from swinglab.grids.readers.elmod_workbook import is_elmod_workbook, read_elmod_workbook
-from swinglab.grids.readers.line_lists import guess_delimiter, named_lines, unnamed_lines
+from swinglab.grids.readers.foreign import refuse_foreign_workbook
+from swinglab.grids.readers.line_lists import named_lines, unnamed_lines
 from swinglab.grids.readers.matrix import read_matrix
-from swinglab.grids.readers.node_line_tables import read_tables
+from swinglab.grids.readers.neighbours import describe_sheet, list_folder
+from swinglab.grids.readers.node_line_tables import add_further_columns, read_tables
+from swinglab.grids.readers.pypsa import read_pypsa
+from swinglab.grids.readers.pypsa_tables import is_pypsa_workbook, network_in_workbook
+from swinglab.grids.readers.table_roles import (
+    SIDE_ROLES,
+    candidates,
+    main_role,
+    node_candidates,
+    only,
+    side_tables,
+)
+from swinglab.grids.readers.unit_tables import add_unit_power, find_unit_table
 from swinglab.grids.tables.fields import NODE_FIELDS
-from swinglab.grids.tables.header import HEADER_SEARCH_ROWS, find_table, require_table
+from swinglab.grids.tables.header import (
+    HEADER_SEARCH_ROWS,
+    find_table,
+    guess_delimiter,
+    require_table,
+)
 from swinglab.grids.tables.sheet import Sheet
-from swinglab.grids.tables.workbook import open_sheets
+from swinglab.grids.tables.table import Table
+from swinglab.grids.tables.workbook import TABLE_SUFFIXES, open_sheets
+from swinglab.grids.unread import Parts
 from swinglab.grids.wording import examples
 from swinglab.support.errors import InputError
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
-_ROLE_WORDS = {
-    "nodes": "nodes|node|nodelist|buses|bus|vertices|knoten",
-    "lines": "lines|line|edges|edge|edgelist|branches|branch|links|leitungen|kanten",
-}
-
-
-def _role(name: str) -> tuple[str, str]:
-    """`nodes` or `lines` (else empty), and the rest of the name: `north_` for `north_nodes`."""
-    for role, words in _ROLE_WORDS.items():
-        rest, found = re.subn(rf"(?<![a-z])({words})(?![a-z])", "", name.casefold(), count=1)
-        if found:
-            return role, rest
-    return "", name
-
-
-def _files(folder: Path, role: str, rest: str | None = None) -> list[Path]:
-    """The folder's tables of that role. `nodes.csv` and `lines.csv` outrank all others."""
-    try:
-        tables = [
-            file
-            for file in sorted(folder.iterdir())
-            if file.suffix.lower() in TABLE_SUFFIXES and not file.name.startswith((".", "~$"))
-        ]
-    except OSError as error:
-        raise InputError(
-            f"Cannot list {folder}: {error.strerror}. Check its permissions."
-        ) from error
-    found = [f for f in tables if (r := _role(f.stem))[0] == role and rest in (None, r[1])]
-    return [file for file in found if file.name.lower() == f"{role}.csv"] or found
-
-
-def _only(files: list[Path], role: str) -> Path | None:
-    if len(files) > 1:
-        raise InputError(
-            f"{files[0].parent} has several tables of {role}: {examples(f.name for f in files)}. "
-            f"Name the one to read {role}.csv, or move the others away."
-        )
-    return files[0] if files else None
-
 
 def read_table_folder(folder: Path) -> Draft:
-    lines = _only(_files(folder, "lines"), "lines")
+    stems = _table_stems(folder)
+    lines = only(candidates(stems, "lines"), "lines", folder)
     if lines is None:
+        held = (
+            f" It holds {examples(names)}."
+            if (names := [f.name for f in list_folder(folder)])
+            else ""
+        )
         raise InputError(
-            f"The folder {folder} has no lines.csv. Add one with the columns from and to, "
+            f"The folder {folder} has no lines.csv.{held} Add one with the columns from and to, "
             "or give the path of a grid file."
         )
-    nodes = _only(_files(folder, "nodes"), "nodes")
-    return _read(str(folder), open_sheets(nodes)[0] if nodes else None, open_sheets(lines)[0])
+    rest = main_role(stems[lines])[1]
+    names_by_role = {"lines": lines}
+    if nodes := only(node_candidates(stems, rest), "nodes", folder):
+        names_by_role["nodes"] = nodes
+    if not is_described(folder):
+        names_by_role |= side_tables(stems, [rest, ""])
+    return _read_files(str(folder), {role: folder / name for role, name in names_by_role.items()})
 
 
 def read_table_file(file: Path) -> Draft:
-    """A workbook, or a table together with its namesake: `a_nodes.csv` with `a_lines.csv`."""
+    """A workbook, or a table together with its namesakes: `a_nodes.csv` with `a_lines.csv`."""
     sheets = open_sheets(file)
     if is_elmod_workbook(sheets):
         return read_elmod_workbook(str(file), sheets)
-    filled = [sheet for sheet in sheets if next(sheet.rows(sheet.delimiters[0]), None)]
+    refuse_foreign_workbook(file, sheets)
+    if is_pypsa_workbook(sheets):
+        return read_pypsa(network_in_workbook(file, sheets))
+    filled = [sheet for sheet in sheets if not sheet.is_blank]
     if not filled:
         raise InputError(f"{file} is empty. Check that it was saved or copied in full.")
     if len(filled) > 1:
-        return _read(str(file), *_choose_sheets(file, filled))
-    role, rest = _role(file.stem)
+        book = Parts({sheet.name: sheet for sheet in filled}, describe_sheet)
+        names = _choose_sheets(file, filled)
+        draft = _read(str(file), {role: book.take(name) for role, name in names.items()})
+        draft.origin.append(book)
+        return draft
+    role, rest = main_role(file.stem)
+    stems = _table_stems(file.parent) if role else {}
+    names = side_tables(stems, [rest])
     other = "lines" if role == "nodes" else "nodes"
-    partner = _only(_files(file.parent, other, rest), other) if role else None
-    if partner is None:
-        return _read(str(file), None, filled[0])
-    pair = {role: filled[0], other: open_sheets(partner)[0]}
-    draft = _read(str(file), pair["nodes"], pair["lines"])
-    draft.notes.insert(0, f"Read the {other} from {partner.name}.")
+    if partner := only(candidates(stems, other, rest), other, file.parent):
+        names = {other: partner, **names}
+    elif role != "lines":
+        return _read(str(file), {"lines": filled[0]})
+    files = {role: file.parent / name for role, name in names.items()}
+    draft = _read_files(str(file), files, {role: filled[0]})
+    if partner:
+        draft.notes.insert(0, f"Read the {other} from {partner}.")
     return draft
 
 
-def _choose_sheets(file: Path, sheets: Sequence[Sheet]) -> tuple[Sheet | None, Sheet]:
+def _table_stems(folder: Path) -> dict[str, str]:
+    return {f.name: f.stem for f in list_folder(folder) if f.suffix.lower() in TABLE_SUFFIXES}
+
+
+def _read_files(
+    source: str, files: Mapping[str, Path], opened: Mapping[str, Sheet] | None = None
+) -> Draft:
+    """Each file's first sheet has the file's role."""
+    sheets, books, read = dict(opened or {}), [], []
+    for role, file in files.items():
+        if role in ("nodes", "lines") or file.stat().st_size:
+            sheets[role], *others = open_sheets(file)
+            books.append(Parts({f"{file.name}: {s.name}": s for s in others}, describe_sheet))
+            read.append(file)
+    draft = _read(source, sheets)
+    draft.origin += books
+    draft.files += read
+    return draft
+
+
+def _choose_sheets(file: Path, sheets: Sequence[Sheet]) -> dict[str, str]:
     """By their names, or failing that by their headers."""
-
-    def named(role: str) -> list[Sheet]:
-        exact = [sheet for sheet in sheets if sheet.name.strip().casefold() == role]
-        return exact or [sheet for sheet in sheets if _role(sheet.name)[0] == role]
-
-    lines = named("lines") or [sheet for sheet in sheets if named_lines(sheet) is not None]
-    nodes = named("nodes") or [
-        sheet for sheet in sheets if sheet not in lines and find_table(sheet, NODE_FIELDS, ["id"])
+    stems = {sheet.name: sheet.name for sheet in sheets}
+    lines = candidates(stems, "lines")
+    rest = main_role(lines[0])[1] if lines else ""
+    sides = side_tables(stems, [rest, ""])
+    others = [sheet for sheet in sheets if sheet.name not in sides.values()]
+    lines = lines or [sheet.name for sheet in others if named_lines(sheet) is not None]
+    nodes = node_candidates(stems, rest) or [
+        sheet.name
+        for sheet in others
+        if sheet.name not in lines and find_table(sheet, NODE_FIELDS, ["id"])
     ]
     if len(lines) != 1 or len(nodes) > 1:
         raise InputError(
             f"Cannot tell which sheets of {file} hold the grid: it has "
             f"{examples(sheet.name for sheet in sheets)}. Name them nodes and lines."
         )
-    return nodes[0] if nodes else None, lines[0]
+    return {**sides, "lines": lines[0], **({"nodes": nodes[0]} if nodes else {})}
 
 
-def _read(source: str, node_sheet: Sheet | None, line_sheet: Sheet) -> Draft:
+def _read(source: str, sheets: Mapping[str, Sheet]) -> Draft:
+    """`sheets` by their roles."""
+    node_sheet, line_sheet = sheets.get("nodes"), sheets["lines"]
     _require_few_rows(node_sheet, MAX_NODES, "nodes")
     _require_few_rows(line_sheet, MAX_LINES, "lines")
-    nodes = require_table(node_sheet, NODE_FIELDS, ["id"]) if node_sheet else None
+    nodes = _node_table(node_sheet) if node_sheet else None
+    sides = {role: _side_table(sheets[role], role, nodes) for role in SIDE_ROLES if role in sheets}
+    transformers = sides.get("transformers")
     if (lines := named_lines(line_sheet)) is not None:
-        return read_tables(source, nodes, lines)
-    if nodes is None:
-        if (draft := read_matrix(line_sheet, guess_delimiter(line_sheet))) is not None:
-            return draft
-        _refuse_lone_nodes(line_sheet)
-    lines = unnamed_lines(line_sheet)
-    draft = read_tables(source, nodes, lines)
-    columns = "from, to and weight" if lines.has("weight") else "from and to"
-    draft.notes.insert(0, f"Found no header; read {columns} from row {lines.rows[0].number} on.")
+        draft = read_tables(source, nodes, lines, transformers)
+    elif nodes is None and (matrix := read_matrix(line_sheet, guess_delimiter(line_sheet))):
+        draft, sides["transformers"] = matrix, None
+    else:
+        if nodes is None:
+            _refuse_lone_nodes(line_sheet)
+        bare = unnamed_lines(line_sheet)
+        draft = read_tables(source, nodes, bare.table, transformers)
+        draft.notes[:0] = bare.notes
+        draft.left_out += bare.left_out
+    add_unit_power(draft, sides.get("generators"), sides.get("loads"))
+    if nodes is not None:
+        add_further_columns(draft, nodes)
+    unusable = [sheet for role, sheet in sheets.items() if role in sides and sides[role] is None]
+    by_name = {sheet.name or Path(sheet.label).name: sheet for sheet in unusable}
+    draft.origin.append(Parts(by_name, lambda name, sheet: describe_sheet(name, sheet, "table")))
     return draft
+
+
+def _side_table(sheet: Sheet, role: str, nodes: Table | None) -> Table | None:
+    """None if it cannot be used, or the nodes' own power makes it needless."""
+    if role == "transformers":
+        return named_lines(sheet)
+    return None if nodes and nodes.has("power_mw") else find_unit_table(sheet, role)
+
+
+def _node_table(sheet: Sheet) -> Table:
+    """pandas and R write the ids under no heading, if they are the index."""
+    if (table := find_table(sheet, NODE_FIELDS, ["id"])) is not None:
+        return table
+    table = find_table(sheet, NODE_FIELDS, [])
+    if table is not None and not table.header[0]:
+        return table
+    return require_table(sheet, NODE_FIELDS, ["id"])
 
 
 def _require_few_rows(sheet: Sheet | None, limit: int, noun: str) -> None:

@@ -13,22 +13,25 @@ class Field:
 
     synonyms: str
     units: Mapping[str, float] | None = None
-    """Factors to swinglab's unit, which comes first. None accepts any unit."""
+    """Factors to swinglab's unit, which comes first. None accepts any unit, and {} none."""
     text: bool = False
 
 
 Fields = Mapping[str, Field]
 
-_POWER = {"MW": 1.0, "kW": 1e-3, "GW": 1e3, "W": 1e-6}
+POWER_UNITS = {"MW": 1.0, "kW": 1e-3, "GW": 1e3, "W": 1e-6}
 _ID = "id nodeid busid node bus busi nodename busname vertex knoten number no nr name label"
-_PLACES = "bus node nodeid busid id vertex"
+_ID += " vid busnumber busno busnum"
+_PLACES = "bus node nodeid busid id vertex vid busnumber busno busnum number busname name"
 IN_SERVICE = Field("inservice active status brstatus", text=True)
 
 
-def _line_end(word: str, digits: str) -> str:
+def _line_end(sides: str, marks: str) -> str:
+    """Such as `frombus` and `busfrom` for the side `from`, and `bus0` for the mark `0`."""
     places = _PLACES.split()
-    forms = [form for place in places for form in (word + place, place + word)]
-    return " ".join([*forms, *(place + digit for digit in digits for place in places)])
+    pairs = [(side, place) for side in sides.split() for place in places]
+    forms = [form for side, place in pairs for form in (side + place, place + side)]
+    return " ".join([*forms, *(place + mark for mark in marks for place in places)])
 
 
 NODE_FIELDS: Fields = {
@@ -37,24 +40,26 @@ NODE_FIELDS: Fields = {
     "lon": Field("lon longitude lng long x xcoord posx easting"),
     "lat": Field("lat latitude y ycoord posy northing"),
     "power_mw": Field(
-        "power p netpower pnet activepower realpower injection netinjection pinj pset leistung",
-        _POWER,
+        "power p netpower pnet activepower realpower injection netinjection pinj pset leistung pi",
+        POWER_UNITS,
     ),
-    "capacity_mw": Field("capacity installedcapacity pnom pmax generation gen pgen pg", _POWER),
-    "demand_mw": Field("demand load consumption pload pd last", _POWER),
+    "capacity_mw": Field(
+        "capacity installedcapacity pnom pmax generation gen pgen pg", POWER_UNITS
+    ),
+    "demand_mw": Field("demand load consumption pload pd last", POWER_UNITS),
     "inertia": Field("inertia momentofinertia", {"kg m²": 1.0}),
     "damping": Field("damping alpha α", {"1/s": 1.0, "s^-1": 1.0, "per s": 1.0}),
 }
 # `bus1` starts a line beside `bus2` and ends one beside `bus0`: `from` picks first.
 LINE_FIELDS: Fields = {
     "from": Field(
-        f"from source src start origin von fbus {_line_end('from', '')} "
-        f"{_line_end('source', '')} {_line_end('start', '01a')} u i",
+        "from source src start origin von fbus "
+        f"{_line_end('from source start src fr', '01a')} busi nodei hvbus u i",
         text=True,
     ),
     "to": Field(
-        f"to target dst dest destination end nach tbus {_line_end('to', '')} "
-        f"{_line_end('target', '')} {_line_end('end', '12b')} v j",
+        "to target dst dest destination end nach tbus "
+        f"{_line_end('to target end dst dest destination', '12b')} busj nodej lvbus v j",
         text=True,
     ),
     "weight": Field("weight weights w gewicht"),
@@ -78,6 +83,7 @@ STATE_FIELDS: Fields = {
 
 _BRACKETED_UNIT = re.compile(r"(.+?)[\[(]([^\[\]()]*)[\])]\s*")
 _TRAILING_UNITS = ("mva", "ohm", "pu", "km", "deg")
+_LEADING_UNIT = re.compile(r"^([MkG]W)[ _.]+(.+)", re.IGNORECASE)
 _LONGEST_HEADING = 80
 
 
@@ -93,7 +99,8 @@ def _unit_if_named(heading: str, synonym: str, field: Field) -> str | None:
     if not name.startswith(synonym):
         return None
     rest = name.removeprefix(synonym)
-    units = [] if field.text else [squeeze(unit) for unit in field.units or _TRAILING_UNITS]
+    known = _TRAILING_UNITS if field.units is None else field.units
+    units = [] if field.text else [squeeze(unit) for unit in known]
     if rest and rest.removeprefix("in") not in [unit for unit in units if not unit.isdigit()]:
         return None
     return bracketed[2].strip() if bracketed else rest.removeprefix("in")
@@ -101,9 +108,10 @@ def _unit_if_named(heading: str, synonym: str, field: Field) -> str | None:
 
 def match_header(cells: Sequence[str], fields: Fields) -> dict[str, list[tuple[int, str]]]:
     """For each field found, the position and unit of every column that has its best name."""
+    turned = (_LEADING_UNIT.sub(r"\2 [\1]", cell) for cell in cells)  # `MW Load`
     free = {
         position: (cell, squeeze(cell))
-        for position, cell in enumerate(cells)
+        for position, cell in enumerate(turned)
         if len(cell) <= _LONGEST_HEADING and any(map(str.isalpha, cell))
     }
     found = {}

@@ -1,7 +1,7 @@
 """Find the header row, and with it the delimiter, among titles and comments."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from swinglab.grids.tables.fields import Fields, match_header, squeeze
 from swinglab.grids.tables.numbers import parse_number
@@ -12,6 +12,7 @@ from swinglab.support.errors import InputError
 
 # Room for a title and a block of comments above the header.
 HEADER_SEARCH_ROWS = 100
+INDEX_HEADINGS = ("X", "...1", "Unnamed: 0", "index")
 _NO_UNIT = ("", "-", "[-]", "unit", "units")
 
 
@@ -26,12 +27,22 @@ def find_table(sheet: Sheet, fields: Fields, required: Sequence[str]) -> Table |
     if not candidates:
         return None
     delimiter, header = min(candidates, key=lambda candidate: candidate[:3])[3:]
+    titles = list(takewhile(lambda row: row.number < header.number, sheet.data_rows(delimiter)))
     rows = [row for row in sheet.data_rows(delimiter) if row.number > header.number]
     headings = header.cells
     rows = _without_repeats(rows, headings)
     if rows and _holds_units(rows[0].cells, headings, fields):
         headings = _with_units(headings, rows.pop(0).cells)
-    return Table(sheet.label, headings, rows, fields, delimiter=delimiter)
+    if _starts_with_row_numbers(headings, rows):
+        headings = ["", *headings[1:]]
+    return Table(sheet.label, headings, rows, fields, delimiter=delimiter, titles=titles)
+
+
+def _starts_with_row_numbers(headings: list[str], rows: list[Row]) -> bool:
+    """On reading a table back, R and pandas make up a heading for the column of row numbers."""
+    if headings[0] not in INDEX_HEADINGS or (headings[0] == "X" and "Y" in headings):
+        return False
+    return all(row.cells[0].isdecimal() for row in rows)
 
 
 def _headers(
@@ -75,6 +86,15 @@ def _with_units(headings: list[str], units: list[str]) -> list[str]:
         f"{name} [{unit.strip('[]()')}]" if squeeze(unit) and name[-1:].isalnum() else name
         for name, unit in pairs
     ]
+
+
+def guess_delimiter(sheet: Sheet) -> str:
+    """The first delimiter that splits most rows."""
+    for delimiter in sheet.delimiters:
+        head = list(islice(sheet.data_rows(delimiter), HEADER_SEARCH_ROWS))
+        if head and 2 * sum(len(row.cells) > 1 for row in head) >= len(head):
+            return delimiter
+    return sheet.delimiters[0]
 
 
 def require_table(sheet: Sheet, fields: Fields, required: Sequence[str]) -> Table:

@@ -1,7 +1,7 @@
 """Node ids in one table, and references to them from another."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -59,13 +59,18 @@ class NodeIndex:
             near[key] = None if key in near else position
         return near
 
+    def knows(self, nodes: Iterable[str]) -> bool:
+        return all(n in self._exact or self._near.get(loose_id(n)) is not None for n in nodes)
+
+    def position(self, table: Table, field: str, row: int, node: str) -> int:
+        """Of the node that this cell names."""
+        position = self._exact.get(node)
+        if position is None and (position := self._near.get(loose_id(node))) is None:
+            hint = did_you_mean(node, self._ids[:_MOST_SUGGESTIONS])
+            cure = hint or " Correct the id or remove the row."
+            raise table.error(row, field, f"{self._owner} has no node {quoted(node)}.{cure}")
+        return position
+
     def positions(self, table: Table, field: str) -> Indices:
-        positions = np.empty(len(table), dtype=np.intp)
-        for row, node in enumerate(table.texts(field)):
-            position = self._exact.get(node)
-            if position is None and (position := self._near.get(loose_id(node))) is None:
-                hint = did_you_mean(node, self._ids[:_MOST_SUGGESTIONS])
-                cure = hint or " Correct the id or remove the row."
-                raise table.error(row, field, f"{self._owner} has no node {quoted(node)}.{cure}")
-            positions[row] = position
-        return positions
+        cells = enumerate(table.texts(field))
+        return np.array([self.position(table, field, *cell) for cell in cells], dtype=np.intp)

@@ -4,12 +4,13 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from numbers import Integral, Real
 from typing import NamedTuple
 
 from swinglab.grids.tables.numbers import StoredNumber
+from swinglab.grids.tables.quoting import has_row_names, quotation_mark, text_lines
 from swinglab.support.csv_text import unprotect
 from swinglab.support.errors import InputError
 
@@ -17,12 +18,17 @@ from swinglab.support.errors import InputError
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # Follows the last line, so it ends up in a cell only if a quotation mark was left open.
 OPEN_QUOTE = "\x01"
-_LINE = re.compile(r".*\n|.+")
 _COMMENT = re.compile(r"[#%]+(\s|$)")
 _ODD_SPACES = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f\u2060")
 _EXACT_INTEGERS = 2**53
 # A cell may hold a line's whole course as text, which the default of 128 kB can cut short.
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
+
+class CellError(str):
+    """A worksheet's cell that holds an error, or a formula without a value."""
+
+    __slots__ = ()
 
 
 class Row(NamedTuple):
@@ -45,6 +51,7 @@ class Sheet:
     content: str | Callable[[], Sequence[Sequence[object]]]
     name: str = ""
     """A worksheet's name in its workbook."""
+    _styles: dict[str, tuple[str, bool]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def delimiters(self) -> list[str]:
@@ -62,6 +69,10 @@ class Sheet:
             if cells:
                 yield Row(number, cells)
 
+    @property
+    def is_blank(self) -> bool:
+        return next(self.rows(self.delimiters[0]), None) is None
+
     def data_rows(self, delimiter: str) -> Iterator[Row]:
         return (row for row in self.rows(delimiter) if not row.is_comment)
 
@@ -70,13 +81,23 @@ class Sheet:
             for number, values in enumerate(self.content(), 1):
                 yield number, [cell_text(value) for value in values]
             return
-        lines = (line[0] for line in _LINE.finditer(self.content))  # StringIO would copy it all
+        lines = text_lines(self.content)
         if delimiter == " ":
             lines = (line.replace("\t", " ").replace("\xa0", " ") for line in lines)
-        reader = csv.reader(chain(lines, [OPEN_QUOTE]), delimiter=delimiter, skipinitialspace=True)
+        if delimiter not in self._styles:
+            self._styles[delimiter] = (
+                quotation_mark(self.content, delimiter),
+                has_row_names(self.content, delimiter),
+            )
+        mark, lacks_first_heading = self._styles[delimiter]
+        reader = csv.reader(
+            chain(lines, [OPEN_QUOTE]), delimiter=delimiter, quotechar=mark, skipinitialspace=True
+        )
         number = 1
         try:
             for cells in reader:
+                if number == 1 and lacks_first_heading:
+                    cells.insert(0, "")
                 if cells != [OPEN_QUOTE]:
                     yield number, [clean_text(cell) for cell in cells]
                 number = reader.line_num + 1
@@ -95,6 +116,8 @@ def clean_text(text: str) -> str:
 
 def cell_text(value: object) -> str:
     """A typed value as a cell. Whole numbers lose their `.0`, since they may be ids."""
+    if isinstance(value, CellError):
+        return value
     if isinstance(value, bool) or not isinstance(value, Real):
         return "" if value is None else clean_text(str(value))
     if isinstance(value, Integral):

@@ -1,7 +1,7 @@
 """A table whose columns are known by field, and whose messages name the file, row and column."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from swinglab.grids.tables.fields import Field, Fields, match_header, squeeze
 from swinglab.grids.tables.numbers import decimal_marks, is_ambiguous, parse_number
-from swinglab.grids.tables.sheet import OPEN_QUOTE, Row, as_text
-from swinglab.grids.wording import examples, quoted
+from swinglab.grids.tables.sheet import OPEN_QUOTE, CellError, Row, as_text
+from swinglab.grids.unread import Unread, power_under, sounds_like_power
+from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.errors import InputError
 
@@ -28,11 +29,15 @@ _FALSE = {
     "falsch",
     "nein",
 }
-_NO_VALUE = {"", "na", "nan", "none", "null"}
+NO_VALUE = frozenset({"", "-", "na", "n/a", "<na>", "nan", "none", "null"})
+_BRANCH_ROLES = ("line", "transformer")
 
 
 class Table:
-    """Columns are found by their headings, unless `positions` says where each field stands."""
+    """Columns are found by their headings, unless `positions` says where each field stands.
+
+    The table remembers which columns were read. `titles` are the rows passed over above it.
+    """
 
     def __init__(
         self,
@@ -44,9 +49,13 @@ class Table:
         positions: Mapping[str, int] | None = None,
         delimiter: str = "",
         row_name: Callable[[int], str] = "row {}".format,
+        titles: Sequence[Row] = (),
     ) -> None:
         self.label, self.header, self.rows, self.fields = label, header, rows, fields
         self._delimiter, self._row_name = delimiter, row_name
+        self.titles, self._role = titles, ""
+        self._is_positional = positions is not None  # then a heading such as P means nothing
+        self._read: set[int] = set()
         if positions is None:
             self._columns = _named_columns(label, header, fields)
         else:
@@ -67,31 +76,63 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def release(self, field: str) -> None:
-        """Count the field's column among the unread ones."""
-        del self._columns[field]
-
     def has(self, field: str) -> bool:
         """Whether the column is there and not wholly empty."""
-        return field in self._columns and any(self.cells(field))
+        return field in self._columns and any(self.peek(field))
 
-    def unread(self) -> list[str]:
+    def named(self, role: str) -> "Table":
+        """Say what the rows are, such as `node`, for the report."""
+        self._role = role
+        return self
+
+    def with_field(
+        self, name: str, position: int, field: Field | None = None, unit: str = ""
+    ) -> "Table":
+        """The same table, with this field read from that column."""
+        table = copy(self)
+        table.fields = {name: field or Field(""), **self.fields}
+        table._columns = {**self._columns, name: (position, unit)}
+        return table
+
+    def unmatched(self) -> list[str]:
         """The headings that match no field."""
-        read = {position for position, _ in self._columns.values()}
-        return [name for at, name in enumerate(self.header) if name and at not in read]
+        matched = {position for position, _ in self._columns.values()}
+        return [name for at, name in enumerate(self.header) if name and at not in matched]
 
-    def unread_columns(self) -> Iterator[tuple[str, "Table"]]:
-        """Each heading that matches no field, with a table that reads its column as `value`."""
-        read = {position for position, _ in self._columns.values()}
-        for position, heading in enumerate(self.header):
-            if heading and position not in read:
-                column = copy(self)
-                column.fields = {**self.fields, "value": Field("")}
-                column._columns = {**self._columns, "value": (position, "")}
-                yield as_text(heading), column
+    def unread_positions(self) -> list[int]:
+        """The columns that hold something and were never asked for."""
+        positions = (at for at in range(len(self.header)) if at not in self._read)
+        return [at for at in positions if any(self._column(at))]
 
-    def is_mostly_numbers(self, field: str) -> bool:
-        filled = [cell for cell in self.cells(field) if squeeze(cell) not in _NO_VALUE]
+    def unread(self) -> Iterator[Unread]:
+        for position in self.unread_positions():
+            heading = as_text(self.header[position])
+            kind = f"{self._role} column".strip()
+            if heading:
+                yield Unread(kind, heading, mw=self.power_in(position))
+            else:
+                yield Unread(f"unnamed {kind}", f"column {position + 1}")
+        if self.titles:
+            texts = [" ".join(row.cells) for row in self.titles]
+            # Rows of several cells, above a row with a number, are another table and no title.
+            is_table = any(parse_number(cell) is not None for cell in self.titles[-1].cells[1:])
+            seems_power = is_table and any(
+                sounds_like_power(cell) for row in self.titles[:-1] for cell in row.cells
+            )
+            size = f"{counted(len(texts), 'row')} above the {self._role} table".replace("  ", " ")
+            yield Unread("title", texts[0], size, seems_power=seems_power)
+
+    def power_in(self, position: int) -> Floats | None:
+        """The column in MW, if it looks like power at a node."""
+        heading = self.header[position]
+        if self._role in _BRANCH_ROLES or self._is_positional or not sounds_like_power(heading):
+            return None
+        cells = self._column(position)
+        mark = min(decimal_marks(cells), default=".")
+        return power_under(heading, np.array([parse_number(c, mark) for c in cells], dtype=float))
+
+    def is_mostly_numbers(self, position: int) -> bool:
+        filled = [cell for cell in self._column(position) if cell.lower() not in NO_VALUE]
         return 0 < len(filled) <= 2 * sum(parse_number(cell) is not None for cell in filled)
 
     def heading(self, field: str) -> str:
@@ -105,13 +146,25 @@ class Table:
 
     def cells(self, field: str) -> list[str]:
         """The column as it stands, all empty if the table lacks it."""
+        if field in self._columns:
+            self._read.add(self._columns[field][0])
+        return self.peek(field)
+
+    def peek(self, field: str) -> list[str]:
+        """As `cells`, but the column does not count as read."""
         if field not in self._columns:
             return [""] * len(self)
-        position = self._columns[field][0]
+        return self._column(self._columns[field][0])
+
+    def _column(self, position: int) -> list[str]:
         return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
 
     def texts(self, field: str, *, required: bool = True) -> list[str]:
-        texts = [as_text(cell) for cell in self.cells(field)]
+        cells = self.cells(field)
+        for row, cell in enumerate(cells if required else ()):
+            if isinstance(cell, CellError):
+                raise self.error(row, field, _broken(cell))
+        texts = [as_text(cell) for cell in cells]
         if required and "" in texts:
             raise self.error(texts.index(""), field, "it is empty. Fill it in or remove the row.")
         return texts
@@ -124,10 +177,12 @@ class Table:
                 raise self.error(row, field, complaint)
         return np.array([word in _TRUE if word else default for word in words], dtype=bool)
 
-    def numbers(self, field: str, *, empty: float | None = None, nan_ok: bool = False) -> Floats:
+    def numbers(
+        self, field: str, *, empty: float | None = None, gaps: Collection[str] = ("",)
+    ) -> Floats:
         """Finite values in the field's unit. `empty` stands in for empty cells, if they may be.
 
-        With `nan_ok`, words such as NaN and NA count as empty.
+        `gaps` are the cells, in lower case, that count as empty.
         """
         cells = self.cells(field)
         mark = self._decimal_mark(field, cells)
@@ -137,8 +192,10 @@ class Table:
             value = parse_number(cell, mark)
             if value is not None and math.isfinite(value * factor):
                 values[row] = value * factor
-            elif empty is not None and (not cell or (nan_ok and squeeze(cell) in _NO_VALUE)):
+            elif empty is not None and cell.lower() in gaps:
                 values[row] = empty
+            elif isinstance(cell, CellError):
+                raise self.error(row, field, _broken(cell))
             else:
                 problem = f"{quoted(cell)} is not a finite number" if cell else "it is empty"
                 raise self.error(row, field, f"{problem}. Write a plain number, such as 12.5.")
@@ -153,7 +210,7 @@ class Table:
     def _unit_factor(self, field: str) -> float:
         units = self.fields[field].units
         position, unit = self._columns.get(field, (0, ""))
-        if units is None or not unit:
+        if not units or not unit:
             return 1.0
         for known, factor in units.items():
             if squeeze(known) == squeeze(unit):
@@ -185,14 +242,27 @@ class Table:
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        numeric = [field for field in self._columns if not self.fields[field].text]
-        return decimal_marks(cell for field in numeric for cell in self.cells(field))
+        numeric = [at for name, (at, _) in self._columns.items() if not self.fields[name].text]
+        return decimal_marks(cell for position in numeric for cell in self._column(position))
+
+
+def _broken(cell: CellError) -> str:
+    if cell.startswith("="):
+        return (
+            f"the formula {quoted(cell)} has no stored value. Open the workbook in a spreadsheet "
+            "program, let it calculate, and save it."
+        )
+    return f"it holds the error {quoted(cell)}. Correct the formula, or write the value."
 
 
 def _named_columns(label: str, header: Sequence[str], fields: Fields) -> dict[str, tuple[int, str]]:
     found = match_header(header, fields)
     for field, columns in found.items():
-        if len(columns) > 1:
+        # Of `x` and `x_pu`, only the second compares lines across voltage levels.
+        per_unit = [column for column in columns if squeeze(column[1]) == "pu"]
+        if fields[field].units is None and len(per_unit) == 1:
+            found[field] = per_unit
+        elif len(columns) > 1:
             names = examples(header[position] for position, _ in columns)
             raise InputError(f"{label} has several columns for {field}: {names}. Keep one.")
     return {field: columns[0] for field, columns in found.items()}

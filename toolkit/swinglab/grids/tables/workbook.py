@@ -7,13 +7,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
+from swinglab.grids.tables.cell_errors import column_number, mark_errors
 from swinglab.grids.tables.sheet import Sheet
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
 from swinglab.support.text import MAX_FILE_MB, read_text, require_file
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".csvdata", ".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, LookupError, RuntimeError, OSError)
 # A sheet's XML is some four times as long as the same table in CSV.
 MAX_UNPACKED_MB = 4 * MAX_FILE_MB
 # The reader holds the whole rectangle up to the last filled cell, at some 50 bytes a cell.
@@ -27,10 +32,14 @@ def starts_with(file: Path, *signatures: bytes) -> bool:
         return stream.read(max(map(len, signatures))).startswith(signatures)
 
 
+def is_workbook(file: Path) -> bool:
+    return starts_with(file, _ZIP, _OLD_EXCEL)
+
+
 def open_sheets(path: PathLike) -> list[Sheet]:
     """A workbook's sheets, each read on first use, or a text file as a single sheet."""
     file = Path(path)
-    if not starts_with(file, _ZIP, _OLD_EXCEL):
+    if not is_workbook(file):
         return [Sheet(str(file), read_text(file))]
     from python_calamine import CalamineWorkbook
 
@@ -41,7 +50,11 @@ def open_sheets(path: PathLike) -> list[Sheet]:
 
     def cells(name: str) -> Sequence[Sequence[object]]:
         with _reading(file):
-            return workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows: list[list[Any]] = workbook.get_sheet_by_name(name).to_python(
+                skip_empty_area=False
+            )
+            mark_errors(file, name, rows, MAX_CELLS)
+            return rows
 
     return [
         Sheet(f"{file}, sheet '{name}'", cache(partial(cells, name)), name)
@@ -55,7 +68,7 @@ def _reading(file: Path) -> Iterator[None]:
 
     try:
         yield
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, OSError) as error:
+    except (CalamineError, *_DAMAGE) as error:
         raise InputError(
             f"Cannot read {file} as a workbook ({error}). Unpack it if it is an archive; "
             "otherwise save it again as .xlsx, without a password."
@@ -85,8 +98,5 @@ def _require_moderate_size(file: Path) -> None:
 
 
 def _area(cells: Sequence[tuple[bytes, bytes]]) -> int:
-    columns = (
-        sum((letter - ord("@")) * 26**place for place, letter in enumerate(reversed(letters)))
-        for letters in {letters for letters, _ in cells}
-    )
+    columns = (column_number(letters.decode()) for letters in {letters for letters, _ in cells})
     return max(columns, default=0) * max((int(row) for _, row in cells), default=0)
