@@ -51,7 +51,8 @@ def test_dead_trees_and_neighbourhood_degrees():
 
 
 @pytest.mark.parametrize(
-    ("phase", "message"), [(np.zeros(4), "4 values.*11 nodes"), (np.full(11, np.nan), "not finite")]
+    ("phase", "message"),
+    [(np.zeros(4), "4 values.*11 nodes"), (np.full(11, np.nan), "Give a finite number")],
 )
 def test_a_bad_state_is_refused(phase, message):
     with pytest.raises(swinglab.InputError, match=message):

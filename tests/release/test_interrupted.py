@@ -13,6 +13,10 @@ from release.runs import RESUMABLE, STORED, STUDIES, answer, copy_inputs
 CLOSE = {"rtol": 1e-3, "atol": 1e-3, "equal_nan": True}
 
 
+# What the release did not measure, and its pieces therefore lack.
+LATER = ("vector_errors", "lock_time", "step_outcome", "chosen_by", "tied")
+
+
 def resumed(name, folder, change=None):
     copy_inputs(folder)
     partial = shutil.copytree(STORED / f"{name}.nc.partial", folder / f"{name}.nc.partial")
@@ -44,7 +48,7 @@ def differences(result, expected):
             return np.allclose(ours, theirs, **CLOSE)
         return np.array_equal(ours, theirs)
 
-    return [name for name in expected.variables if not agrees(name)]
+    return [name for name in expected.variables if name not in LATER and not agrees(name)]
 
 
 @pytest.mark.parametrize("name", RESUMABLE)

@@ -4,8 +4,9 @@ from copy import copy
 
 from swinglab.analysis.synchronous import require_supercritical
 from swinglab.cure.operating import OperatingPoint, find_on_upsweep, reach_coupling
-from swinglab.cure.session import ControlSession, extended
+from swinglab.cure.session import Choice, ControlSession, choose
 from swinglab.cure.step import Step, run_window, with_spectrum
+from swinglab.cure.strategies import BY_HAND
 from swinglab.engines.solver import Solver
 from swinglab.models.system import System
 from swinglab_gui.work.messages import Send
@@ -30,7 +31,8 @@ def take_step(
     """
     if session.steps and node is None and session.suggest() is None:
         return None
-    controlled = extended(session, node) if session.steps else ()
+    choice = choose(session, node) if session.steps else Choice()
+    controlled = choice.controlled
     solver = session.solver_for(controlled)
     wanted = controlled, solver.for_single_run(session.operating.system).engine
     step = next((step for step in known if (step.controlled, step.engine) == wanted), None)
@@ -38,7 +40,7 @@ def take_step(
         step = run_window(session.operating, controlled, session.protocol, solver)
         send(step)
         step = with_spectrum(session.operating, step, solver, send)
-    session.steps.append(step)
+    session.steps.append(choice.recorded_in(step))
     return session
 
 
@@ -50,8 +52,9 @@ def cut_to(session: ControlSession, count: int) -> ControlSession:
 
 
 def picked_by_hand(session: ControlSession) -> set[str]:
-    """The nodes that the strategy would not have chosen. A search is too dear to repeat."""
-    if session.strategy == "search":
-        return set()
+    """Where a result does not say, those that the strategy would not have chosen."""
+    # A search is too dear to repeat.
+    if session.strategy == "search" or all(step.chosen_by for step in session.steps[1:]):
+        return {step.controlled[-1] for step in session.steps if step.chosen_by == BY_HAND}
     picks = enumerate((step.controlled[-1] for step in session.steps[1:]), start=1)
     return {node for count, node in picks if cut_to(session, count).suggest() != node}

@@ -14,7 +14,7 @@ def warm_up(send: Send) -> None:
 
 
 def precompile(send: Send, system: System, solver: Solver) -> None:
-    """Put the modules of a control window into the cache that all workers share."""
+    """Put the modules of a control step into the cache that all workers share."""
     if solver.for_single_run(system).engine == "jitc":
-        for delayed in (False, True):
-            compiled_module(system, delayed=delayed, tangents=0)
+        for delayed, tangents in ((False, 0), (False, 1), (True, 0)):
+            compiled_module(system, delayed=delayed, tangents=tangents)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
+from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import swinglab
 from swinglab.support.files import cache_folder
+from swinglab.support.memo import fingerprint
 from swinglab_gui.jobs.scene import Scene, scene_of
 from swinglab_gui.work.messages import Send
 
@@ -55,9 +57,15 @@ def disturb(send: Send, source: Any, arguments: dict[str, Any]) -> Plain:
     return Plain.of(swinglab.disturb(source, **arguments))
 
 
-def survey(send: Send, study: str, source: Any, arguments: dict[str, Any], identity: str) -> Plain:
-    """Sends the result so far. A run with the same `identity` goes on where this one stopped."""
-    key = hashlib.sha256(repr((study, identity, arguments)).encode()).hexdigest()[:20]
+def survey(send: Send, study: str, source: Any, arguments: dict[str, Any]) -> Plain:
+    """Sends the result so far. A run with the same settings goes on where this one stopped."""
+    from swinglab.studies.destination import setting_request
+
+    system = getattr(source, "system", source)
+    start = () if system is source else (source.coupling, fingerprint(source.state.values))
+    settings = arguments | {"solver": setting_request(system, arguments["solver"])}
+    identity = (study, version("swinglab"), start, settings)
+    key = hashlib.sha256(repr(identity).encode()).hexdigest()[:20]
     output = cache_folder("unfinished") / f"{key}.nc"
     output.unlink(missing_ok=True)
     result = getattr(swinglab, study)(

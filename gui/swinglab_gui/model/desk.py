@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
@@ -47,6 +48,11 @@ class Document:
     @property
     def source(self) -> list[str] | None:
         return self.recipe or (None if self.path is None else [str(self.path)])
+
+
+def carried_over(document: Document) -> tuple[str, ...]:
+    """The settings that a command has to spell out, since it would take a file's otherwise."""
+    return () if document.recipe else tuple(setting.name for setting in fields(Protocol))
 
 
 def same_numerics(first: Solver, second: Solver) -> bool:

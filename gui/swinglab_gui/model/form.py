@@ -72,6 +72,8 @@ class Field:
     def words(self, value: Any) -> list[str]:
         if self.is_switch:
             return [self.flag] * (value != self.default)
+        if value is None and self.empty == "none":
+            return [self.flag, "none"]
         return [] if value is None else [self.flag, number_word(value)]
 
 

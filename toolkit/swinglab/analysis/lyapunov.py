@@ -19,7 +19,7 @@ from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, storable
 from swinglab.support.defaults import LYAPUNOV_TIME_CAP, RESOLUTION
-from swinglab.support.errors import InputError, require_count, require_positive
+from swinglab.support.errors import InputError, require_count, require_positive, require_time
 from swinglab.support.progress import task
 from swinglab.support.seeds import random_stream
 
@@ -35,6 +35,8 @@ ROUNDS_PER_SEGMENT = 100
 SECONDS_PER_CHECKPOINT = 2.0
 # Vectors are orthonormalised before their lengths drift apart by more e-folds than this.
 WIDEST_SPREAD = 12.0
+# In all tangent vectors together. The engines hold a few dozen copies.
+MOST_NUMBERS = 20_000_000
 
 
 @storable
@@ -54,11 +56,11 @@ class LyapunovSettings:
 
     def __post_init__(self) -> None:
         require_count("number of exponents", self.exponents)
-        require_positive("transient", self.transient, or_zero=True)
+        require_time("transient", self.transient, or_zero=True)
         require_positive("resolution", self.resolution)
-        require_positive("time cap", self.time_cap)
+        require_time("time cap", self.time_cap)
         if self.duration is not None:
-            require_positive("duration", self.duration)
+            require_time("duration", self.duration)
 
     def require_fit(self, system: System, feedback: Feedback | None = None) -> None:
         most = system.dimension + (PAST_MODES * len(feedback.nodes) if feedback else 0)
@@ -66,6 +68,8 @@ class LyapunovSettings:
             raise InputError(
                 f"There are {most} exponents to measure here, not {self.exponents}. Ask for fewer."
             )
+        limit = max(MOST_NUMBERS // system.dimension, 1)
+        require_count("number of exponents on this grid", self.exponents, most=limit)
 
 
 def measure_spectrum(

@@ -7,7 +7,9 @@ import numpy as np
 
 from swinglab.analysis.sampling import stream_samples
 from swinglab.engines.run import Run, Samples
+from swinglab.grids.grid import Grid
 from swinglab.grids.topology import closed_lines, components
+from swinglab.models.state import State
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
 
@@ -55,26 +57,43 @@ class Profile:
         return not self.unlocked.any()
 
 
+class Averager:
+    """Builds a profile from equally spaced samples that follow the `first` state."""
+
+    def __init__(self, grid: Grid, first: State) -> None:
+        self._size, self._lines, self._first = grid.size, closed_lines(grid), first
+        self._lowest = self._highest = self._angles(first.phase[None])[0]
+        self._deviations, self._count = 0.0, 0
+
+    def _angles(self, phases: Floats) -> Floats:
+        start, end = self._lines.T
+        return phases.take(start, axis=1) - phases.take(end, axis=1)
+
+    def see(self, samples: Samples) -> None:
+        angles = self._angles(samples.states[::-SAMPLES_PER_SLIP_CHECK, 0])
+        self._lowest = np.minimum(self._lowest, angles.min(0))
+        self._highest = np.maximum(self._highest, angles.max(0))
+        self._deviations += samples.states[:, 1].std(axis=1).sum()
+        self._count += len(samples.times)
+
+    def profile(self, last: State, duration: float) -> Profile:
+        """A line is locked unless its angle has spanned a full turn."""
+        deviation = self._deviations / self._count if self._count else last.frequency.std()
+        return Profile(
+            mean_frequency=(last.phase - self._first.phase) / duration,
+            deviation_hz=float(deviation / (2 * np.pi)),
+            cluster=components(self._size, self._lines[self._highest - self._lowest < 2 * np.pi]),
+        )
+
+
 def measure_profile(
     run: Run, duration: float, observe: Callable[[Samples], None] | None = None
 ) -> Profile:
-    """Advance by `duration` and average. A line is locked unless its angle spans a full turn."""
-    grid, first = run.system.grid, run.state
-    lines = closed_lines(grid)
-    start, end = lines.T
-    lowest = highest = first.phase[start] - first.phase[end]
+    """Advance by `duration` and average."""
+    averager = Averager(run.system.grid, first := run.state)
     interval = min(LONGEST_INTERVAL, np.pi / (np.ptp(first.frequency) + 1), duration)
-    deviations, count = 0.0, 0
     for samples in stream_samples(run, run.time + duration, interval):
-        phases = samples.states[::-SAMPLES_PER_SLIP_CHECK, 0]
-        angles = phases.take(start, axis=1) - phases.take(end, axis=1)
-        lowest, highest = np.minimum(lowest, angles.min(0)), np.maximum(highest, angles.max(0))
-        deviations += samples.states[:, 1].std(axis=1).sum()
-        count += len(samples.times)
+        averager.see(samples)
         if observe:
             observe(samples)
-    return Profile(
-        mean_frequency=(run.state.phase - first.phase) / duration,
-        deviation_hz=float(deviations / count / (2 * np.pi)),
-        cluster=components(grid.size, lines[highest - lowest < 2 * np.pi]),
-    )
+    return averager.profile(run.state, duration)

@@ -1,26 +1,138 @@
-"""Keeping a run's time series within bounds."""
+"""A run's time series, at one even spacing from its start to its end."""
 
 import math
+from collections.abc import Callable
 
-from swinglab.engines.run import Samples
-from swinglab.models.state import State
-from swinglab.models.system import System
+import numpy as np
 
-# The stored time series is thinned to these limits: seconds, samples, and numbers in all.
-FINEST_INTERVAL, MOST_SAMPLES, MOST_NUMBERS = 0.05, 2000, 4_000_000
+from swinglab.analysis.flows import line_flows, order_parameter
+from swinglab.analysis.profile import Averager, Profile
+from swinglab.analysis.sampling import Thinner, fine_interval, stream_samples
+from swinglab.engines.run import SAME_TIME, Run, Samples
+from swinglab.support.arrays import Floats
+from swinglab.support.errors import InputError, require_time
+from swinglab.support.progress import notice
+
+# The numbers in a series: by default up to 160 MB, and on request up to 2 GB.
+USUAL_NUMBERS, MOST_NUMBERS = 20_000_000, 250_000_000
+
+Observer = Callable[[Samples], None]
 
 
 class Recording:
-    """`states` at `times` about `interval` apart, from `first` at time 0 to `duration`."""
+    """Follows one run, or several in a row, for `duration` seconds from the start of `first`.
 
-    def __init__(self, system: System, first: State, duration: float) -> None:
-        count = min(MOST_SAMPLES, max(MOST_NUMBERS // system.dimension, 2))
-        self.interval, self._duration = max(FINEST_INTERVAL, duration / count), duration
-        self.times, self.states = [0.0], [first]
+    The runs are always sampled finely, and `observe` sees all those samples. The series keeps one
+    every `interval`. If no interval is given and the fine ones are too many, it is `averaged`: it
+    holds the mean over each interval of everything but the phases.
+    """
 
-    def keep(self, samples: Samples, since: float = 0.0) -> None:
-        """Add samples of a run that began at the time `since`."""
-        for time, values in zip(since + samples.times, samples.states, strict=True):
-            if time - self.times[-1] > 0.9 * self.interval or math.isclose(time, self._duration):
-                self.times.append(float(time))
-                self.states.append(State(*values.copy()))
+    def __init__(
+        self, first: Run, duration: float, interval: float | None, observe: Observer
+    ) -> None:
+        fine, system = fine_interval(first), first.system
+        width = system.dimension + len(system.grid.lines)
+        self._given, self._observe, self._fastest = interval is not None, observe, 0.0
+        if interval is None:
+            count = min(math.ceil(duration / fine - 1e-9), max(USUAL_NUMBERS // width, 2))
+            interval = duration / count
+        else:
+            _require_fit(interval, duration, width)
+        self.interval, self._stride = interval, math.ceil(interval / fine - 1e-9)
+        self.averaged = not self._given and self._stride > 1
+        self._step, self._taken = interval / self._stride, 0
+        rows = self._quantities(first, first.state.values[None])
+        self._series = {
+            name: Thinner(row[0], self._stride, averaging=self.averaged and name != "phase")
+            for name, row in rows.items()
+        }
+
+    @staticmethod
+    def _quantities(run: Run, states: Floats) -> dict[str, Floats]:
+        return {
+            "phase": states[:, 0],
+            "others": states[:, 1:],
+            "flows": line_flows(run.system, run.coupling, states).astype(np.float32),
+            "order": order_parameter(states),
+        }
+
+    def follow(
+        self, run: Run, until: float, since: float = 0.0, also: Observer | None = None
+    ) -> None:
+        """Advance to `until` a run that began at the time `since`."""
+        last = math.floor((since + until + SAME_TIME) / self._step)
+        # The run may stand between two samples, so the first one is taken by itself.
+        for goal in (self._taken + 1, last):
+            if not self._taken < goal <= last:
+                continue
+            end = goal * self._step - since
+            for samples in stream_samples(run, end, count=goal - self._taken):
+                self._keep(run, Samples(samples.times + since, samples.states, None), also)
+            self._taken = goal
+        run.advance(max(until, run.time))
+
+    def average(self, run: Run, duration: float, since: float = 0.0) -> Profile:
+        """Follow for `duration` more seconds, and return the profile of that window."""
+        averager = Averager(run.system.grid, run.state)
+        self.follow(run, run.time + duration, since, averager.see)
+        return averager.profile(run.state, duration)
+
+    def _keep(self, run: Run, samples: Samples, also: Observer | None) -> None:
+        for name, rows in self._quantities(run, samples.states).items():
+            self._series[name].add(rows)
+        start, end = run.system.grid.lines.T
+        frequency = samples.states[:, 1]
+        self._fastest = max(self._fastest, np.abs(frequency[:, start] - frequency[:, end]).max())
+        self._observe(samples)
+        if also:
+            also(samples)
+
+    def mention_spacing(self) -> None:
+        """Tell the user if the series is not a faithful picture of the motion."""
+        if self.averaged:
+            notice(
+                f"To keep its size down, the stored series holds the means over each "
+                f"{self.interval:.3g} s. Give --interval for the values at each moment."
+            )
+        elif self._fastest * self.interval > np.pi:
+            notice(
+                f"Lines turn at up to {self._fastest:.3g} rad/s, so a series stored every "
+                f"{self.interval:.3g} s is aliased. "
+                f"Give an --interval below {np.pi / self._fastest:.2g} s to resolve them."
+            )
+
+    def facts(self) -> dict[str, float]:
+        return {"interval": self.interval, "series_averaged": int(self.averaged)}
+
+    @property
+    def times(self) -> Floats:
+        return self.interval * np.arange(self._taken // self._stride + 1, dtype=np.float64)
+
+    @property
+    def states(self) -> Floats:
+        """Shaped (time, variable, node)."""
+        phase, others = self._series["phase"].values, self._series["others"].values
+        return np.concatenate([phase[:, None], others], axis=1)
+
+    @property
+    def flows(self) -> Floats:
+        return self._series["flows"].values
+
+    @property
+    def order(self) -> Floats:
+        return self._series["order"].values
+
+
+def _require_fit(interval: float, duration: float, width: int) -> None:
+    require_time("interval", interval)
+    if interval > duration:
+        raise InputError(
+            f"An interval of {interval:g} s is longer than the run of {duration:g} s. "
+            "Give a shorter --interval."
+        )
+    if duration / interval * width > MOST_NUMBERS:
+        raise InputError(
+            f"A sample every {interval:g} s makes {duration / interval * width:,.0f} numbers, and "
+            f"the limit is {MOST_NUMBERS:,}. Give an --interval above "
+            f"{duration * width / MOST_NUMBERS:.2g} s, or a shorter run."
+        )

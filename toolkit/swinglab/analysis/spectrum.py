@@ -30,6 +30,7 @@ class Spectrum:
         vector: ξ_i, each node's time-averaged share in the first tangent vector.
         duration: the time averaged over, in s; 0 for a closed answer.
         engine: "jitc" or "batch", or "eigenvalues" for a closed answer.
+        vector_errors: the standard errors of ξ; None or NaN where a stored result has none.
     """
 
     exponents: Floats
@@ -38,6 +39,7 @@ class Spectrum:
     vector: Floats
     duration: float
     engine: str
+    vector_errors: Floats | None = None
 
     def zeros(self, resolution: float) -> Mask:
         """The exponents that lie within `resolution` and two standard errors of zero."""
@@ -66,7 +68,7 @@ def spectrum_at_rest(system: System, coupling: float, rest: State, count: int) -
         exponents = np.sort(exponents)[::-1][:count]
         exponents[0] = 0.0  # the common shift of all phases, but for rounding
     even = np.full(size, size**-0.5)
-    return Spectrum(exponents, np.zeros(count), "regular", even, 0.0, "eigenvalues")
+    return Spectrum(exponents, np.zeros(count), "regular", even, 0.0, "eigenvalues", 0 * even)
 
 
 def _from_stiffness(system: System, stiffness: csc_array, count: int) -> Floats:

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
 from swinglab.analysis.profile import Profile, measure_profile
 from swinglab.analysis.spectrum import Spectrum
-from swinglab.analysis.synchronous import critical_coupling, rest_state_near
+from swinglab.analysis.synchronous import coupling_scale, rest_state_near
+from swinglab.analysis.transient.settling import mention_short_wait
 from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, storable
 from swinglab.support.defaults import SWEEP_AVERAGE, SWEEP_TRANSIENT
-from swinglab.support.errors import InputError, require_positive
+from swinglab.support.errors import InputError, require_positive, require_time
 from swinglab.support.progress import notice, task
 
 DIRECTIONS = ("up", "down")
@@ -45,8 +46,8 @@ class SweepSettings:
         for name, value in (("largest coupling", self.maximum), ("coupling step", self.step)):
             if value is not None:
                 require_positive(name, value)
-        require_positive("transient", self.transient, or_zero=True)
-        require_positive("averaging time", self.average)
+        require_time("transient", self.transient, or_zero=True)
+        require_time("averaging time", self.average)
         require_positive("growth of the step", self.growth, or_zero=True)
         if self.maximum and self.step and not 1 <= self.maximum / self.step <= MOST_STEPS:
             raise InputError(
@@ -75,6 +76,10 @@ class SweepPoint:
     profile: Profile
     spectrum: Spectrum | None = None
 
+    def describe(self, direction: str) -> str:
+        unlocked = self.profile.unlocked_count
+        return f"the {direction}sweep's state at K = {self.coupling:g} MW, with {unlocked} unlocked"
+
 
 Sweep = dict[str, list[SweepPoint]]
 """The points of each direction, by ascending coupling."""
@@ -87,10 +92,7 @@ def multiple(index: int, step: float) -> float:
 
 def natural_step(system: System) -> float:
     """A step in MW that resolves the transition on this grid, rounded to two digits."""
-    critical = critical_coupling(system).coupling_mw
-    if not critical:
-        raise InputError("Every node's power is zero. Use --power gaussian, or give power data.")
-    return float(f"{critical / STEPS_BELOW_CRITICAL:.2g}")
+    return float(f"{coupling_scale(system) / STEPS_BELOW_CRITICAL:.2g}")
 
 
 def settle(
@@ -148,6 +150,7 @@ def run_sweep(
     `on_point` gets each direction and point as it is measured, and again with its spectrum.
     """
     couplings = settings.couplings(system)
+    mention_short_wait(system, settings.transient, "--transient")
     points: Sweep = {direction: [] for direction in DIRECTIONS}
     report = on_point or (lambda direction, point: None)
 

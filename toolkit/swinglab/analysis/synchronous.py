@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from swinglab.analysis.potential import line_angles, minimise, point_of, state_at
 from swinglab.grids.topology import islanded
 from swinglab.models.state import State
-from swinglab.models.system import System
+from swinglab.models.system import System, check_system, is_in_balance, require_balance
 from swinglab.support.arrays import Floats
-from swinglab.support.errors import ImpossibleError, require_positive
+from swinglab.support.errors import ImpossibleError, InputError, require_positive
+from swinglab.support.memo import until_edited
 from swinglab.support.progress import poll
 
 # No line's angle moves further in one continuation step, in rad, so no branch is jumped.
@@ -55,6 +55,8 @@ class CriticalCoupling:
 
 def _follow(system: System, final_load: float) -> tuple[float, Floats, Floats]:
     """Follow the rest point from infinite coupling: the last load 1/K, point and slope reached."""
+    check_system(system)
+    require_balance(system)
     size = system.grid.size
     if not system.grid.weights.all() and islanded(system.grid).any():
         raise ImpossibleError(
@@ -85,18 +87,24 @@ def _follow(system: System, final_load: float) -> tuple[float, Floats, Floats]:
     return load, point, slope
 
 
-_known: WeakKeyDictionary[System, CriticalCoupling] = WeakKeyDictionary()
-
-
+@until_edited
 def critical_coupling(system: System) -> CriticalCoupling:
     """K_c in MW, below which the stable synchronous state does not exist, and the bottleneck.
 
     The state is followed down from large K by sparse Newton continuation.
     """
-    if system not in _known:
-        load, point, slope = _follow(system, math.inf)
-        _known[system] = _bottleneck(system, load, point, slope) if load else CriticalCoupling(0.0)
-    return _known[system]
+    load, point, slope = _follow(system, math.inf)
+    return _bottleneck(system, load, point, slope) if load else CriticalCoupling(0.0)
+
+
+def coupling_scale(system: System) -> float:
+    """K_c, for a default coupling or step to be derived from."""
+    if not (critical := critical_coupling(system).coupling_mw):
+        raise InputError(
+            "Every node's power is zero, so there is no critical coupling to derive a default "
+            "from. Give power data, use --power gaussian, or set the couplings yourself."
+        )
+    return critical
 
 
 def _bottleneck(system: System, load: float, point: Floats, slope: Floats) -> CriticalCoupling:
@@ -143,7 +151,7 @@ def synchronous_state(system: System, coupling: float) -> State:
 
 def rest_state_near(system: System, coupling: float, state: State) -> State | None:
     """The stable synchronous state that `state` has all but reached, if it has."""
-    if coupling <= 0 or np.abs(state.frequency).max() > AT_REST:
+    if coupling <= 0 or np.abs(state.frequency).max() > AT_REST or not is_in_balance(system):
         return None
     guess = point_of(state)
     found = minimise(system, guess, 1 / coupling)

@@ -21,12 +21,16 @@ WEAKEST_SHOWN = 10
     "--samples", default=defaults.BASIN_SAMPLES, metavar="N", show_default=True, help="Per node."
 )
 @options.number(
-    "--max-frequency", "RAD_S", "The largest kick.  [default: the fastest node's, cut loose]"
+    "--max-frequency",
+    "RAD_S",
+    "The largest kick. By default the fastest that any node would turn at without its lines or, "
+    "if that is more, the speed 2 √(u K w) that tears a line, which grows with √K.",
 )
 @options.number(
     "--frequency-limit", "RAD_S", "To survive, no |ω| may pass this.  [default: the largest kick]"
 )
-@options.number("--settle", "S", "The time to fall into step.  [default: 50/α, at least 60]")
+@options.number("--settle", "S", "The time to fall into step.  [default: 50 / least α, ≥ 60]")
+@options.number("--average", "S", "Then judge over this long.  [default: a third of that]")
 @options.switch("--control", "Repeat each kick with delayed feedback at the kicked node.")
 @options.gain_and_delay
 @options.duration_and_cap
@@ -39,13 +43,14 @@ def basin(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     """Kick each node at random, and map basin stability and survivability."""
     from swinglab.results.basin import measures_in
 
-    settle = settings.pop("settle")
-    protocol = options.take_protocol(settings)
-    if protocol != swinglab.Protocol() and not settings["control"]:
+    times = {name: settings.pop(name) for name in ("settle", "average")}
+    protocol = options.take_protocol(settings, source)
+    feedback = ("gain", "delay", "duration", "cap_mw")
+    if any(map(options.was_given, feedback)) and not settings["control"]:
         raise InputError("--gain, --delay, --duration and --cap set the feedback. Add --control.")
     flags = {name: settings[name] for name in ("resume", "overwrite")}
     output = output or default_output("basin", source, **flags)
-    result = swinglab.basin(source, settle=settle, protocol=protocol, output=output, **settings)
+    result = swinglab.basin(source, protocol=protocol, output=output, **times, **settings)
     measured, names = result.isel(node=result["stability"].notnull().values), measures_in(result)
     if not as_json:
         _summarise(result, measured, names)

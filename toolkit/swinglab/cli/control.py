@@ -42,7 +42,7 @@ HEADER = ("N_c", "node", "unlocked", "Δω (Hz)", "λ₁ (1/s)", "verdict", "pea
 @options.as_json
 def control(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     """Control one more node at a time until the grid stays in step with the control off."""
-    protocol = options.take_protocol(settings)
+    protocol = options.take_protocol(settings, source)
     overwrite, count = settings["overwrite"], settings.pop("seeds")
     stem = "control" if count is None else "seeds"
     output = output or default_output(stem, source, resume=settings["resume"], overwrite=overwrite)
@@ -85,7 +85,12 @@ def _show_step(session: Any, err: bool) -> None:
         f"{step.peak_power_mw:.0f}",
         f"{step.energy_mwh:.2f}",
     )
-    say(ROW.format(*cells), err=err)
+    remarks = ["chosen by hand"] if step.chosen_by == "hand" else []
+    if step.tied_with:
+        remarks.append(f"ξ ties with {listed(step.tied_with)}")
+    if step.outcome == "locked_late":
+        remarks.append("locked late")
+    say(f"{ROW.format(*cells)}  {'; '.join(remarks)}".rstrip(), err=err)
 
 
 def conclusion(session: Any) -> str:
@@ -100,6 +105,12 @@ def conclusion(session: Any) -> str:
         left = f"{last.profile.unlocked_count} unlocked at N_c = {len(last.controlled)}"
         return f"{opening}; not synchronised, with {left}. Try {advice}, or a larger --max-nodes."
     nodes = listed(last.controlled[:cured])
+    if (step := session.steps[cured]).outcome == "locked_late":
+        return (
+            f"{opening}; synchronised at N_c = {cured}, but it locked late, "
+            f"{step.lock_time - step.protocol.duration:.1f} s after the control was off, which may "
+            f"be luck. Try a longer --duration or another --gain.\nNodes: {nodes}"
+        )
     return f"{opening}; synchronised at N_c = {cured}, with the control off again.\nNodes: {nodes}"
 
 
@@ -115,6 +126,10 @@ def answer(result: Any, session: Any) -> dict[str, Any]:
             "errors": step.spectrum.errors,
             "verdict": step.spectrum.verdict,
             "vector_is_unique": step.spectrum.vector_is_unique,
+            "outcome": step.outcome,
+            "lock_time": step.lock_time,
+            "chosen_by": step.chosen_by or None,
+            "tied_with": step.tied_with,
             "peak_power_mw": step.peak_power_mw,
             "energy_mwh": step.energy_mwh,
         }

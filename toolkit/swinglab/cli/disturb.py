@@ -30,8 +30,9 @@ _CONCLUSIONS = {
 @options.number("--clear-after", "S", "End the step, or reclose the line.  [default: never]")
 @options.switch("--clearing-time", "Also find how long the step or trip may last without a slip.")
 @options.coupling
-@options.number("--settle", "S", "Wait this long after clearing.  [default: 50/α, at least 60]")
+@options.number("--settle", "S", "Wait this long after clearing.  [default: 50 / least α, ≥ 60]")
 @options.number("--average", "S", "Then average this long.  [default: a third of that]")
+@options.interval
 @options.with_source
 @options.with_solver
 @options.output("Save the result here, for `swinglab control`.  [default: disturb-GRID.nc]")

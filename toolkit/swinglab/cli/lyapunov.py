@@ -29,6 +29,7 @@ NODES_SHOWN = 5
 @options.ids("--control", "Keep these nodes under delayed feedback throughout.")
 @options.gain_and_delay
 @options.initial
+@options.direction
 @options.with_source
 @options.with_solver
 @options.output()
@@ -43,7 +44,15 @@ def lyapunov(source: Any, as_json: bool, **settings: Any) -> None:
     spectrum, ids = spectrum_of(result), result["node"].values
     assert spectrum is not None
     if as_json:
-        names = ("exponents", "errors", "verdict", "vector", "vector_is_unique", "duration")
+        names = (
+            "exponents",
+            "errors",
+            "verdict",
+            "vector",
+            "vector_errors",
+            "vector_is_unique",
+            "duration",
+        )
         answer = {name: getattr(spectrum, name) for name in names}
         answer |= {"coupling_mw": result.attrs["coupling_mw"], "ids": ids}
         say_json(provenance(result, settings["output"]) | answer)
@@ -57,7 +66,10 @@ def lyapunov(source: Any, as_json: bool, **settings: Any) -> None:
         say("A longer --duration or --time-cap may decide it.")
     if spectrum.duration:
         largest = (-spectrum.vector).argsort()[:NODES_SHOWN]
-        say(f"Largest ξ: {listed(f'{ids[i]} ({spectrum.vector[i]:.3f})' for i in largest)}")
+        vector, errors = spectrum.vector, result["vector_errors"].values
+        say(
+            f"Largest ξ: {listed(f'{ids[i]} ({vector[i]:.3f} ± {errors[i]:.3f})' for i in largest)}"
+        )
     if not spectrum.vector_is_unique:
         say("Where λ₁ = 0 is degenerate, ξ is not unique: it repeats by seed only.")
     if settings["output"]:

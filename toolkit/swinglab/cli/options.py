@@ -3,10 +3,11 @@
 import csv
 import functools
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from swinglab.cli.console import showing_progress
 from swinglab.support import defaults
@@ -40,7 +41,7 @@ def ids(flag: str, text: str) -> Any:
 def number_or(word: str, kind: type) -> Callable[..., Any]:
     def convert(context: click.Context, parameter: click.Parameter, value: str) -> Any:
         try:
-            return word if value.lower() == word else kind(value)
+            return value and (word if value.lower() == word else kind(value))
         except ValueError:
             what = "a whole number" if kind is int else "a number"
             raise click.BadParameter(f"'{value}' is neither {what} nor '{word}'.") from None
@@ -138,11 +139,23 @@ def with_source(command: Command) -> Command:
     return combined(argument, _system_options, import_options)(wrapper)
 
 
-def take_protocol(values: dict[str, Any]) -> Any:
-    """Remove the settings of a control step from `values`, and return them as one."""
-    from swinglab.cure.protocol import Protocol
+def was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
 
-    return Protocol(**{f.name: values.pop(f.name) for f in fields(Protocol) if f.name in values})
+
+def take_protocol(values: dict[str, Any], source: Any) -> Any:
+    """Remove the settings of a control step from `values`, and return them as one.
+
+    An earlier result supplies those that were not given.
+    """
+    from swinglab.cure.protocol import Protocol
+    from swinglab.studies.inputs import Source
+
+    taken = {f.name: values.pop(f.name) for f in fields(Protocol) if f.name in values}
+    given = {name: value for name, value in taken.items() if was_given(name)}
+    if given.get("cap_mw") == "none":
+        given["cap_mw"] = None
+    return replace(Source.of(source).protocol(), **given)
 
 
 def with_solver(command: Command) -> Command:
@@ -171,10 +184,18 @@ as_json = switch("--json", "Print one JSON object instead of a summary.", "as_js
 overwrite = switch("--overwrite", "Replace existing files.")
 resume = switch("--resume", "Go on with an interrupted run of the same command.")
 initial = click.option("--initial", metavar="FILE", help="Start from this state file or result.")
+direction = click.option(
+    "--direction",
+    type=click.Choice(["up", "down"]),
+    help="The branch of a sweep to go on from.  [default: up]",
+)
+interval = number(
+    "--interval", "S", "The spacing of the stored series.  [default: one that resolves the motion]"
+)
 coupling = number("--coupling", "MW", "K.  [default: an earlier result's, else 1.5 K_c]")
 gain_and_delay = combined(
-    number("--gain", "G", "The feedback gain.  [default: 1, or 1.3 for the machine model]"),
-    number("--delay", "S", "The feedback's delay τ.", defaults.DELAY),
+    number("--gain", "G", "The feedback gain.  [default: a result's, else 1; 1.3 for machine]"),
+    number("--delay", "S", "The feedback's delay τ.  [default: an earlier result's, else 4]"),
 )
 coupling_or_auto = click.option(
     "--coupling",
@@ -194,10 +215,17 @@ operating_state = combined(
     ),
     switch("--force", "Run even below the critical coupling."),
     initial,
+    direction,
 )
 duration_and_cap = combined(
     number("--duration", "S", "How long the control is on.", defaults.CONTROL_DURATION),
-    number("--cap", "MW", "Limit the control power at each node.", None, "cap_mw"),
+    click.option(
+        "--cap",
+        "cap_mw",
+        metavar="MW|none",
+        callback=number_or("none", float),
+        help="Limit the control power at each node.  [default: an earlier result's, else none]",
+    ),
 )
 settle_and_average = combined(
     number("--settle", "S", "Wait this long after the control.", defaults.CONTROL_SETTLE),

@@ -51,7 +51,7 @@ def run(name: str, show: bool, as_json: bool, **values: Any) -> None:
             say(scenario.text.rstrip())
             return
         system = _system(scenario, values)
-        kept = {k: v for k, v in scenario.table("solver").items() if not seeds.was_given(k)}
+        kept = {k: v for k, v in scenario.table("solver").items() if not options.was_given(k)}
         flags = {key: values[key] for key in ("resume", "overwrite")}
         output = values["output"] or default_output(scenario.name, system, **flags)
         figure = figure_beside(output, overwrite=flags["overwrite"])
@@ -77,7 +77,7 @@ def _system(scenario: Any, values: dict[str, Any]) -> Any:
     if values["grid"] is not None:
         return scenario.system(options.take_grid(values["grid"], values))
     for name in ("weights", "largest_island", "rebalance", "grid_seed"):
-        if seeds.was_given(name):
+        if options.was_given(name):
             raise InputError(
                 f"--{name.replace('_', '-')} goes with --grid. For the scenario's own grid, "
                 "set it in the [grid] table."
@@ -107,8 +107,10 @@ def _summarise(result: Any, system: Any) -> None:
         return
     say(heading(system, result.attrs.get("coupling_mw")))
     if kind == "control":
+        from swinglab.cure.session import describe_strategy
+
         for session in swinglab.control_sessions(result):
-            say(f"{session.strategy}: {control.conclusion(session)}")
+            say(f"{describe_strategy(session)}: {control.conclusion(session)}")
     elif kind == "sweep":
         from swinglab.studies.claims.sweep import hysteresis
 

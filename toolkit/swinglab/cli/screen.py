@@ -14,6 +14,7 @@ _HEADINGS = {
     "islanded": "Island the grid",
     "no_synchronous_state": "Leave no synchronous state",
     "uncured": "Fall out of step, and control fails",
+    "locked_late": "Fall out of step, and lock only after the control is off",
     "cured": "Fall out of step, and control cures",
     "in_step": "End in step by themselves",
 }
@@ -21,6 +22,7 @@ _DETAILS = {
     "islanded": "cuts off {island_power_mw:+.0f} MW",
     "no_synchronous_state": "needs K ≥ {critical_coupling_mw:.1f} MW",
     "uncured": "{unlocked_count} unlocked",
+    "locked_late": "{unlocked_count} unlocked, {controlled_count} controlled",
     "cured": "{unlocked_count} unlocked, {controlled_count} controlled at {peak_power_mw:.0f} MW",
     "in_step": "swings by {peak_frequency:.1f} rad/s",
 }
@@ -41,7 +43,7 @@ def screen(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     from swinglab.results.setting import system_from
     from swinglab.results.tables import TABLES
 
-    protocol = options.take_protocol(settings)
+    protocol = options.take_protocol(settings, source)
     flags = {name: settings[name] for name in ("resume", "overwrite")}
     output = output or default_output("screen", source, **flags)
     result = swinglab.screen(source, protocol=protocol, output=output, **settings)

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 import swinglab
 from swinglab.cli.console import say
+from swinglab.cli.options import was_given
 from swinglab.cli.outputs import heading
 from swinglab.support.errors import InputError
 
@@ -20,13 +20,9 @@ option = click.option(
 )
 
 
-def was_given(name: str) -> bool:
-    return click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT
-
-
 def control_over_seeds(source: Any, seeds: int, **settings: Any) -> Any:
     """Takes the arguments of `control`."""
-    for name in ("initial", "save_initial"):
+    for name in ("initial", "save_initial", "direction"):
         if settings.pop(name) is not None:
             raise InputError(
                 f"--{name.replace('_', '-')} is for one seed. Leave it or --seeds out."

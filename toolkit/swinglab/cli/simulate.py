@@ -19,7 +19,9 @@ from swinglab.support import defaults
 @options.gain_and_delay
 @options.number("--control-on", "S", "When the control goes on.  [default: after one delay]")
 @options.number("--control-off", "S", "When the control goes off.  [default: never]")
+@options.interval
 @options.initial
+@options.direction
 @options.with_source
 @options.with_solver
 @options.output()

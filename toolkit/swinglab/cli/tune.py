@@ -11,7 +11,7 @@ from swinglab.cli.console import listed, say, say_json
 from swinglab.cli.outputs import default_output, heading, provenance, say_saved
 from swinglab.support import defaults
 
-_SIGNS = {"cured": "#", "locked_late": "o", "out_of_step": ".", "blown_up": "!"}
+_SIGNS = {"cured": "#", "locked_late": "o", "in_step": "=", "out_of_step": ".", "blown_up": "!"}
 _COSTS = ("lock_time", "peak_power_mw", "energy_mwh")
 
 
@@ -52,7 +52,7 @@ def tune(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     from swinglab.results.setting import system_from
     from swinglab.results.tune import recommended_cell
 
-    protocol = options.take_protocol(settings)
+    protocol = options.take_protocol(settings, source)
     flags = {name: settings[name] for name in ("resume", "overwrite")}
     output = output or default_output("tune", source, **flags)
     result = swinglab.tune(source, protocol=protocol, output=output, **settings)
@@ -67,7 +67,12 @@ def tune(source: Any, as_json: bool, output: Any, **settings: Any) -> None:
     say(heading(system_from(result), result.attrs["coupling_mw"]))
     say(f"Controlled: {listed(controlled)}")
     _show_map(result)
-    say(_advice(best))
+    in_step = (result["outcome"] == "in_step").any()
+    say(
+        "The grid is in step without control, so there is nothing to cure."
+        if in_step
+        else _advice(best)
+    )
     say_saved(output)
 
 

@@ -13,6 +13,7 @@ from swinglab.analysis.sweep import (
     carry_through,
     multiple,
     natural_step,
+    settle,
 )
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.engines.jobs import job_pool
@@ -96,7 +97,7 @@ def choose_point(
         )
     broken = [point for point in above if not point.profile.synchronized]
     if not broken:
-        notice("Above K_c the upsweep synchronises by itself, so there is nothing to cure.")
+        notice("Above K_c the sweep is synchronised by itself, so there is nothing to cure.")
         return OperatingPoint(system, above[0].coupling, above[0].state, engine)
 
     broken.sort(key=lambda point: abs(point.profile.unlocked_count - target))
@@ -141,6 +142,8 @@ def reach_coupling(
     """Sweep up to exactly this coupling, from the last of any `known` upsweep points below it."""
     below = [point for point in known if point.coupling <= coupling]
     start, state = (below[-1].coupling, below[-1].state) if below else (0.0, random_state(system))
+    if below:
+        _mention_start("up", below[-1])
     # The default sweep's own couplings, so that naming the K that "auto" chose repeats its state.
     step = natural_step(system)
     step *= max(math.ceil(coupling / step / MOST_OPEN_STEPS), 1)
@@ -156,3 +159,23 @@ def reach_coupling(
                 done, f"{point.coupling:.0f} MW, {point.profile.unlocked_count} unlocked"
             )
     return OperatingPoint(system, float(coupling), state, solver.for_volume().engine)
+
+
+def descend_to(
+    system: System,
+    coupling: float,
+    solver: Solver,
+    downsweep: list[SweepPoint],
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+) -> OperatingPoint:
+    """Settle at exactly this coupling, from the last point that a downsweep had before it."""
+    point = next((point for point in downsweep if point.coupling >= coupling), downsweep[-1])
+    _mention_start("down", point)
+    if point.coupling != coupling:
+        job = (system, coupling, point.state, SweepSettings(), solver.for_job())
+        point = checkpoint.remember("descent", settle, *job)
+    return OperatingPoint(system, float(coupling), point.state, solver.for_volume().engine)
+
+
+def _mention_start(direction: str, point: SweepPoint) -> None:
+    notice(f"Going on from {point.describe(direction)}.")

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 from swinglab.analysis.lyapunov import LyapunovSettings
+from swinglab.analysis.transient.settling import mention_short_wait
 from swinglab.models.feedback import Feedback, check_feedback
 from swinglab.models.system import System
 from swinglab.support import defaults
 from swinglab.support.arrays import Indices
 from swinglab.support.checkpoint import storable
-from swinglab.support.errors import require_positive
+from swinglab.support.errors import require_time
 
 
 @storable
@@ -40,15 +41,20 @@ class Protocol:
 
     def __post_init__(self) -> None:
         check_feedback(self.gain or 0.0, self.delay, self.cap_mw)
-        require_positive("control duration", self.duration)
-        require_positive("settling time", self.settle, or_zero=True)
-        require_positive("averaging time", self.average)
+        require_time("control duration", self.duration)
+        require_time("settling time", self.settle, or_zero=True)
+        require_time("averaging time", self.average)
         self.lyapunov()
 
     @property
     def off(self) -> float:
         """When the control goes off, in s after the operating state."""
         return self.delay + self.duration
+
+    def require_fit(self, system: System) -> None:
+        """Refuse what this system rules out, and say if the wait is too short for it."""
+        self.lyapunov().require_fit(system)
+        mention_short_wait(system, self.settle, "--settle")
 
     def for_system(self, system: System) -> "Protocol":
         """This protocol with its gain filled in."""

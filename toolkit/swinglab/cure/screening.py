@@ -20,7 +20,7 @@ from swinglab.support.checkpoint import storable
 from swinglab.support.errors import IntegrationError
 
 # The worst first.
-OUTCOMES = ("islanded", "no_synchronous_state", "uncured", "cured", "in_step")
+OUTCOMES = ("islanded", "no_synchronous_state", "uncured", "locked_late", "cured", "in_step")
 # Control can unlock further nodes; those are added this many times.
 MOST_ATTEMPTS = 3
 
@@ -36,7 +36,7 @@ class Contingency:
         island_power_mw: the net power of the nodes that are cut off.
         peak_frequency: the largest |ω_i| without control, in rad/s.
         unlocked: the nodes that stay out of step without control.
-        controlled: the nodes of the cure, if one was found.
+        controlled: the nodes whose control brought the grid into step, if any did.
     """
 
     outcome: str
@@ -96,7 +96,7 @@ def _try_cure(
         except IntegrationError:
             break
         if step.profile.synchronized:
-            cured = replace(found, outcome="cured", controlled=nodes)
+            cured = replace(found, outcome=step.outcome, controlled=nodes)
             return replace(cured, peak_power_mw=step.peak_power_mw, energy_mwh=step.energy_mwh)
         if not (further := set(_unlocked(step.profile)) - set(nodes)):
             break

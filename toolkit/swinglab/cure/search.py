@@ -130,6 +130,7 @@ def _profile(problem: Problem, solver: Solver, nodes: Nodes) -> Profile:
 
 def _follow_strategy(problem: Problem, solver: Solver, strategy: str, limit: int) -> Nodes:
     operating, steps = problem.operating, [problem.first, problem.latest]
+    protocol = replace(problem.protocol, exponents=1)
     while len(steps[1].controlled) < limit:
         if strategy == "lyapunov":
             steps = [s if s.spectrum else with_spectrum(operating, s, solver) for s in steps]
@@ -137,7 +138,7 @@ def _follow_strategy(problem: Problem, solver: Solver, strategy: str, limit: int
         if node is None:
             break
         try:
-            steps[1] = run_window(operating, (*steps[1].controlled, node), problem.protocol, solver)
+            steps[1] = run_window(operating, (*steps[1].controlled, node), protocol, solver)
         except IntegrationError:
             break
         if steps[1].profile.synchronized:

@@ -1,16 +1,17 @@
 """Control, one node at a time."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.search import Plan, Problem, search
 from swinglab.cure.step import Step, control_step
-from swinglab.cure.strategies import next_node
+from swinglab.cure.strategies import BY_HAND, Strategy, name_of, next_node, require_strategy, ties
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
-from swinglab.support.defaults import STRATEGIES
-from swinglab.support.errors import InputError, require_choice, require_count
+from swinglab.support.errors import InputError, require_count
+from swinglab.support.memo import arrays_in
 from swinglab.support.progress import task
 
 # A ranking that has not worked with twice as many nodes as were unlocked is not going to.
@@ -26,7 +27,8 @@ class ControlSession:
     Args:
         operating: where every step restarts from.
         strategy: "lyapunov" (largest ξ), "frequency" (largest |⟨ω⟩|), "random" or "search" (a
-            small set, which the first suggestion takes a while to find).
+            small set, which the first suggestion takes a while to find). Or a function of the
+            system and the steps so far that returns ids, the best first, or a score per node.
         protocol: the gain, delay and times.
         solver: a `Solver`, or an engine's name.
         solitary_only: suggest solitary nodes only, rather than all unlocked ones.
@@ -37,7 +39,7 @@ class ControlSession:
     def __init__(
         self,
         operating: OperatingPoint,
-        strategy: str = "lyapunov",
+        strategy: str | Strategy = "lyapunov",
         protocol: Protocol | None = None,
         solver: Solver | str = "auto",
         *,
@@ -45,13 +47,29 @@ class ControlSession:
         draw: int = 0,
         steps: Iterable[Step] = (),
     ) -> None:
-        require_choice("strategy", strategy, STRATEGIES)
         require_count("draw", draw, least=0)
-        self.operating, self.strategy, self.solver = operating, strategy, as_solver(solver)
+        self.operating, self.strategy, self.solver = operating, strategy, solver
         self.protocol = protocol or Protocol()
         self.solitary_only, self.draw = solitary_only, draw
         self.steps = list(steps)
         self._plan: tuple[object, Plan] | None = None
+
+    @property
+    def strategy(self) -> str | Strategy:
+        return self._strategy
+
+    @strategy.setter
+    def strategy(self, strategy: str | Strategy) -> None:
+        require_strategy(strategy)
+        self._strategy = strategy
+
+    @property
+    def solver(self) -> Solver:
+        return self._solver
+
+    @solver.setter
+    def solver(self, solver: Solver | str) -> None:
+        self._solver = as_solver(solver)
 
     @property
     def current(self) -> Step:
@@ -76,9 +94,7 @@ class ControlSession:
         if self.current.profile.synchronized:
             return None
         if self.strategy == "search":
-            return next(
-                (n for n in self._planned().nodes if n not in self.current.controlled), None
-            )
+            return next((n for n in _planned(self).nodes if n not in self.current.controlled), None)
         system = self.operating.system
         return next_node(
             system, self.strategy, self.steps, solitary_only=self.solitary_only, draw=self.draw
@@ -87,17 +103,7 @@ class ControlSession:
     def search(self) -> tuple[str, ...]:
         """The nodes that the search strategy would end with, beginning with the present ones."""
         in_step = self.current.profile.synchronized
-        return self.current.controlled if in_step else self._planned().nodes
-
-    def _planned(self, checkpoint: Checkpoint = NO_CHECKPOINT) -> Plan:
-        """The search's answer. It stands until a setting changes or another node is chosen."""
-        settings, taken = (self.protocol, self.solver, self.solitary_only), self.current.controlled
-        if self._plan is None or self._plan[0] != settings or not self._plan[1].serves(taken):
-            ends = (self.steps[0], self.current)
-            limit = len(taken) + node_limit(self)
-            problem = Problem(self.operating, self.protocol, *ends, self.solitary_only, limit)
-            self._plan = settings, search(problem, self.solver, checkpoint)
-        return self._plan[1]
+        return self.current.controlled if in_step else _planned(self).nodes
 
     def solver_for(self, controlled: tuple[str, ...]) -> Solver:
         """The steps on the way to a search's set stay on the engine that has tried them."""
@@ -106,9 +112,10 @@ class ControlSession:
 
     def step(self, node: str | None = None) -> Step:
         """Control one more node: this one, or else the suggested one."""
-        controlled = extended(self, node)
-        solver = self.solver_for(controlled)
-        self.steps.append(control_step(self.operating, controlled, self.protocol, solver))
+        choice = choose(self, node)
+        solver = self.solver_for(choice.controlled)
+        step = control_step(self.operating, choice.controlled, self.protocol, solver)
+        self.steps.append(choice.recorded_in(step))
         return self.current
 
     def undo(self) -> Step:
@@ -131,15 +138,50 @@ class ControlSession:
         return self.steps
 
 
-def extended(session: ControlSession, node: str | None) -> tuple[str, ...]:
-    """The controlled nodes of the next step."""
+@dataclass(frozen=True)
+class Choice:
+    """The controlled nodes of a step, and how the last of them was chosen."""
+
+    controlled: tuple[str, ...] = ()
+    chosen_by: str = ""
+    tied_with: tuple[str, ...] = ()
+
+    def recorded_in(self, step: Step) -> Step:
+        return replace(step, chosen_by=self.chosen_by, tied_with=self.tied_with)
+
+
+def choose(session: ControlSession, node: str | None) -> Choice:
+    """The next step: with this node, or else with the one that the strategy suggests."""
     chosen = session.suggest() if node is None else str(node)
     if chosen is None:
         raise InputError("The strategy has no node left to suggest. Name one, or stop here.")
-    session.operating.system.grid.index(chosen)
-    if chosen in session.current.controlled:
+    system, latest = session.operating.system, session.current
+    system.grid.index(chosen)
+    if chosen in latest.controlled:
         raise InputError(f"Node '{chosen}' is under control already. Choose another.")
-    return (*session.current.controlled, chosen)
+    chooser = name_of(session.strategy) if node is None else BY_HAND
+    tied = ties(system, latest, chosen, session.solitary_only) if chooser == "lyapunov" else ()
+    return Choice((*latest.controlled, chosen), chooser, tied)
+
+
+def describe_strategy(session: ControlSession) -> str:
+    """Who chose the nodes of a run, in words."""
+    choosers = [step.chosen_by or name_of(session.strategy) for step in session.steps[1:]]
+    names = ", ".join(dict.fromkeys(name for name in choosers if name != BY_HAND))
+    if by_hand := choosers.count(BY_HAND):
+        return f"{names}, {by_hand} by hand" if names else "by hand"
+    return names or name_of(session.strategy)
+
+
+def _planned(session: ControlSession, checkpoint: Checkpoint = NO_CHECKPOINT) -> Plan:
+    """The search's answer. It stands until a setting changes or another node is chosen."""
+    operating, taken = session.operating, session.current.controlled
+    basis = (session.protocol, session.solver, session.solitary_only, arrays_in(operating))
+    if session._plan is None or session._plan[0] != basis or not session._plan[1].serves(taken):
+        ends, limit = (session.steps[0], session.current), len(taken) + node_limit(session)
+        problem = Problem(operating, session.protocol, *ends, session.solitary_only, limit)
+        session._plan = basis, search(problem, session.solver, checkpoint)
+    return session._plan[1]
 
 
 def node_limit(session: ControlSession) -> int:
@@ -160,11 +202,14 @@ def run_to_end(
         require_count("largest number of controlled nodes", max_nodes, least=0)
     done = {step.controlled: step for step in known}
 
-    def take(controlled: tuple[str, ...]) -> None:
-        job = (session.operating, controlled, session.protocol, session.solver_for(controlled))
-        key = f"step.{len(controlled)}"
-        step = done.get(controlled) or checkpoint.remember(key, control_step, *job)
-        session.steps.append(step)
+    def take(choice: Choice) -> None:
+        controlled, key = choice.controlled, f"step.{len(choice.controlled)}"
+        step = done.get(controlled) or checkpoint.load(key)
+        if step is None or step.controlled != controlled:
+            solver = session.solver_for(controlled)
+            step = control_step(session.operating, controlled, session.protocol, solver)
+            checkpoint.save(key, step)
+        session.steps.append(choice.recorded_in(step))
         progress.total = max(session.steps[0].profile.unlocked_count, len(controlled)) + 1
         progress.update(len(session.steps), f"{step.profile.unlocked_count} unlocked")
         if on_step:
@@ -172,14 +217,14 @@ def run_to_end(
 
     with task("Controlling") as progress:
         if not session.steps:
-            take(())
+            take(Choice())
         for node in chosen:
-            take(extended(session, node))
+            take(choose(session, node))
         limit = node_limit(session) if max_nodes is None else max_nodes
         unfinished = len(session.current.controlled) < limit
         if session.strategy == "search" and unfinished and not session.current.profile.synchronized:
             progress.total = None  # the steps so far say nothing about how long a search takes
             progress.update(len(session.steps), "searching")
-            session._planned(checkpoint.part("search"))
+            _planned(session, checkpoint.part("search"))
         while len(session.current.controlled) < limit and session.suggest() is not None:
-            take(extended(session, None))
+            take(choose(session, None))

@@ -1,5 +1,6 @@
 """One control step: restart from the operating state and control a set of nodes together."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,24 +9,26 @@ from numpy.typing import NDArray
 
 from swinglab.analysis.lyapunov import measure_spectrum
 from swinglab.analysis.profile import Profile, measure_profile
-from swinglab.analysis.sampling import stream_samples
+from swinglab.analysis.sampling import Thinner, fine_interval, stream_samples
 from swinglab.analysis.spectrum import Spectrum
+from swinglab.analysis.transient.watches import LastSlip
+from swinglab.cure.effort import Effort
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.engines.run import Run
 from swinglab.engines.solver import Solver
-from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.checkpoint import storable
 
-# Traces resolve a solitary node's swings and last this long beyond the control, in s.
-TRACE_INTERVAL, TRACE_TAIL = 0.05, 20.0
+# Traces last this long beyond the control, in s. Where they would have more samples than this,
+# they hold means.
+TRACE_TAIL = 20.0
 MOST_TRACE_SAMPLES = 2000
+# Slips after the traces have ended are timed to this, in s.
+LATE_SLIP_INTERVAL = 1.0
 # Beside the controlled nodes, traces are kept for this many that start out of step: further than
 # so many rad/s from the median, on average over the first seconds.
 MOST_STRAYS, STRAY_FREQUENCY, STRAY_WINDOW = 24, 1.0, 4.0
-SECONDS_PER_HOUR = 3600
 
 
 @storable
@@ -53,6 +56,11 @@ class Step:
         energy_mwh: the time integral of that sum.
         engine: the engine that ran the window.
         spectrum: Lyapunov exponents, verdict and ξ; None until they are measured.
+        lock_time: from switching on to the last slip of any line, in s. NaN for a grid that ends
+            out of step or had no control, and in results of format version 1.
+        chosen_by: the strategy that chose the last of the nodes, or "hand". Empty where there
+            is no node, or a stored result does not say.
+        tied_with: the nodes that this strategy ranked as high, within the errors of ξ.
     """
 
     controlled: tuple[str, ...]
@@ -64,6 +72,23 @@ class Step:
     energy_mwh: float
     engine: str
     spectrum: Spectrum | None = None
+    lock_time: float = math.nan
+    chosen_by: str = ""
+    tied_with: tuple[str, ...] = ()
+
+    @property
+    def outcome(self) -> str:
+        """One of "cured", "locked_late" and "out_of_step"; "in_step" without a `lock_time`."""
+        return outcome_of(self.profile, self.lock_time, self.protocol)
+
+
+def outcome_of(profile: Profile, lock_time: float, protocol: Protocol) -> str:
+    """A grid that locks only once the control is off has mostly fallen into step by luck."""
+    if not profile.synchronized:
+        return "out_of_step"
+    if math.isnan(lock_time):
+        return "in_step"
+    return "locked_late" if lock_time > protocol.duration else "cured"
 
 
 def run_window(
@@ -71,22 +96,36 @@ def run_window(
 ) -> Step:
     """The quick half of a step: everything but the spectrum."""
     system, solver = operating.system, solver.for_single_run(operating.system)
-    feedback = protocol.feedback(system, system.grid.indices(controlled))
-    run = solver.start(system, operating.coupling, operating.state, feedback)
-    times, phases, frequencies = _record(
-        run, feedback.nodes, protocol.off + min(TRACE_TAIL, protocol.settle)
-    )
-    run.advance(protocol.off + protocol.settle)
+    feedback, first = protocol.feedback(system, system.grid.indices(controlled)), operating.state
+    run = solver.start(system, operating.coupling, first, feedback)
+    effort, slips = Effort(system, feedback, first), LastSlip(system, first)
+
+    traced = protocol.off + min(TRACE_TAIL, protocol.settle)
+    count = math.ceil(traced / fine_interval(run) - 1e-9)
+    stride = math.ceil(count / MOST_TRACE_SAMPLES)
+    frequencies = Thinner(first.frequency.astype(np.float32), stride, averaging=True)
+    count = stride * math.ceil(count / stride)
+    for samples in stream_samples(run, traced, count=count):
+        effort.see(samples)
+        slips.see(samples)
+        frequencies.add(samples.states[:, 1])
+    for samples in stream_samples(run, protocol.off + protocol.settle, LATE_SLIP_INTERVAL):
+        slips.see(samples)
     profile = measure_profile(run, protocol.average)
-    watched = _watched(feedback.nodes, frequencies[times <= STRAY_WINDOW].mean(axis=0))
+
+    times, frequency = np.linspace(0, traced, count // stride + 1), frequencies.values
+    watched = _watched(feedback.nodes, frequency[times <= STRAY_WINDOW].mean(axis=0))
+    locked = profile.synchronized and len(controlled) > 0
     return Step(
         tuple(controlled),
         protocol.for_system(system),
         profile,
         run.state.wrapped(),
-        Traces(times, watched, frequencies[:, watched]),
-        *control_effort(run, feedback, times, phases),
+        Traces(times, watched, frequency[:, watched].astype(np.float32)),
+        effort.peak_power_mw,
+        effort.energy_mwh,
         solver.engine,
+        lock_time=max(slips.time - feedback.on, 0) if locked else math.nan,
     )
 
 
@@ -96,9 +135,26 @@ def with_spectrum(
     solver: Solver,
     on_estimate: Callable[[Spectrum], None] | None = None,
 ) -> Step:
-    """The slow half of a step."""
-    job = (operating.system, operating.coupling, step.state, step.protocol.lyapunov(), solver)
-    return replace(step, spectrum=measure_spectrum(*job, on_estimate=on_estimate))
+    """The slow half of a step.
+
+    λ₁, the verdict and ξ come from a run of their own, so that the choice of the next node does
+    not depend on how many further exponents are shown.
+    """
+    start, settings = (operating.system, operating.coupling, step.state), step.protocol.lyapunov()
+    leading = measure_spectrum(
+        *start, replace(settings, exponents=1), solver, on_estimate=on_estimate
+    )
+    if settings.exponents == 1:
+        return replace(step, spectrum=leading)
+
+    def joined(further: Spectrum) -> Spectrum:
+        exponents = np.append(leading.exponents, further.exponents[1:])
+        errors, order = np.append(leading.errors, further.errors[1:]), np.argsort(-exponents)
+        return replace(leading, exponents=exponents[order], errors=errors[order])
+
+    report = on_estimate and (lambda estimate: on_estimate(joined(estimate)))
+    further = measure_spectrum(*start, settings, solver, on_estimate=report)
+    return replace(step, spectrum=joined(further))
 
 
 def control_step(
@@ -107,35 +163,8 @@ def control_step(
     return with_spectrum(operating, run_window(operating, controlled, protocol, solver), solver)
 
 
-def _record(run: Run, nodes: Indices, until: float) -> tuple[Floats, Floats, NDArray[np.float32]]:
-    """Times, the phases of `nodes` and all frequencies, from the run's start."""
-    first = run.state
-    parts = [(np.zeros(1), first.phase[None, nodes], first.frequency[None].astype(np.float32))]
-    for samples in stream_samples(run, until, max(TRACE_INTERVAL, until / MOST_TRACE_SAMPLES)):
-        states = samples.states
-        parts.append((samples.times, states[:, 0, nodes], states[:, 1].astype(np.float32)))
-    times, phases, frequencies = map(np.concatenate, zip(*parts, strict=True))
-    return times, phases, frequencies
-
-
 def _watched(controlled: Indices, early_frequency: Floats) -> Indices:
     distance = np.abs(early_frequency - np.median(early_frequency))
     furthest = np.argsort(-distance, kind="stable")[:MOST_STRAYS]
     strays = furthest[distance[furthest] > STRAY_FREQUENCY]
     return np.unique(np.concatenate([controlled, strays, [distance.argmin()]]))
-
-
-def control_effort(
-    run: Run, feedback: Feedback, times: Floats, phases: Floats
-) -> tuple[float, float]:
-    """Peak power in MW and energy in MWh."""
-    if not len(feedback.nodes):
-        return 0.0, 0.0
-    inside = times[(times > feedback.on) & (times < feedback.off)]
-    window = np.concatenate([[feedback.on], inside, [feedback.off]])
-    advance = [
-        np.interp(window, times, phase) - np.interp(window - feedback.delay, times, phase)
-        for phase in phases.T
-    ]
-    power = np.abs(feedback.power_mw(run.system, np.transpose(advance))).sum(axis=1)
-    return float(power.max()), float(np.trapezoid(power, window) / SECONDS_PER_HOUR)

@@ -1,17 +1,18 @@
 """One setting of gain and delay on trial, and the safest of many."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swinglab.analysis.sampling import stream_samples
+from swinglab.analysis.sampling import fine_interval, stream_samples
 from swinglab.analysis.transient.settling import final_profile
-from swinglab.analysis.transient.watches import FINE_INTERVAL, LastSlip
+from swinglab.analysis.transient.watches import LastSlip
 from swinglab.analysis.transient.well import Well
+from swinglab.cure.effort import Effort
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.cure.step import control_effort
+from swinglab.cure.step import outcome_of
 from swinglab.engines.solver import Solver
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
@@ -27,8 +28,7 @@ class Trial:
     """How a control step went. What does not apply is NaN.
 
     Attributes:
-        outcome: "cured", "locked_late", "out_of_step" or "blown_up". A grid that locks only
-            once the control is off has mostly been shaken by it, and fallen into step by luck.
+        outcome: that of a control step, or "blown_up".
         unlocked_count: after the control is off.
         lock_time: from switching on to the last slip of any line, in s.
     """
@@ -38,6 +38,10 @@ class Trial:
     lock_time: float = math.nan
     peak_power_mw: float = math.nan
     energy_mwh: float = math.nan
+
+    def without_credit(self) -> "Trial":
+        """The trial of a grid that would have ended in step anyway."""
+        return replace(self, outcome="in_step") if self.unlocked_count == 0 else self
 
 
 def geometric_axis(first: float, last: float, count: int) -> list[float]:
@@ -55,20 +59,20 @@ def try_setting(
 ) -> Trial:
     system, state = operating.system, operating.state
     feedback, slips = protocol.feedback(system, nodes), LastSlip(system, state)
-    parts = [(np.zeros(1), state.phase[None, feedback.nodes])]
+    effort = Effort(system, feedback, state)
     try:
         run = solver.start(system, operating.coupling, state, feedback)
-        for samples in stream_samples(run, protocol.off, FINE_INTERVAL):
+        for samples in stream_samples(run, protocol.off, fine_interval(run)):
             slips.see(samples)
-            parts.append((samples.times, samples.states[:, 0, feedback.nodes]))
+            effort.see(samples)
         profile = final_profile(run, well, slips, protocol.settle, protocol.average)
     except IntegrationError:
         return Trial("blown_up")
-    effort = control_effort(run, feedback, *map(np.concatenate, zip(*parts, strict=True)))
-    if profile.synchronized:
-        outcome = "cured" if slips.time < feedback.off else "locked_late"
-        return Trial(outcome, 0, max(slips.time - feedback.on, 0), *effort)
-    return Trial("out_of_step", profile.unlocked_count, math.nan, *effort)
+    lock_time = max(slips.time - feedback.on, 0) if profile.synchronized else math.nan
+    outcome = outcome_of(profile, lock_time, protocol)
+    return Trial(
+        outcome, profile.unlocked_count, lock_time, effort.peak_power_mw, effort.energy_mwh
+    )
 
 
 def margins(works: Mask) -> Floats:

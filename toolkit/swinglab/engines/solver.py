@@ -8,7 +8,7 @@ from swinglab.engines.jitc.modules import CompilerError, compiled_module, missin
 from swinglab.engines.run import Run
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
-from swinglab.models.system import System
+from swinglab.models.system import System, check_system
 from swinglab.support.defaults import ENGINES, TOLERANCE
 from swinglab.support.errors import InputError, require_choice, require_count
 from swinglab.support.progress import notice
@@ -19,6 +19,7 @@ TOLERANCE_RANGE = (1e-12, 1e-2)
 LARGEST_AUTOMATIC_JITC = 3000
 # The same for lines, which outnumber the variables on a dense grid.
 MOST_AUTOMATIC_JITC_LINES = 20_000
+MOST_WORKERS = 4096
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Solver:
         if not low <= self.tolerance <= high:
             raise InputError(f"The tolerance is {self.tolerance}. Give one from {low} to {high}.")
         if self.workers is not None:
-            require_count("number of workers", self.workers)
+            require_count("number of workers", self.workers, most=MOST_WORKERS)
 
     @property
     def cores(self) -> int:
@@ -66,6 +67,7 @@ class Solver:
     def start(
         self, system: System, coupling: float, state: State, feedback: Feedback | None = None
     ) -> Run:
+        check_system(system)
         if self.for_single_run(system).engine == "jitc":
             from swinglab.engines.jitc.run import JitcRun
 

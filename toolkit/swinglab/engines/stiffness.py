@@ -1,18 +1,15 @@
 """A bound on how fast small deviations can turn or decay, by which engines cap their steps."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+from swinglab.support.memo import until_edited
 
 # Enough to come within a few per cent on real grids; the result is a bound after any number.
 POWER_ITERATIONS = 6
-
-_known: WeakKeyDictionary[System, tuple[float, float]] = WeakKeyDictionary()
 
 
 def _largest_eigenvalue(system: System, scale: Floats | float) -> float:
@@ -26,14 +23,14 @@ def _largest_eigenvalue(system: System, scale: Floats | float) -> float:
     return bound
 
 
+@until_edited
+def _bounds(system: System) -> tuple[float, float]:
+    return _largest_eigenvalue(system, system.response), _largest_eigenvalue(system, 1)
+
+
 def stiffness(system: System, coupling: float, state: State, feedback: Feedback | None) -> float:
     """The bound, in 1/s."""
-    if system not in _known:
-        _known[system] = (
-            _largest_eigenvalue(system, system.response),
-            _largest_eigenvalue(system, 1),
-        )
-    swing, spread = _known[system]
+    swing, spread = _bounds(system)
     squared, relaxation = coupling * swing, 0.0
     if state.voltage is not None:
         squared *= max(system.field_voltage, np.abs(state.voltage).max()) ** 2

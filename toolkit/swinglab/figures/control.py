@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from swinglab.cure.session import ControlSession
+from swinglab.cure.session import ControlSession, describe_strategy
 from swinglab.cure.step import Step
 from swinglab.figures import panels, style
 from swinglab.grids.grid import Grid
@@ -77,7 +77,9 @@ def draw_progress(deviation: Axes, exponent: Axes, sessions: Sequence[ControlSes
         colour, steps = style.SERIES[index % len(style.SERIES)], session.steps
         counts = [len(step.controlled) for step in steps]
         spread = [step.profile.deviation_hz for step in steps]
-        deviation.plot(counts, spread, "o-", color=colour, label=session.strategy)
+        deviation.plot(
+            counts, spread, "o-", color=colour, label=style.as_typed(describe_strategy(session))
+        )
         top = [
             (s.spectrum.exponents[0], s.spectrum.errors[0]) if s.spectrum else (np.nan, 0)
             for s in steps

@@ -13,6 +13,7 @@ _LOOKS = {
     "in_step": (style.GREY, 0.7),
     "islanded": (style.SKY, 1.3),
     "cured": (style.GREEN, 3.0),
+    "locked_late": (style.BLUE, 3.0),
     "uncured": (style.ORANGE, 3.0),
     "no_synchronous_state": (style.RED, 3.0),
 }

@@ -16,6 +16,7 @@ from swinglab.support.defaults import DELAY, GAIN
 _OUTCOMES = {
     "cured": style.GREEN,
     "locked_late": style.SKY,
+    "in_step": style.BLUE,
     "out_of_step": style.FAINT,
     "blown_up": style.RED,
 }
@@ -50,7 +51,11 @@ def draw(result: xr.Dataset) -> Figure:
             bar = figure.colorbar(mesh, ax=axes, format="{x:g}", ticks=ticks)
             bar.ax.yaxis.set_minor_formatter(NullFormatter())
         _finish(axes, result, label)
-    patches = [Patch(color=c, label=name.replace("_", " ")) for name, c in _OUTCOMES.items()]
+    patches = [
+        Patch(color=c, label=name.replace("_", " "))
+        for name, c in _OUTCOMES.items()
+        if name != "in_step" or name in outcome
+    ]
     figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=6)
     first.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     return figure

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Indices
-from swinglab.support.errors import InputError, require_positive
+from swinglab.support.defaults import LONGEST_DELAY
+from swinglab.support.errors import InputError, require_positive, require_time
 
 # No step may be longer than the delay, so a shorter one would make every run crawl.
 SHORTEST_DELAY = 1e-3
@@ -17,8 +19,11 @@ SHORTEST_DELAY = 1e-3
 def check_feedback(gain: float, delay: float, cap_mw: float | None = None) -> None:
     require_positive("gain", gain, or_zero=True)
     require_positive("delay", delay)
-    if delay < SHORTEST_DELAY:
-        raise InputError(f"The delay is {delay} s. Give at least {SHORTEST_DELAY} s.")
+    if not SHORTEST_DELAY <= delay <= LONGEST_DELAY:
+        raise InputError(
+            f"The delay is {delay:g} s. Give at least {SHORTEST_DELAY} s, and no more than the "
+            f"limit of {LONGEST_DELAY:g} s."
+        )
     if cap_mw is not None:
         require_positive("cap on control power", cap_mw)
 
@@ -41,7 +46,7 @@ class Feedback:
 
     def __post_init__(self) -> None:
         check_feedback(self.gain, self.delay, self.cap_mw)
-        require_positive("time at which control goes on", self.on, or_zero=True)
+        require_time("time at which control goes on", self.on, or_zero=True)
         if not self.off > self.on:
             raise InputError(
                 f"Control would go off at {self.off:g} s but on at {self.on:g} s. "
@@ -64,10 +69,11 @@ class Feedback:
         push = np.clip(-self.stiffness(system) * phase_advance, -limit, limit)
         return push / system.response[self.nodes]
 
-    def facts(self) -> dict[str, float]:
+    def facts(self) -> dict[str, Any]:
         """The settings as a result records them; nothing if no node is controlled."""
-        facts = {"gain": self.gain, "delay": self.delay, "control_on": self.on}
-        return facts | {"control_off": self.off} if len(self.nodes) else {}
+        facts: dict[str, Any] = {"gain": self.gain, "delay": self.delay, "control_on": self.on}
+        facts |= {"control_off": self.off, "cap_mw": self.cap_mw}
+        return facts if len(self.nodes) else {}
 
     def acts_at(self, time: float) -> bool:
         return self.on < time < self.off

@@ -1,10 +1,14 @@
 """The state of every node at one moment."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from swinglab.grids.state_file import read_state_columns, write_state_columns
+from swinglab.models.per_node import per_node
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.checkpoint import storable
@@ -43,31 +47,67 @@ def random_state(system: System) -> State:
     return State(phase, frequency, random.uniform(0.5, 1.5, size) if system.has_voltage else None)
 
 
-def initial_state(system: System, source: State | PathLike | None) -> State:
-    """A checked state from a `State` or a state file; the seeded random one for None."""
+def initial_state(system: System, source: Any) -> State:
+    """A checked state; the seeded random one for None.
+
+    `source` is a `State`, a state file, an array with a row for each variable, or a mapping,
+    either from variables to values per node or from ids to each node's variables.
+    """
     if source is None:
         return random_state(system)
-    state = (
-        source if isinstance(source, State) else State(**read_state_columns(source, system.grid))
-    )
-    if system.has_voltage and state.voltage is None:
-        raise InputError(
-            "The machine model needs voltages, and the initial state has none. "
-            "Add a voltage column, or use --model kuramoto."
-        )
-    if state.voltage is not None and not system.has_voltage:
-        notice("The kuramoto model ignores the initial state's voltages.")
-    rows = [np.asarray(getattr(state, name), float) for name in VARIABLES[: system.shape[0]]]
-    for name, row in zip(VARIABLES, rows, strict=False):
-        if row.shape != (system.grid.size,):
+    names, given = VARIABLES[: system.shape[0]], _variables_in(source, system)
+    for name in names:
+        if name not in given:
             raise InputError(
-                f"The initial {name} has {row.size} values, but the grid has "
-                f"{system.grid.size} nodes. Give one value per node."
+                f"The {system.model} model needs a {name} for each node, and the initial state "
+                f"has none. Add a {name} column, or choose another --model."
             )
-        if not np.isfinite(row).all():
-            node = system.grid.ids[np.argmin(np.isfinite(row))]
-            raise InputError(f"The initial {name} of node '{node}' is not finite. Give a number.")
-    return State(*rows)
+    if "voltage" in given and not system.has_voltage:
+        notice("The kuramoto model ignores the initial state's voltages.")
+    return State(*(per_node(f"initial {name}", given[name], system.grid) for name in names))
+
+
+def _variables_in(source: Any, system: System) -> Mapping[str, Any]:
+    if isinstance(source, State):
+        return {name: row for name in VARIABLES if (row := getattr(source, name)) is not None}
+    if isinstance(source, str | os.PathLike):
+        return read_state_columns(source, system.grid)
+    if hasattr(source, "columns"):
+        source = dict((source.set_index("id") if "id" in source.columns else source).items())
+    if not isinstance(source, Mapping):
+        return dict(zip(VARIABLES, _rows(source, system), strict=False))
+    if set(source) <= set(VARIABLES):
+        return source
+    if unknown := [str(key) for key in source if key not in VARIABLES and "phase" in source]:
+        raise InputError(
+            f"The initial state has a '{unknown[0]}', which the model lacks. "
+            f"Its variables are {', '.join(VARIABLES[: system.shape[0]])}."
+        )
+    if not all(np.shape(own) == system.shape[:1] for own in source.values()):
+        raise InputError(
+            "Cannot read the initial state from this mapping. Map each variable to its values, "
+            f"or each id to its {', '.join(VARIABLES[: system.shape[0]])}."
+        )
+    return {
+        name: {node: own[row] for node, own in source.items()}
+        for row, name in enumerate(VARIABLES[: system.shape[0]])
+    }
+
+
+def _rows(source: Any, system: System) -> Floats:
+    variables, nodes = system.shape
+    try:
+        values = np.asarray(source, dtype=np.float64)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape in (system.shape, (system.dimension,)):
+        return values.reshape(system.shape)
+    if values.shape == (nodes, variables):
+        return values.T
+    raise InputError(
+        f"The initial state is not an array of the shape {system.shape}. Give one with a row "
+        f"for each of {', '.join(VARIABLES[:variables])}, a State, a mapping or a file."
+    )
 
 
 def write_state(path: PathLike, system: System, state: State, *, overwrite: bool = False) -> None:

@@ -11,6 +11,7 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step, Traces
+from swinglab.cure.strategies import StoredStrategy, name_of
 from swinglab.results import outcomes
 from swinglab.results.cuts import explaining_cuts, require_earlier_steps
 from swinglab.results.setting import (
@@ -22,9 +23,11 @@ from swinglab.results.setting import (
 )
 from swinglab.results.storage import Result, load
 from swinglab.results.variables import labelled
+from swinglab.support.defaults import STRATEGIES
 from swinglab.support.errors import InputError
 
 _PROTOCOL = ("gain", "delay", "duration", "settle", "average", "cap_mw", "resolution", "time_cap")
+_MEASURES = ("peak_power_mw", "energy_mwh", "lock_time")
 
 
 def control_dataset(*sessions: ControlSession) -> xr.Dataset:
@@ -32,6 +35,9 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
     operating = sessions[0].operating
     system, steps = operating.system, [s for x in sessions for s in x.steps or [x.current]]
     order = np.zeros((len(steps), system.grid.size), dtype=np.int32)
+    tied = np.zeros(order.shape, dtype=bool)
+    for row, step in zip(tied, steps, strict=True):
+        row[system.grid.indices(step.tied_with)] = True
     for row, step in zip(order, steps, strict=True):
         row[system.grid.indices(step.controlled)] = np.arange(1, len(step.controlled) + 1)
 
@@ -43,17 +49,20 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
         "step_run": ("step", [run for run, x in enumerate(sessions) for _ in x.steps]),
         "controlled_count": ("step", [len(step.controlled) for step in steps]),
         "control_order": (("step", "node"), order),
+        "tied": (("step", "node"), tied),
+        "chosen_by": ("step", np.array([step.chosen_by for step in steps], dtype=object)),
+        "step_outcome": ("step", np.array([step.outcome for step in steps], dtype=object)),
         "step_engine": ("step", np.array([step.engine for step in steps], dtype=object)),
         "exponent_count": ("step", [step.protocol.exponents for step in steps]),
         **{name: numbers("step", name, [step.protocol for step in steps]) for name in _PROTOCOL},
-        **{name: numbers("step", name, steps) for name in ("peak_power_mw", "energy_mwh")},
+        **{name: numbers("step", name, steps) for name in _MEASURES},
         "trace_time": (("step", "sample"), outcomes.padded([t.times for t in traces])),
         "trace_node": (("step", "trace"), outcomes.padded([t.nodes for t in traces], -1)),
         "trace_frequency": (
             ("step", "sample", "trace"),
             outcomes.padded([trace.frequency for trace in traces]),
         ),
-        "strategy": ("run", np.array([session.strategy for session in sessions], dtype=object)),
+        "strategy": ("run", np.array([name_of(x.strategy) for x in sessions], dtype=object)),
         "solitary_only": ("run", [session.solitary_only for session in sessions]),
         "draw": ("run", [session.draw for session in sessions]),
         **{name: numbers("run", name, sessions) for name in ("stabilized_at", "synchronized_at")},
@@ -93,10 +102,11 @@ def control_sessions(source: Result) -> list[ControlSession]:
         rows = np.flatnonzero(result["step_run"].values == run)
         with explaining_cuts(result):
             steps = [_step_of(result.isel(step=row), operating) for row in rows]
+        strategy = str(result["strategy"].values[run])
         sessions.append(
             ControlSession(
                 operating,
-                str(result["strategy"].values[run]),
+                strategy if strategy in STRATEGIES else StoredStrategy(strategy),
                 steps[-1].protocol,
                 solver_from(result),
                 solitary_only=bool(result["solitary_only"][run]),
@@ -125,4 +135,8 @@ def _step_of(row: xr.Dataset, operating: OperatingPoint) -> Step:
         energy_mwh=float(row["energy_mwh"]),
         engine=str(row["step_engine"].item()),
         spectrum=outcomes.spectrum_of(row),
+        # Format version 1 lacks these three.
+        lock_time=float(row.get("lock_time", np.nan)),
+        chosen_by=str(row["chosen_by"].item()) if "chosen_by" in row else "",
+        tied_with=tuple(operating.system.grid.ids_at(np.flatnonzero(row.get("tied", [])))),
     )

@@ -9,21 +9,20 @@ import xarray as xr
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.recording import Recording
 from swinglab.analysis.transient.aftermath import Aftermath
-from swinglab.analysis.transient.clearing import SLIP_ANGLE
 from swinglab.analysis.transient.disturbances import Disturbance
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import islanded
 from swinglab.models.state import State
-from swinglab.results.outcomes import profiles_part, states_part
+from swinglab.results.outcomes import profiles_part, series_part
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
-from swinglab.support.arrays import Floats, Mask
+from swinglab.support.arrays import Floats
 
 _MEANINGS = {
     "time": ("s", "time since the disturbance struck"),
     "disturbed": ("", "the disturbed node, or an end of the tripped line"),
     "islanded": ("", "cut off from the largest part of the grid"),
-    "slip_time": ("s", "when the node first slipped a pole against the main cluster; NaN if never"),
+    "slip_time": ("s", "when the node first slipped a pole against the median node; NaN if never"),
 }
 
 
@@ -33,23 +32,23 @@ def disturb_dataset(
     disturbance: Disturbance,
     rest: State,
     recording: Recording,
+    last: State,
+    slip_times: Floats,
     profile: Profile,
     solver: Solver,
     engines: list[str],
     **settings: Any,
 ) -> xr.Dataset:
     """Its grid and final state are those that the disturbance leaves, ready for `control`."""
-    grid, last = after.system.grid, recording.states[-1]
-    series = states_part("time", recording.states)
-    advance = series["phase"].values - rest.phase
+    grid = after.system.grid
     variables = {
         "disturbed": ("node", np.isin(np.arange(grid.size), grid.indices(disturbance.nodes))),
         "islanded": ("node", islanded(grid)),
-        "slip_time": ("node", _slip_times(recording.times, advance, ~profile.unlocked)),
+        "slip_time": ("node", slip_times),
     }
     final = State(last.phase, last.frequency - after.frequency_offset, last.voltage)
     parts = [
-        series,
+        series_part(recording),
         labelled(variables, {"time": recording.times}, _MEANINGS),
         state_part("initial", rest),
         state_part("final", final),
@@ -70,9 +69,3 @@ def disturb_dataset(
         **{f"disturbance_{name}": value for name, value in asdict(disturbance).items()},
         **settings,
     )
-
-
-def _slip_times(times: list[float], advance: Floats, main: Mask) -> Floats:
-    typical = np.quantile(advance[:, main], 0.5, axis=1, keepdims=True, method="nearest")
-    slipped = np.abs(advance - typical) > SLIP_ANGLE
-    return np.where(slipped.any(axis=0), np.take(times, slipped.argmax(axis=0)), np.nan)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.profile import Profile
+from swinglab.analysis.recording import Recording
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.models.state import VARIABLES, State
 from swinglab.results.variables import labelled
@@ -24,6 +25,14 @@ def padded(arrays: Sequence[Any], filler: Any = np.nan) -> Any:
 def states_part(dimension: str, states: Sequence[State]) -> xr.Dataset:
     rows = zip(VARIABLES, np.stack([state.values for state in states], axis=1), strict=False)
     return labelled({name: ((dimension, "node"), values) for name, values in rows})
+
+
+def series_part(recording: Recording) -> xr.Dataset:
+    rows = zip(VARIABLES, recording.states.swapaxes(0, 1), strict=False)
+    variables: dict[str, Any] = {name: (("time", "node"), values) for name, values in rows}
+    variables["flow_mw"] = (("time", "line"), recording.flows)
+    variables["order_parameter"] = ("time", recording.order)
+    return labelled(variables, {"time": recording.times})
 
 
 def profiles_part(dimension: str, profiles: Sequence[Profile]) -> xr.Dataset:
@@ -50,6 +59,12 @@ def spectra_part(dimension: str, spectra: Sequence[Spectrum | None], size: int) 
         "errors": ((dimension, "exponent"), padded([spectrum.errors for spectrum in known])),
         "verdict": (dimension, np.array([spectrum.verdict for spectrum in known], dtype=object)),
         "vector": ((dimension, "node"), np.array([spectrum.vector for spectrum in known])),
+        "vector_errors": (
+            (dimension, "node"),
+            np.array(
+                [missing.vector if s.vector_errors is None else s.vector_errors for s in known]
+            ),
+        ),
         "lyapunov_duration": (dimension, [spectrum.duration for spectrum in known]),
         "lyapunov_engine": (dimension, np.array([s.engine for s in known], dtype=object)),
     }
@@ -69,6 +84,7 @@ def spectrum_of(row: xr.Dataset) -> Spectrum | None:
     if not (verdict := str(row["verdict"].item())):
         return None
     measured = np.isfinite(row["exponents"].values)
+    errors = row.get("vector_errors")
     return Spectrum(
         row["exponents"].values[measured],
         row["errors"].values[measured],
@@ -76,4 +92,5 @@ def spectrum_of(row: xr.Dataset) -> Spectrum | None:
         row["vector"].values,
         float(row["lyapunov_duration"]),
         str(row["lyapunov_engine"].item()),
+        None if errors is None or errors.isnull().all() else errors.values,
     )

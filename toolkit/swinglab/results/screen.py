@@ -6,18 +6,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.potential import line_angles
+from swinglab.analysis.flows import line_flows
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.cure.screening import Contingency
+from swinglab.cure.screening import OUTCOMES, Contingency
 from swinglab.engines.solver import Solver
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import MEANINGS, labelled
-from swinglab.support.arrays import Floats
 
 _MEANINGS = MEANINGS | {
-    "outcome": ("", "islanded, no_synchronous_state, uncured, cured or in_step; empty if untried"),
+    "outcome": ("", f"one of {', '.join(OUTCOMES)}; empty if untried"),
     "rank": ("1", "1 for the worst trip; 0 if untried"),
     "flow_mw": ("MW", "power from the line's first node to its second, before the trip"),
     "critical_coupling_mw": ("MW", "K_c after the trip; NaN for a grid in pieces"),
@@ -48,7 +47,8 @@ def screen_dataset(
         for name, mask in masks.items():
             mask[line, list(getattr(found[line], name))] = True
     numbers["critical_coupling_mw"][outcome == "islanded"] = np.nan
-    per_line: dict[str, Any] = {"outcome": outcome, "rank": rank, "flow_mw": _flows(intact)}
+    flows = line_flows(system, intact.coupling, intact.state.values)
+    per_line: dict[str, Any] = {"outcome": outcome, "rank": rank, "flow_mw": flows}
     per_line |= numbers | {f"{name}_count": mask.sum(axis=1) for name, mask in masks.items()}
     variables: dict[str, Any] = {name: ("line", values) for name, values in per_line.items()}
     variables |= {name: (("line", "node"), mask) for name, mask in masks.items()}
@@ -63,10 +63,3 @@ def screen_dataset(
         reclose=reclose,
         **protocol.facts(),
     )
-
-
-def _flows(intact: OperatingPoint) -> Floats:
-    grid, state = intact.system.grid, intact.state
-    voltages = 1.0 if state.voltage is None else state.voltage[grid.lines].prod(axis=1)
-    sines = np.sin(line_angles(intact.system, state.phase))
-    return intact.coupling * grid.weights * voltages * sines

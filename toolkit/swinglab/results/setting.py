@@ -15,7 +15,7 @@ from swinglab.models.system import System
 from swinglab.results.cuts import order_mark, require_whole_grid
 from swinglab.results.variables import labelled
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _PER_NODE = ("power_mw", "inertia", "damping")
 _NUMBERS = ("frequency_hz", "voltage_time", "field_voltage", "reactance")
@@ -42,6 +42,8 @@ def result_dataset(
     variables["line_nodes"] = (("line", "end"), grid.lines)
     variables["line_weight"] = ("line", grid.weights)
     dataset = labelled(variables, {"node": np.array(grid.ids, dtype=object)})
+    # A copy, so that later edits of the system leave the result as it was.
+    dataset = dataset.copy(deep=True)
     for part in parts:
         dataset.update(part)
     dataset.attrs = {
@@ -73,6 +75,7 @@ def system_from(result: xr.Dataset) -> System:
     """The system that a result was computed on."""
     require_whole_grid(result)
     facts = json.loads(result.attrs["grid_facts"])
+    result = result[[*_PER_NODE, "line_nodes", "line_weight", *_optional(result)]].copy(deep=True)
     columns: dict[str, Any] = {c: result[n].values for c, n in _GRID_COLUMNS.items() if n in result}
     columns |= {n: tuple(facts[n]) if isinstance(facts[n], list) else facts[n] for n in _GRID_FACTS}
     grid = Grid(
@@ -89,6 +92,10 @@ def system_from(result: xr.Dataset) -> System:
     return System(grid, str(model), str(power), int(seed), **parameters)
 
 
+def _optional(result: xr.Dataset) -> list[str]:
+    return [name for name in ("name", *_GRID_COLUMNS.values()) if name in result]
+
+
 def solver_from(result: xr.Dataset) -> Solver:
     return Solver(str(result.attrs["engine"]), float(result.attrs["tolerance"]))
 
@@ -100,5 +107,7 @@ def state_part(moment: str, state: State) -> xr.Dataset:
 
 
 def state_from(result: xr.Dataset, moment: str) -> State | None:
-    rows = [result[key].values for name in VARIABLES if (key := f"{moment}_{name}") in result]
+    rows = [
+        result[key].values.copy() for name in VARIABLES if (key := f"{moment}_{name}") in result
+    ]
     return State(*rows) if rows else None

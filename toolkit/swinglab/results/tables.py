@@ -46,6 +46,7 @@ def _control_steps(result: xr.Dataset) -> Table:
     names = ("deviation_hz", "unlocked_count", "verdict", "gain", "delay", "duration")
     table = flatten(result, ("step",), ("step_run", "controlled_count"))
     table["strategy"] = result["strategy"].values[result["step_run"].values]
+    table |= flatten(result, ("step",), ("chosen_by", "step_outcome", "lock_time"))
     table["last_controlled"] = [ids[row.argmax()] if row.any() else "" for row in order]
     table |= flatten(result, ("step",), (*names, "peak_power_mw", "energy_mwh"))
     return _with_exponents(table, result)

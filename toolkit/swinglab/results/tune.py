@@ -16,9 +16,8 @@ from swinglab.results.variables import MEANINGS, labelled
 from swinglab.support.arrays import Floats, Indices
 
 _MEANINGS = MEANINGS | {
-    "outcome": ("", "cured, locked_late, out_of_step or blown_up; empty if untried"),
+    "outcome": ("", "cured, locked_late, in_step, out_of_step or blown_up; empty if untried"),
     "success": ("", "locked under control, and still in step after it"),
-    "lock_time": ("s", "time from switching on to the last slip of any line"),
     "margin": ("1", "distance in cells to the nearest failure, or to beyond the map"),
 }
 

@@ -20,14 +20,15 @@ from swinglab.cure.protocol import Protocol, gain_for
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.feedback import Feedback
 from swinglab.results.basin import basin_dataset
-from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Source, node_list
 from swinglab.studies.operating import at_rest
 from swinglab.support.arrays import Mask
-from swinglab.support.defaults import BASIN_SAMPLES
-from swinglab.support.errors import InputError
+from swinglab.support.defaults import BASIN_SAMPLES, MOST_KICKS
+from swinglab.support.errors import InputError, require_count
 from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
 
 
 def basin(
@@ -39,6 +40,7 @@ def basin(
     max_frequency: float | None = None,
     frequency_limit: float | None = None,
     settle: float | None = None,
+    average: float | None = None,
     control: bool = False,
     protocol: Protocol | None = None,
     on_partial: OnPartial = None,
@@ -55,22 +57,25 @@ def basin(
         nodes: the ids of the nodes to kick; by default all. The others get NaN.
         samples: kicks per node, uniform in phase and in frequency.
         max_frequency: the largest kick in rad/s; by default the fastest that any node would
-            turn at without its lines.
+            turn at without its lines, or if that is more, 2 √(u K w) for the median u and the
+            mean weight w, which tears a line.
         frequency_limit: the grid survives a kick if no |ω_i| passes this, in rad/s; by default
             `max_frequency`.
         settle: how long the grid has to fall into step after a kick, in s, with control or
-            without; by default 50/α, at least 60.
+            without; by default 50/α for the smallest α, and at least 60.
+        average: the window in which it is then judged, in s; by default a third of that default.
         control: repeat each kick with delayed feedback at the kicked node.
         protocol: the gain, delay, duration and cap of that feedback.
     """
-    chosen, intact = as_solver(solver), at_rest(Source.of(source), coupling)
+    origin, chosen = Source.of(source), as_solver(solver)
+    intact = at_rest(origin, coupling)
     system, grid = intact.system, intact.system.grid
     kicked = np.unique(grid.indices(node_list(nodes) or grid.ids)).tolist()
     reach = natural_kick(system, intact.coupling) if max_frequency is None else max_frequency
     limit = reach if frequency_limit is None else frequency_limit
-    wait, average = waiting_times(system)
-    settings = BasinSettings(samples, reach, limit, wait if settle is None else settle, average)
-    used = (protocol or Protocol()).for_system(system) if control else None
+    settings = BasinSettings(samples, reach, limit, *waiting_times(system, settle, average))
+    require_count("number of kicks at all nodes", samples * len(kicked), most=MOST_KICKS)
+    used = origin.protocol(protocol).for_system(system) if control else None
     if used and used.duration > settings.settle:
         raise InputError(
             f"The control lasts {used.duration:g} s, but the grid is judged after "

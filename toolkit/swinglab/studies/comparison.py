@@ -14,35 +14,12 @@ from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver
 from swinglab.models.system import System
 from swinglab.results.control import control_dataset
-from swinglab.studies.destination import Destination, fingerprint, setting_request
-from swinglab.studies.inputs import Initial, Source
-from swinglab.studies.operating import locate
-from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
-from swinglab.support.defaults import STRATEGIES, UNLOCKED_TARGET
+from swinglab.studies.destination import Destination
+from swinglab.studies.inputs import Source
+from swinglab.studies.operating import Start
+from swinglab.support.defaults import MOST_SEEDS, STRATEGIES
 from swinglab.support.errors import InputError, require_choice, require_count
 from swinglab.support.files import PathLike
-
-
-@dataclass(frozen=True)
-class Start:
-    """Where the operating point comes from; the fields are as in `operating_point`."""
-
-    coupling: float | str = "auto"
-    initial: Initial = None
-    unlocked: int = UNLOCKED_TARGET
-    force: bool = False
-
-    def request(self, origin: Source, solver: Solver) -> dict[str, Any]:
-        """What the operating point depends on, for a checkpoint."""
-        request = setting_request(origin.system, solver) | {"source": origin.fingerprint()}
-        request["initial"] = fingerprint(origin.state(self.initial).values)
-        return request | {"coupling": self.coupling, "unlocked": self.unlocked}
-
-    def locate(
-        self, origin: Source, solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT
-    ) -> OperatingPoint:
-        choice = (self.coupling, self.initial, self.unlocked, self.force)
-        return locate(origin, *choice, solver, checkpoint)
 
 
 @dataclass(frozen=True)
@@ -61,14 +38,14 @@ class Plan:
             raise InputError("List at least one strategy, and each only once.")
         for strategy in self.strategies:
             require_choice("strategy", strategy, STRATEGIES)
-        require_count("number of draws", self.draws)
+        require_count("number of draws", self.draws, most=MOST_SEEDS)
         if self.draws > 1 and "random" not in self.strategies:
             raise InputError("Draws repeat the random strategy. Add it, or leave the draws out.")
         if self.max_nodes is not None:
             require_count("largest number of controlled nodes", self.max_nodes, least=0)
         if len(set(system.grid.indices(self.nodes))) < len(self.nodes):
             raise InputError("A node is listed twice among those to control. List each once.")
-        self.protocol.lyapunov().require_fit(system)
+        self.protocol.require_fit(system)
 
     def request(self) -> dict[str, Any]:
         settings = asdict(self)

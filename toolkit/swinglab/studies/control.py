@@ -9,14 +9,15 @@ import xarray as xr
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession, run_to_end
 from swinglab.cure.step import Step
+from swinglab.cure.strategies import Strategy, name_of, require_strategy
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.state import write_state
 from swinglab.results.control import control_dataset, control_sessions
-from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Initial, Source, node_list
-from swinglab.studies.operating import locate
-from swinglab.support.defaults import STRATEGIES, UNLOCKED_TARGET
-from swinglab.support.errors import InputError, require_choice, require_count
+from swinglab.studies.operating import Start
+from swinglab.support.defaults import UNLOCKED_TARGET
+from swinglab.support.errors import InputError, require_count
 from swinglab.support.files import PathLike, require_writable
 
 
@@ -27,7 +28,8 @@ def control(
     initial: Initial = None,
     unlocked: int = UNLOCKED_TARGET,
     force: bool = False,
-    strategy: str = "lyapunov",
+    direction: str | None = None,
+    strategy: str | Strategy = "lyapunov",
     protocol: Protocol | None = None,
     nodes: Iterable[str] = (),
     max_nodes: int | None = None,
@@ -43,6 +45,7 @@ def control(
 
     Arguments not listed here are as in `operating_point`, `ControlSession` and `lyapunov`.
     Given a control result, this starts from its operating point and reuses the steps that fit.
+    Without a `protocol`, it then keeps that result's.
 
     Args:
         nodes: ids to control first, one by one, before the strategy takes over.
@@ -52,23 +55,21 @@ def control(
     """
     origin, chosen, first = Source.of(source), as_solver(solver), node_list(nodes)
     system = origin.system
-    protocol = (protocol or Protocol()).for_system(system)
-    protocol.lyapunov().require_fit(system)
-    require_choice("strategy", strategy, STRATEGIES)
+    protocol = origin.protocol(protocol).for_system(system)
+    protocol.require_fit(system)
+    require_strategy(strategy)
     if len(set(system.grid.indices(first))) < len(first):
         raise InputError("A node is listed twice among those to control. List each once.")
     if max_nodes is not None:
         require_count("largest number of controlled nodes", max_nodes, least=0)
     if save_initial is not None:
         require_writable(save_initial, overwrite=overwrite or resume)
-    request = setting_request(system, chosen) | asdict(protocol)
-    request |= {"study": "control", "coupling": coupling, "unlocked": unlocked, "nodes": first}
-    request |= {"strategy": strategy, "solitary_only": solitary_only}
-    request["initial"] = fingerprint(origin.state(initial).values)
-    request["source"] = origin.fingerprint()
+    start = Start(coupling, initial, unlocked, force, direction)
+    request = start.request(origin, chosen) | asdict(protocol) | {"study": "control"}
+    request |= {"nodes": first, "strategy": name_of(strategy), "solitary_only": solitary_only}
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
 
-    operating = locate(origin, coupling, initial, unlocked, force, chosen, destination.checkpoint)
+    operating = start.locate(origin, chosen, destination.checkpoint)
     if save_initial is not None:
         write_state(save_initial, system, operating.state, overwrite=overwrite or resume)
     session = ControlSession(operating, strategy, protocol, chosen, solitary_only=solitary_only)
@@ -87,4 +88,6 @@ def _reusable_steps(origin: Source, session: ControlSession) -> list[Step]:
         return of.operating.coupling, of.solver.engine, of.solver.tolerance
 
     steps = [step for run in earlier if numerics(run) == numerics(session) for step in run.steps]
-    return [step for step in steps if step.spectrum and step.protocol == session.protocol]
+    # Format version 1 lacks the time to lock, and the errors of ξ.
+    complete = [step for step in steps if step.spectrum and step.spectrum.vector_errors is not None]
+    return [step for step in complete if step.protocol == session.protocol]

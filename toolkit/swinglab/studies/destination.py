@@ -1,6 +1,5 @@
 """Where a study's result goes, and its checkpoint until then."""
 
-import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +7,12 @@ import numpy as np
 import xarray as xr
 
 from swinglab.engines.solver import Solver
-from swinglab.models.system import System
+from swinglab.models.system import System, has_drawn_power
 from swinglab.results.storage import require_result_name, save
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, partial_folder
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike, require_writable
-
-
-def fingerprint(*arrays: Any) -> str:
-    """A short name for a lot of data."""
-    digest = hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays))
-    return f"#{digest.hexdigest()[:10]}"
+from swinglab.support.memo import fingerprint
 
 
 def setting_request(system: System, solver: Solver) -> dict[str, Any]:
@@ -27,7 +21,7 @@ def setting_request(system: System, solver: Solver) -> dict[str, Any]:
     plain = ("model", "power", "seed", "frequency_hz", "voltage_time", "field_voltage", "reactance")
     request = {name: getattr(system, name) for name in plain}
     request["grid"] = f"{grid.name} {fingerprint(grid.ids, grid.lines, grid.weights)}"
-    request["power_values"] = fingerprint(system.power_mw) if system.power == "real" else "drawn"
+    request["power_values"] = "drawn" if has_drawn_power(system) else fingerprint(system.power_mw)
     for name in ("inertia", "damping"):
         values = getattr(system, name)
         request[name] = fingerprint(values) if np.ptp(values) else float(values[0])

@@ -16,9 +16,9 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.topology import components, dead_trees, degrees
 from swinglab.models.system import System
 from swinglab.results.extreme import Event, extreme_dataset
-from swinglab.studies.comparison import Start
 from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Source
+from swinglab.studies.operating import Start
 from swinglab.support.arrays import Mask
 from swinglab.support.errors import ImpossibleError, require_positive
 from swinglab.support.files import PathLike

@@ -1,25 +1,32 @@
 """Turning what users pass to a study into a system, a coupling and a state."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import xarray as xr
 
-from swinglab.analysis.synchronous import critical_coupling
+from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
+from swinglab.analysis.synchronous import coupling_scale
+from swinglab.cure.protocol import Protocol, gain_for
+from swinglab.models.feedback import Feedback
 from swinglab.models.state import State, initial_state
 from swinglab.models.system import System, as_system
+from swinglab.results.control import control_sessions
 from swinglab.results.setting import state_from, system_from
 from swinglab.results.storage import is_result, load
-from swinglab.studies.destination import fingerprint
-from swinglab.support.errors import InputError, require_positive
-from swinglab.support.files import PathLike
+from swinglab.results.sweep import sweep_from
+from swinglab.support.defaults import Fallback
+from swinglab.support.errors import InputError, require_choice, require_positive
+from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
 # The default coupling, as a multiple of K_c: synchrony exists there, and so do broken states.
 DEFAULT_COUPLING_RATIO = 1.5
 
-Initial = State | xr.Dataset | PathLike | None
+Initial = Any
+"""A result, a result's file, or anything that `initial_state` takes."""
 
 
 def last_state(result: xr.Dataset) -> State | None:
@@ -60,24 +67,80 @@ class Source:
     def coupling(self, chosen: float | None) -> float:
         coupling = self.stored_coupling if chosen is None else chosen
         if coupling is None:
-            coupling = DEFAULT_COUPLING_RATIO * critical_coupling(self.system).coupling_mw
+            coupling = DEFAULT_COUPLING_RATIO * coupling_scale(self.system)
             notice(f"No coupling given: using {DEFAULT_COUPLING_RATIO} K_c = {coupling:.1f} MW.")
         require_positive("coupling", coupling, or_zero=True)
         return float(coupling)
 
-    def state(self, initial: Initial) -> State:
-        earlier = self.result
-        if isinstance(initial, xr.Dataset) or (
-            not isinstance(initial, State | None) and is_result(initial)
-        ):
-            earlier = load(initial)
-        elif initial is not None or earlier is None:
-            return initial_state(self.system, initial)
+    def protocol(self, chosen: Protocol | None = None) -> Protocol:
+        """The chosen protocol, else what an earlier result used, else the default one."""
+        if chosen is not None and not isinstance(chosen, Protocol):
+            raise InputError(f"The protocol is {chosen!r}. Give a swinglab.Protocol.")
+        if chosen is not None or self.result is None:
+            return chosen or Protocol()
+        if self.kind in ("control", "extreme"):
+            return control_sessions(self.result.assign_attrs(kind="control"))[-1].protocol
+        # Elsewhere, times of these names belong to the study and not to the control.
+        names = ["gain", "delay", "cap_mw"]
+        if self.kind in ("screen", "tune", "basin"):
+            names += ["duration"] if self.kind == "basin" else ["duration", "settle", "average"]
+        stored: dict[str, Any] = {
+            n: float(self.result.attrs[n]) for n in names if n in self.result.attrs
+        }
+        return Protocol(**stored)
+
+    def feedback(
+        self,
+        nodes: Iterable[str],
+        gain: float | None,
+        delay: float | None,
+        on: float | None = None,
+        off: float | None = None,
+    ) -> Feedback:
+        """Control that goes on after one delay, with an earlier result's settings by default."""
+        stored, system = self.protocol(), self.system
+        gain = gain_for(system, stored.gain if gain is None else gain)
+        delay = stored.delay if delay is None or isinstance(delay, Fallback) else delay
+        times = (delay if on is None else on, math.inf if off is None else off)
+        return Feedback(system.grid.indices(node_list(nodes)), gain, delay, *times, stored.cap_mw)
+
+    def branch(self, direction: str | None, initial: Initial = None) -> list[SweepPoint]:
+        """The points of a sweep that the study goes on from; none if it goes on from no sweep."""
+        earlier = self._earlier(initial)
+        if earlier is None or earlier.attrs["kind"] != "sweep":
+            if direction is not None:
+                raise InputError(
+                    "--direction chooses a branch of a sweep. Give a sweep, or leave it out."
+                )
+            return []
+        require_choice("direction", direction := direction or "up", DIRECTIONS)
+        if not (points := sweep_from(earlier)[direction]):
+            raise InputError(f"This sweep stopped before its {direction}sweep. Run it to its end.")
+        return points
+
+    def state(
+        self, initial: Initial, coupling: float | None = None, direction: str | None = None
+    ) -> State:
+        """The state to start from. Given a coupling, a sweep offers the one stored nearest it."""
+        if coupling is not None and (points := self.branch(direction, initial)):
+            nearest = min(points, key=lambda point: abs(point.coupling - coupling))
+            notice(f"Going on from {nearest.describe(direction or 'up')}.")
+            return initial_state(self.system, nearest.state)
+        earlier = self._earlier(initial)
+        return initial_state(self.system, initial if earlier is None else last_state(earlier))
+
+    def _earlier(self, initial: Initial) -> xr.Dataset | None:
+        """The result that holds the state to start from, if one does."""
+        if initial is None:
+            return self.result
+        if not is_result(initial):
+            return None
+        earlier = load(initial)
         if tuple(earlier["node"].values) != self.system.grid.ids:
             raise InputError(
                 "The initial result has other nodes than this grid. Give one of its own."
             )
-        return initial_state(self.system, last_state(earlier))
+        return earlier
 
 
 def node_list(nodes: Iterable[str] | str) -> list[str]:

@@ -8,16 +8,20 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
-from swinglab.cure.protocol import gain_for
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.models.feedback import Feedback
 from swinglab.results.outcomes import spectra_part
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
-from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.inputs import Initial, Source, node_list
-from swinglab.support.defaults import DELAY, LYAPUNOV_TIME_CAP, RESOLUTION, SWEEP_TRANSIENT
+from swinglab.support.defaults import (
+    DELAY_UNLESS_STORED,
+    LYAPUNOV_TIME_CAP,
+    RESOLUTION,
+    SWEEP_TRANSIENT,
+)
 from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
 
 
 def lyapunov(
@@ -30,9 +34,10 @@ def lyapunov(
     resolution: float = RESOLUTION,
     time_cap: float = LYAPUNOV_TIME_CAP,
     initial: Initial = None,
+    direction: str | None = None,
     control: Iterable[str] = (),
     gain: float | None = None,
-    delay: float = DELAY,
+    delay: float = DELAY_UNLESS_STORED,
     solver: Solver | str = "auto",
     output: PathLike | None = None,
     overwrite: bool = False,
@@ -53,11 +58,12 @@ def lyapunov(
         resume: go on with the interrupted run that had the same `output`.
     """
     origin, chosen = Source.of(source), as_solver(solver)
-    system, state, nodes = origin.system, origin.state(initial), node_list(control)
+    system, nodes, coupling = origin.system, node_list(control), origin.coupling(coupling)
+    state = origin.state(initial, coupling, direction)
     count: Any = system.dimension if exponents == "all" else exponents
     settings = LyapunovSettings(count, transient, duration, resolution, time_cap)
-    feedback = Feedback(system.grid.indices(nodes), gain_for(system, gain), delay, on=delay)
-    facts = {"coupling_mw": origin.coupling(coupling)} | asdict(settings) | feedback.facts()
+    feedback = origin.feedback(nodes, gain, delay)
+    facts = {"coupling_mw": coupling} | asdict(settings) | feedback.facts()
     request = setting_request(system, chosen) | facts
     request |= {"study": "lyapunov", "control": nodes, "initial": fingerprint(state.values)}
     destination = Destination(output, request, overwrite=overwrite, resume=resume)

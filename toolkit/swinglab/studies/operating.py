@@ -1,5 +1,6 @@
 """Getting an operating point from whatever the user has."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from swinglab.analysis.synchronous import (
@@ -7,13 +8,21 @@ from swinglab.analysis.synchronous import (
     require_supercritical,
     synchronous_state,
 )
-from swinglab.cure.operating import OperatingPoint, choose_point, find_on_upsweep, reach_coupling
+from swinglab.cure.operating import (
+    OperatingPoint,
+    choose_point,
+    descend_to,
+    find_on_upsweep,
+    reach_coupling,
+)
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.results.sweep import sweep_from
+from swinglab.models.system import System
+from swinglab.studies.destination import setting_request
 from swinglab.studies.inputs import Initial, Source
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.defaults import UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError, InputError, require_count
+from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
 
@@ -24,6 +33,7 @@ def operating_point(
     initial: Initial = None,
     unlocked: int = UNLOCKED_TARGET,
     force: bool = False,
+    direction: str | None = None,
     solver: Solver | str = "auto",
 ) -> OperatingPoint:
     """The state to cure.
@@ -36,9 +46,11 @@ def operating_point(
         initial: a `State`, a state file or a result, to use instead of sweeping.
         unlocked: about how many unlocked nodes "auto" looks for.
         force: accept a coupling below K_c, where no control can work.
+        direction: the branch of a sweep to go on from, "up" or "down"; by default up.
         solver: a `Solver`, or an engine's name.
     """
-    return locate(Source.of(source), coupling, initial, unlocked, force, as_solver(solver))
+    start = Start(coupling, initial, unlocked, force, direction)
+    return start.locate(Source.of(source), as_solver(solver))
 
 
 def at_rest(origin: Source, coupling: float | None) -> OperatingPoint:
@@ -47,40 +59,57 @@ def at_rest(origin: Source, coupling: float | None) -> OperatingPoint:
     return OperatingPoint(origin.system, chosen, synchronous_state(origin.system, chosen))
 
 
-def locate(
-    origin: Source,
-    coupling: float | str,
-    initial: Initial,
-    unlocked: int,
-    force: bool,
-    solver: Solver,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
-) -> OperatingPoint:
-    require_count("number of unlocked nodes", unlocked)
-    system = origin.system
-    has_state = initial is not None or origin.stored_coupling is not None
-    is_sweep = origin.result is not None and origin.kind == "sweep"
-    upsweep = sweep_from(origin.result)["up"] if origin.result is not None and is_sweep else []
-    if isinstance(coupling, str):
-        if coupling != "auto":
-            raise InputError(f"The coupling is '{coupling}'. Give a number in MW, or auto.")
-        if not has_state and upsweep:
-            return choose_point(system, upsweep, solver, unlocked, checkpoint)
-        if not has_state:
-            return find_on_upsweep(system, solver, unlocked, checkpoint)
-        if origin.stored_coupling is None:
-            raise InputError("An initial state needs its coupling. Give --coupling in MW.")
+@dataclass(frozen=True)
+class Start:
+    """Where the operating point comes from; the fields are as in `operating_point`."""
 
-    state = origin.state(initial)
-    chosen = origin.coupling(None if isinstance(coupling, str) else coupling)
-    critical_coupling(system)  # refuses a grid in pieces, which `force` does not excuse
-    try:
-        cure = "" if force else "No control can work: raise --coupling, or pass --force to try."
-        require_supercritical(system, chosen, cure)
-    except ImpossibleError as error:
-        if not force:
-            raise
-        notice(f"{error}Going on as asked.")
-    if has_state:
-        return OperatingPoint(system, chosen, state)
-    return reach_coupling(system, chosen, solver, upsweep, checkpoint)
+    coupling: float | str = "auto"
+    initial: Initial = None
+    unlocked: int = UNLOCKED_TARGET
+    force: bool = False
+    direction: str | None = None
+
+    def request(self, origin: Source, solver: Solver) -> dict[str, Any]:
+        """What the operating point depends on, for a checkpoint."""
+        request = setting_request(origin.system, solver) | {"source": origin.fingerprint()}
+        request["initial"] = fingerprint(origin.state(self.initial).values)
+        request["direction"] = None if self.direction == "up" else self.direction
+        if self.initial is not None and (points := origin.branch(self.direction, self.initial)):
+            request["initial_sweep"] = fingerprint(*(point.state.values for point in points))
+        return request | {"coupling": self.coupling, "unlocked": self.unlocked}
+
+    def locate(
+        self, origin: Source, solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT
+    ) -> OperatingPoint:
+        require_count("number of unlocked nodes", self.unlocked)
+        system, branch = origin.system, origin.branch(self.direction, self.initial)
+        has_state = not branch and (self.initial is not None or origin.stored_coupling is not None)
+        if isinstance(self.coupling, str):
+            if self.coupling != "auto":
+                raise InputError(
+                    f"The coupling is '{self.coupling}'. Give a number in MW, or auto."
+                )
+            if branch:
+                return choose_point(system, branch, solver, self.unlocked, checkpoint)
+            if not has_state:
+                return find_on_upsweep(system, solver, self.unlocked, checkpoint)
+            if origin.stored_coupling is None:
+                raise InputError("An initial state needs its coupling. Give --coupling in MW.")
+        state = origin.state(self.initial)
+        chosen = origin.coupling(None if isinstance(self.coupling, str) else self.coupling)
+        self._require_curable(system, chosen)
+        if has_state:
+            return OperatingPoint(system, chosen, state)
+        if self.direction == "down":
+            return descend_to(system, chosen, solver, branch, checkpoint)
+        return reach_coupling(system, chosen, solver, branch, checkpoint)
+
+    def _require_curable(self, system: System, coupling: float) -> None:
+        critical_coupling(system)  # refuses a grid in pieces, which `force` does not excuse
+        cure = "No control can work: raise --coupling, or pass --force to try."
+        try:
+            require_supercritical(system, coupling, "" if self.force else cure)
+        except ImpossibleError as error:
+            if not self.force:
+                raise
+            notice(f"{error}Going on as asked.")

@@ -42,8 +42,9 @@ def screen(
         protocol: the gain, delay, times and cap of the control.
         on_partial: called now and then with the result so far, blank where work is pending.
     """
-    chosen, intact = as_solver(solver), at_rest(Source.of(source), coupling)
-    grid, control = intact.system.grid, (protocol or Protocol()).for_system(intact.system)
+    origin, chosen = Source.of(source), as_solver(solver)
+    intact = at_rest(origin, coupling)
+    grid, control = intact.system.grid, origin.protocol(protocol).for_system(intact.system)
     lines = np.flatnonzero(grid.weights > 0).tolist()
     trips = [LineTrip(grid.ids[start], grid.ids[end], reclose) for start, end in grid.lines[lines]]
     request = setting_request(intact.system, chosen) | control.facts()

@@ -14,13 +14,14 @@ from swinglab.cure.step import control_step
 from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.power import gaussian_power
-from swinglab.models.system import System
+from swinglab.models.system import System, has_drawn_power
 from swinglab.results.seeds import SeedOutcome, seeds_dataset
 from swinglab.studies.claims.control import criteria_for
-from swinglab.studies.comparison import Plan, Start
+from swinglab.studies.comparison import Plan
 from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Source, node_list
-from swinglab.support.defaults import UNLOCKED_TARGET
+from swinglab.studies.operating import Start
+from swinglab.support.defaults import MOST_SEEDS, UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError, InputError, require_count
 from swinglab.support.files import PathLike
 from swinglab.support.progress import muted, notice
@@ -60,9 +61,11 @@ def control_over_seeds(
     origin, chosen = Source.of(source), as_solver(solver).for_volume()
     if origin.result is not None:
         raise InputError("A result holds the state of one seed. For several, start from the grid.")
-    require_count("number of seeds", seeds)
+    require_count("number of seeds", seeds, most=MOST_SEEDS)
     system, start = origin.system, Start(coupling, None, unlocked, force)
     protocol = (protocol or Protocol()).for_system(system)
+    if system.power == "gaussian" and not has_drawn_power(system):
+        notice("This power is not its seed's own draw, so every seed keeps it as it is.")
     first = tuple(node_list(nodes))
     plan = Plan(tuple(node_list(strategies)), protocol, 1, first, max_nodes, solitary_only)
     plan.require_fit(system)
@@ -82,7 +85,7 @@ def control_over_seeds(
 
 
 def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> SeedOutcome:
-    power = gaussian_power(base.grid.size, seed) if base.power == "gaussian" else base.power_mw
+    power = gaussian_power(base.grid.size, seed) if has_drawn_power(base) else base.power_mw
     system = replace(base, seed=seed, power_mw=power)
     critical = critical_coupling(system).coupling_mw
     with muted():

@@ -9,10 +9,11 @@ from swinglab.analysis.lyapunov import LyapunovSettings
 from swinglab.analysis.sweep import SweepSettings, run_sweep
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.results.sweep import sweep_dataset
-from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.inputs import Initial, Source
 from swinglab.support.defaults import LYAPUNOV_TIME_CAP, RESOLUTION, SWEEP_AVERAGE, SWEEP_TRANSIENT
 from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
 
 
 def sweep(

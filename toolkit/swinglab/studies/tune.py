@@ -4,29 +4,31 @@ import itertools
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import synchronous_state
 from swinglab.analysis.transient.well import Well
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
-from swinglab.cure.tuning import MOST_SETTINGS, geometric_axis, try_setting
+from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, try_setting
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.results.control import control_sessions
 from swinglab.results.tune import tune_dataset
-from swinglab.studies.destination import Destination, fingerprint, setting_request
+from swinglab.studies.destination import Destination
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Initial, Source, node_list
-from swinglab.studies.operating import locate
+from swinglab.studies.operating import Start
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.defaults import TUNE_DELAYS, TUNE_GAINS, UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError, InputError, require_positive
 from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
+from swinglab.support.progress import notice
 
 
 def tune(
@@ -36,6 +38,7 @@ def tune(
     initial: Initial = None,
     unlocked: int = UNLOCKED_TARGET,
     force: bool = False,
+    direction: str | None = None,
     nodes: Iterable[str] = (),
     gains: Iterable[float] | None = None,
     delays: Iterable[float] | None = None,
@@ -60,28 +63,42 @@ def tune(
     """
     if isinstance(source, OperatingPoint):
         source, coupling, initial = source.system, source.coupling, source.state
-    origin, chosen, common = Source.of(source), as_solver(solver), protocol or Protocol()
+    origin, chosen = Source.of(source), as_solver(solver)
+    start, common = Start(coupling, initial, unlocked, force, direction), origin.protocol(protocol)
+    common.require_fit(origin.system)
     system, given = origin.system, origin.system.grid.indices(node_list(nodes))
     axes = _axis("gain", gains, TUNE_GAINS), _axis("delay", delays, TUNE_DELAYS)
     if len(axes[0]) * len(axes[1]) > MOST_SETTINGS:
         raise InputError(f"That makes over {MOST_SETTINGS:,} settings. Give fewer gains or delays.")
     cells = itertools.product(*(axis.tolist() for axis in axes))
     protocols = [replace(common, gain=gain, delay=delay) for gain, delay in cells]
-    request = setting_request(system, chosen) | common.facts()
-    request |= {"study": "tune", "coupling": coupling, "unlocked": unlocked}
-    request |= {"nodes": system.grid.ids_at(given), "source": origin.fingerprint()}
+    request = start.request(origin, chosen) | common.facts()
+    request |= {"study": "tune", "nodes": system.grid.ids_at(given)}
     request |= {"gains": fingerprint(axes[0]), "delays": fingerprint(axes[1])}
-    request["initial"] = fingerprint(origin.state(initial).values)
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
 
-    operating = locate(origin, coupling, initial, unlocked, force, chosen, destination.checkpoint)
-    controlled = given if len(given) else _default_nodes(origin, operating, common, chosen)
+    operating = start.locate(origin, chosen, destination.checkpoint)
+    free = run_window(operating, (), common, chosen.for_job()).profile
+    if free.synchronized:
+        in_step = f"At K = {operating.coupling:g} MW this state is in step without control"
+        if not len(given):
+            raise InputError(
+                f"{in_step}, so there is nothing to tune. Start from a broken one, such as a "
+                "result of `swinglab disturb`."
+            )
+        notice(f"{in_step}, so the map only shows which settings leave it so.")
+    controlled = given if len(given) else _default_nodes(origin, free)
     rest = None
     with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
         rest = synchronous_state(system, operating.coupling)
     well = Well(system, operating.coupling, rest)
     jobs = [(operating, well, controlled, each, chosen.for_job()) for each in protocols]
-    build = partial(tune_dataset, operating, controlled, *axes, protocol=common, solver=chosen)
+
+    def build(trials: dict[int, Trial]) -> xr.Dataset:
+        if free.synchronized:
+            trials = {cell: trial.without_credit() for cell, trial in trials.items()}
+        return tune_dataset(operating, controlled, *axes, trials, common, chosen)
+
     return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
 
 
@@ -94,17 +111,9 @@ def _axis(name: str, values: Iterable[float] | None, default: tuple[float, float
     return np.unique(np.array(chosen, dtype=float))
 
 
-def _default_nodes(
-    origin: Source, operating: OperatingPoint, protocol: Protocol, solver: Solver
-) -> Indices:
+def _default_nodes(origin: Source, free: Profile) -> Indices:
     if origin.result is not None and origin.kind == "control":
         last = control_sessions(origin.result)[-1].current
         if last.controlled and last.profile.synchronized:
-            return operating.system.grid.indices(last.controlled)
-    profile = run_window(operating, (), protocol, solver.for_job()).profile
-    if profile.synchronized:
-        raise InputError(
-            f"At K = {operating.coupling:g} MW this state is in step without control, so there is "
-            "nothing to tune. Start from a broken one, such as a result of `swinglab disturb`."
-        )
-    return np.flatnonzero(profile.unlocked)
+            return origin.system.grid.indices(last.controlled)
+    return np.flatnonzero(free.unlocked)

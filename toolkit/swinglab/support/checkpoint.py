@@ -12,8 +12,9 @@ import numpy as np
 
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, make_folder
+from swinglab.support.progress import notice
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 REQUEST_FILE = "request.json"
 
 T = TypeVar("T")
@@ -90,12 +91,16 @@ class Checkpoint:
             version, earlier = stored["format_version"], dict(stored["request"])
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{folder} is damaged. Delete it and start afresh.") from None
-        if version != FORMAT_VERSION:
+        if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(f"{folder} comes from a newer swinglab. Upgrade to resume it.")
+        if version == 1 and _waited_too_briefly(earlier):
+            notice(f"The pieces in {folder} did not wait for the least damped node. Redoing them.")
+            self.remove()
+            return
         changes = [
-            f"{name.replace('_', ' ')} was {earlier.get(name)} and is now {value}"
-            for name, value in self._request.items()
-            if earlier.get(name) != value
+            f"{name.replace('_', ' ')} was {earlier.get(name)} and is now {now}"
+            for name in self._request | earlier
+            if earlier.get(name) != (now := self._request.get(name))
         ]
         if changes:
             raise InputError(
@@ -141,6 +146,11 @@ class Checkpoint:
     def remove(self) -> None:
         if self.folder is not None and (self.folder / REQUEST_FILE).exists():
             shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _waited_too_briefly(request: dict[str, Any]) -> bool:
+    """Version 1 took its waiting times from the median damping. Uneven damping is a fingerprint."""
+    return request.get("study") in ("basin", "screen") and isinstance(request.get("damping"), str)
 
 
 NO_CHECKPOINT = Checkpoint()

@@ -1,5 +1,10 @@
 """Defaults and choices. They import nothing, so that `--help` can show them at once."""
 
+
+class Fallback(float):
+    """A default that gives way to the value in an earlier result, where a study has one."""
+
+
 MODELS = ("kuramoto", "machine")
 POWERS = ("gaussian", "real")
 ENGINES = ("auto", "jitc", "batch")
@@ -14,12 +19,18 @@ INERTIA = 40e3
 DAMPING = {"gaussian": 5 / 6, "real": 2.0}
 GAIN = {"kuramoto": 1.0, "machine": 1.3}
 DELAY = 4.0
+DELAY_UNLESS_STORED = Fallback(DELAY)
 CONTROL_DURATION = 40.0
 CONTROL_AVERAGE = 80.0
 SWEEP_TRANSIENT = 400.0
 SWEEP_AVERAGE = 100.0
 SIMULATION_DURATION = SWEEP_TRANSIENT + SWEEP_AVERAGE
 UNLOCKED_TARGET = 10
+
+# Limits well above real use, beyond which a request would only fill the memory.
+MOST_SEEDS = 10_000
+MOST_SAMPLES, MOST_KICKS = 1_000_000, 20_000_000
+LONGEST_DELAY = 1000.0
 
 # Kicks per node: enough for 95 % intervals no wider than ±0.1.
 BASIN_SAMPLES = 100

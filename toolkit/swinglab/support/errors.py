@@ -5,6 +5,9 @@ import math
 from collections.abc import Iterable
 from numbers import Integral, Real
 
+# In s. Below the first, rounding swallows a span of time; the second is thirty years.
+SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
+
 
 class SwinglabError(Exception):
     """A failure with a message meant for the user."""
@@ -50,7 +53,17 @@ def require_positive(name: str, value: float, *, or_zero: bool = False) -> None:
         raise InputError(f"The {name} is {value}. Give a finite number {bound}.")
 
 
-def require_count(name: str, value: int, *, least: int = 1) -> None:
+def require_time(name: str, value: float, *, or_zero: bool = False) -> None:
+    require_positive(name, value, or_zero=or_zero)
+    if value and not SHORTEST_TIME <= value <= LONGEST_TIME:
+        raise InputError(
+            f"The {name} is {value:g} s. Give one from {SHORTEST_TIME:g} to {LONGEST_TIME:g} s."
+        )
+
+
+def require_count(name: str, value: int, *, least: int = 1, most: int | None = None) -> None:
+    if most is not None and isinstance(value, Integral) and value > most:
+        raise InputError(f"The {name} is {value:,}, and the limit is {most:,}. Give fewer.")
     if isinstance(value, Integral) and value >= 2**63:  # the most that a result file can hold
         raise InputError(f"The {name} is {value}. Give a number below 2⁶³.")
     if not isinstance(value, Integral) or value < least:

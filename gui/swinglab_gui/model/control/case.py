@@ -7,6 +7,7 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step
+from swinglab.cure.strategies import name_of
 from swinglab_gui.jobs.control import cut_to
 from swinglab_gui.model import wording
 from swinglab_gui.model.desk import Document
@@ -43,7 +44,8 @@ class Run:
         if not self.controlled:
             return "no steps yet"
         if (cured := self.session.synchronized_at) is not None:
-            return f"synchronised at {cured}"
+            late = self.steps[cured].outcome == "locked_late"
+            return f"locked late at {cured}" if late else f"synchronised at {cured}"
         return f"{self.steps[-1].profile.unlocked_count} unlocked at {len(self.controlled)}"
 
     def branch(self, count: int) -> "Run":
@@ -79,7 +81,8 @@ class Case(Document):
     def name(self, run: Run) -> str:
         """The strategy, and whatever tells this run from the others."""
         session, by_hand = run.session, run.by_hand & set(run.controlled)
-        parts = [STRATEGY_NAMES[session.strategy]] + ["solitary"] * session.solitary_only
+        strategy = name_of(session.strategy)
+        parts = [STRATEGY_NAMES.get(strategy, strategy)] + ["solitary"] * session.solitary_only
         parts += ["another draw"] * bool(session.draw)
         if by_hand:
             alone = by_hand == set(run.controlled)

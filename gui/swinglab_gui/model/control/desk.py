@@ -13,7 +13,7 @@ from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
-from swinglab_gui.model.desk import CHANGED_SETUP, same_numerics
+from swinglab_gui.model.desk import CHANGED_SETUP, carried_over, same_numerics
 from swinglab_gui.model.form import join_ids
 from swinglab_gui.pictures import NodeMap, Picture
 
@@ -49,6 +49,8 @@ class ControlDesk(Steering):
         if step.profile.synchronized:
             count = counted(len(step.controlled), "node")
             condition += f" by controlling {count}" if step.controlled else " without control"
+        if step.outcome == "locked_late":
+            condition += ", but only after the control was off"
         coupling = f"K = {wording.megawatts(self.case.operating.coupling)}"
         measures = wording.measures(step.profile, step.spectrum)
         return condition, wording.joined(coupling, measures, _effort(step))
@@ -58,7 +60,8 @@ class ControlDesk(Steering):
         if (step := self.shown) is None:
             return ""
         if step.controlled:
-            return f"Controlled: {wording.listed(step.controlled)}"
+            tie = step.tied_with and f"ξ ties the last with {wording.listed(step.tied_with)}"
+            return wording.joined(f"Controlled: {wording.listed(step.controlled)}", tie or "")
         if step.profile.synchronized:
             return "Nothing to cure. Try a lower coupling, or right-click a node to disturb it."
         return "Press Step, or click any node on the map to control it."
@@ -139,7 +142,9 @@ class ControlDesk(Steering):
         case, run, step = self.case, self.current, self.shown
         if case is None or run is None or step is None or case.source is None:
             return None
-        settings = self.form.words(run.settings | vars(step.protocol), always=["exponents"])
+        settings = self.form.words(
+            run.settings | vars(step.protocol), always=["exponents", *carried_over(case)]
+        )
         named = step.controlled
         # A search's steps run on the engines that tried them, so the command has to search too.
         if run.session.strategy == "search" and (case.recipe or case.unsaved):

@@ -10,6 +10,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
+from swinglab_gui.model.desk import carried_over
 from swinglab_gui.model.fields import FEEDBACK
 from swinglab_gui.model.form import join_ids, split_ids
 from swinglab_gui.model.studies import fields
@@ -52,7 +53,8 @@ class BasinDesk(StudyDesk):
 
     def options(self, study: Study) -> list[str]:
         unused = () if study.values["control"] else [field.key for field in FEEDBACK]
-        return self.form.words({k: v for k, v in study.values.items() if k not in unused})
+        used = {k: v for k, v in study.values.items() if k not in unused}
+        return self.form.words(used, always=carried_over(study))
 
     def headline(self) -> tuple[str, str]:
         result = self.result

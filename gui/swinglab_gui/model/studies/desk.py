@@ -12,7 +12,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Context
-from swinglab_gui.model.desk import Desk, Document
+from swinglab_gui.model.desk import Desk, Document, carried_over
 from swinglab_gui.model.setup import system_words
 
 
@@ -43,7 +43,7 @@ class StudyDesk(Desk):
         return self.form.defaults | result.attrs
 
     def options(self, study: Study) -> list[str]:
-        return self.form.words(study.values)
+        return self.form.words(study.values, always=carried_over(study))
 
     @property
     def document(self) -> Study | None:
@@ -55,7 +55,7 @@ class StudyDesk(Desk):
 
     def begin(self, scene: Scene) -> None:
         arguments = self.arguments(scene, self.form.values) | {"solver": self.context.solver}
-        job = (survey, self.name, scene.system, arguments, scene.key)
+        job = (survey, self.name, scene.system, arguments)
         self.launch(scene, system_words(self.context, scene), *job)
 
     def launch(

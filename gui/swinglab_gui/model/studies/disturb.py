@@ -34,7 +34,7 @@ class DisturbDesk(StudyDesk):
         self.run()
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        return {name: values[name] for name in ("coupling", "settle", "average")} | {
+        return {name: values[name] for name in ("coupling", "settle", "average", "interval")} | {
             "disturbance": faults.disturbance_of(scene.system, values),
             "clearing_time": values["clearing_time"] and values["kind"] != "kick",
             "solver": self.context.solver,

@@ -31,10 +31,14 @@ DISTURBANCE = (
 )
 OBSERVATION = (
     Field("settle", "Settle", None,
-          "The wait after the disturbance has cleared. If empty: 50/α, and at least 60.",
+          "The wait after the disturbance has cleared. If empty: 50/α for the smallest α, "
+          "and at least 60.",
           "s", (0, 1e5)),
     Field("average", "Average", None,
           "The averaging window that follows. If empty: a third of the usual wait.", "s", SECONDS),
+    Field("interval", "Interval", None,
+          "The spacing of the stored series. If empty: one that resolves the motion.",
+          "s", (1e-4, 1e4)),
 )
 TRIPS = (
     Field("reclose", "Reclose after", None, "Close each line again after this long.",
@@ -66,13 +70,15 @@ KICKS = (
           "Random in phase and frequency. More give narrower intervals, and take longer.",
           "per node", (1, 1e6), whole=True),
     Field("max_frequency", "Largest kick", None,
-          "If empty: the fastest that any node would turn at without its lines.",
+          "If empty: the fastest that any node would turn at without its lines or, if that is "
+          "more, the speed that tears a line, which grows with √K.",
           "rad/s", (1e-3, 1e4)),
     Field("frequency_limit", "Survive below", None,
           "The grid survives a kick if no frequency passes this. If empty: the largest kick.",
           "rad/s", (1e-3, 1e4)),
     Field("settle", "Settle", None,
-          "How long the grid has to fall into step. If empty: 50/α, and at least 60.",
+          "How long the grid has to fall into step. If empty: 50/α for the smallest α, "
+          "and at least 60.",
           "s", SECONDS),
 )
 WITH_CONTROL = (

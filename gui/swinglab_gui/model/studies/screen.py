@@ -22,6 +22,7 @@ OUTCOMES = {
     "islanded": ("islanding", "sky"),
     "no_synchronous_state": ("no synchronous state", "red"),
     "uncured": ("control fails", "purple"),
+    "locked_late": ("locks late", "blue"),
     "cured": ("control cures", "green"),
     "in_step": ("ends in step", "grey"),
 }

@@ -1,6 +1,5 @@
 """The tune desk: gain against delay, at the Control page's operating point."""
 
-import hashlib
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
-from swinglab_gui.model.desk import same_numerics
+from swinglab_gui.model.desk import carried_over, same_numerics
 from swinglab_gui.model.form import join_ids, number_word, split_ids
 from swinglab_gui.model.studies import fields
 from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
@@ -21,6 +20,7 @@ from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
 OUTCOMES = {
     "cured": ("cured", "green"),
     "locked_late": ("locks late", "sky"),
+    "in_step": ("in step anyway", "blue"),
     "out_of_step": ("out of step", "faint"),
     "blown_up": ("blows up", "red"),
 }
@@ -63,12 +63,10 @@ class TuneDesk(StudyDesk):
             return
         solver, self._asked = self.context.solver, case.operating
         arguments = self.arguments(scene, self.form.values) | {"solver": solver}
-        state = hashlib.sha256(case.operating.state.values.tobytes()).hexdigest()
-        identity = f"{case.scene.key} {case.operating.coupling} {state}"
         recipe = (
             case.recipe if same_numerics(case.solver.for_volume(), solver.for_volume()) else None
         )
-        self.launch(case.scene, recipe, survey, self.name, case.operating, arguments, identity)
+        self.launch(case.scene, recipe, survey, self.name, case.operating, arguments)
 
     def show_study(self, study: Study) -> None:
         super().show_study(study)
@@ -94,7 +92,8 @@ class TuneDesk(StudyDesk):
             regular = result[name].tolist() == geometric_axis(*ends)
             values, between = (ends, ":") if regular else (result[name].tolist(), ",")
             words += [f"--{name}s", between.join(map(number_word, values))]
-        return words + self.form.words({f.key: study.values[f.key] for f in fields.WINDOW})
+        window = {f.key: study.values[f.key] for f in fields.WINDOW}
+        return words + self.form.words(window, always=carried_over(study))
 
     def staleness(self) -> tuple[str, Action] | None:
         case = self._control.case
@@ -134,6 +133,8 @@ class TuneDesk(StudyDesk):
             return "Tuning…" if self.busy else "Which gain and delay work?", what
         outcome = self.result["outcome"]
         words = f"{(outcome == 'cured').sum()} of {(outcome != '').sum()} settings cure the grid"
+        if (outcome == "in_step").any():
+            return "Nothing to cure", "This state is in step without control."
         if self._chosen is None:
             advice = "Try other nodes, a longer duration or a higher cap."
             return words, advice if (outcome != "").all() else "Click a cell for its numbers."
@@ -182,7 +183,9 @@ class TuneDesk(StudyDesk):
             if cell is not None
         )
         axes = ("delay τ (s)", "gain g", result["delay"], result["gain"])
-        codes = np.select([result["outcome"] == name for name in OUTCOMES], [0, 1, 2, 3], np.nan)
+        codes = np.select(
+            [result["outcome"] == name for name in OUTCOMES], range(len(OUTCOMES)), np.nan
+        )
         kinds = Layer("Outcome", "outcome", "", codes, categories=tuple(OUTCOMES.values()))
         maps: list[Picture] = [Heatmap("Outcome", *axes, kinds, marks)]
         for variable, (name, unit, _) in COSTS.items():

@@ -13,7 +13,14 @@ from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Mask
-from swinglab.support.errors import IntegrationError, require_count, require_positive
+from swinglab.support.defaults import MOST_SAMPLES
+from swinglab.support.errors import (
+    IntegrationError,
+    require_count,
+    require_positive,
+    require_time,
+)
+from swinglab.support.progress import notice
 from swinglab.support.seeds import random_stream
 
 # About a second of work on a national grid, and one checkpoint file.
@@ -36,16 +43,24 @@ class BasinSettings:
     average: float
 
     def __post_init__(self) -> None:
-        require_count("number of samples", self.samples)
+        require_count("number of samples", self.samples, most=MOST_SAMPLES)
         require_positive("largest kick frequency", self.max_frequency)
         require_positive("frequency limit", self.frequency_limit)
-        require_positive("settling time", self.settle)
+        require_time("settling time", self.settle)
+        require_time("averaging time", self.average)
 
 
 def natural_kick(system: System, coupling: float) -> float:
     """A frequency in rad/s that reaches every solitary state, and tears a line of mean weight."""
     tearing = 2 * np.sqrt(np.median(system.response) * coupling * system.grid.weights.mean())
-    return float(f"{max(np.abs(system.free_frequency).max(), tearing):.2g}")
+    free = np.abs(system.free_frequency).max()
+    kick = float(f"{max(free, tearing):.2g}")
+    if tearing > free:
+        notice(
+            f"The kicks reach {kick:g} rad/s, which is what tears a line at this coupling and "
+            "grows with √K. To compare couplings, fix it with --max-frequency."
+        )
+    return kick
 
 
 def draw_kicks(system: System, node: int, settings: BasinSettings) -> Floats:

@@ -1,15 +1,20 @@
-"""The critical clearing time: how long a fault may last before a line slips."""
+"""The critical clearing time: how long a fault may last before a line slips.
+
+A longer fault is not always worse: it may end just as the nodes swing back. So the durations that
+lead to a slip come in windows, and the search has to find the first. What follows a fault depends
+only on the state in which it clears, so the search walks along the faulted trajectory in steps
+that move this state by little. Between them, it looks closer wherever the swing comes near a slip.
+"""
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from swinglab.analysis.potential import line_angles
-from swinglab.analysis.transient.aftermath import run_through
 from swinglab.analysis.transient.disturbances import LineTrip, PowerStep
-from swinglab.analysis.transient.settling import check_times, waiting_times
-from swinglab.analysis.transient.watches import Watch
+from swinglab.analysis.transient.settling import check_times
+from swinglab.analysis.transient.watches import SLIP_ANGLE, Watch
 from swinglab.analysis.transient.well import Well
 from swinglab.engines.run import Samples
 from swinglab.engines.solver import Solver
@@ -17,45 +22,127 @@ from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.progress import task
 
-# Durations grow from the first, in s, by this factor until one is too long or the last is passed.
-FIRST_DURATION, GROWTH, LONGEST_DURATION = 0.01, 1.5, 30.0
+# In s.
+FIRST_STEP, LONGEST_STEP, LONGEST_DURATION = 1e-4, 0.5, 30.0
+# From one duration to the next, no line's angle moves further than this, in rad, and its speed
+# changes no more than would swing it by as much.
+STATE_STEP = 0.05
 RELATIVE_PRECISION = 1e-3
-# Further than this from its rest, in rad, an angle is nearer to the next turn than any swing gets.
-SLIP_ANGLE = 1.5 * np.pi
+# A swing that takes a line beyond this angle, where its flow peaks, has come near a slip.
+NEAR_SLIP = np.pi / 2
+# Each closer look narrows the span around a near slip to a half.
+CLOSER_LOOKS = 10
 
 
-class _FirstSlip(Watch):
+class _Trial(NamedTuple):
+    """A duration, the state at its end, and the widest angle of a line afterwards."""
+
+    duration: float
+    state: State
+    swing: float
+
+    @property
+    def slips(self) -> bool:
+        return self.swing == math.inf
+
+
+class _WidestAngle(Watch):
+    """The largest |angle| of any line, which is infinite once one has slipped."""
+
     def __init__(self, system: System, rest: State) -> None:
-        self._system, self._rest, self.slipped = system, rest, False
+        self._system, self._closed, self.angle = system, system.grid.weights > 0, 0.0
+        self._rest = line_angles(system, rest.phase)[self._closed, None]
 
     def see(self, samples: Samples) -> None:
-        angles = line_angles(self._system, (samples.states[:, 0] - self._rest.phase).T)
-        self.slipped |= bool(np.abs(angles[self._system.grid.weights > 0]).max() > SLIP_ANGLE)
+        angles = line_angles(self._system, samples.states[:, 0].T)[self._closed]
+        slipped = np.abs(angles - self._rest).max() > SLIP_ANGLE
+        self.angle = math.inf if slipped else max(self.angle, float(np.abs(angles).max()))
+
+
+class _Search:
+    def __init__(
+        self, well: Well, rest: State, faulted: System, wait: float, solver: Solver
+    ) -> None:
+        self._well, self._rest, self._faulted = well, rest, faulted
+        self._wait, self._solver = wait, solver
+        system = well.system
+        natural = np.sqrt(system.response * well.coupling * system.strength)
+        self._natural = natural[system.grid.lines].max(axis=1)
+
+    def state_at(self, duration: float, earlier: _Trial) -> State:
+        run = self._solver.start(self._faulted, self._well.coupling, earlier.state)
+        run.advance(duration - earlier.duration)
+        return run.state
+
+    def distance(self, first: State, second: State) -> float:
+        change = second.values - first.values
+        angles, speeds = (line_angles(self._well.system, row) for row in change[:2])
+        return float(np.abs(np.concatenate([angles, speeds / self._natural, *change[2:]])).max())
+
+    def clear(self, duration: float, state: State) -> _Trial:
+        watch = _WidestAngle(self._well.system, self._rest)
+        watch.see(Samples(np.zeros(1), state.values[None], None))
+        run = self._solver.start(self._well.system, self._well.coupling, state)
+        for time in check_times(run, self._wait):
+            watch.follow(run, time)
+            if watch.angle == math.inf or math.isfinite(self._well.speed_bound(run.state)):
+                break
+        return _Trial(duration, state, watch.angle)
+
+    def between(self, early: _Trial, late: _Trial) -> _Trial:
+        duration = (early.duration + late.duration) / 2
+        return self.clear(duration, self.state_at(duration, early))
+
+    def slip_near(self, before: _Trial, peak: _Trial, after: _Trial) -> _Trial | None:
+        """A duration that slips, if the swing's crest between these hides one."""
+        for _ in range(CLOSER_LOOKS):
+            trials = [before, self.between(before, peak), peak, self.between(peak, after), after]
+            widest = max((1, 2, 3), key=lambda index: trials[index].swing)
+            before, peak, after = trials[widest - 1 : widest + 2]
+            if peak.slips:
+                return peak
+        return None
+
+    def boundary(self, safe: _Trial, unsafe: _Trial) -> float:
+        while unsafe.duration - safe.duration > RELATIVE_PRECISION * unsafe.duration:
+            middle = self.between(safe, unsafe)
+            safe, unsafe = (safe, middle) if middle.slips else (middle, unsafe)
+        return (safe.duration + unsafe.duration) / 2
 
 
 def critical_clearing_time(
-    system: System, coupling: float, rest: State, fault: LineTrip | PowerStep, solver: Solver
+    system: System,
+    coupling: float,
+    rest: State,
+    fault: LineTrip | PowerStep,
+    wait: float,
+    solver: Solver,
 ) -> float:
-    """The shortest duration found, in s, after which some line slips a pole; infinite if none."""
-    well, (wait, _) = Well(system, coupling, rest), waiting_times(system)
+    """The shortest duration in s after which a line slips within `wait` s; infinite if none.
 
-    def slips(duration: float) -> bool:
-        progress.update(0, f"trying {duration:.4g} s")
-        watch, cleared = _FirstSlip(system, rest), replace(fault, duration=duration)
-        run = run_through(system, coupling, rest, cleared, solver.for_job(), watch.follow)
-        for time in check_times(run, wait):
-            watch.follow(run, time)
-            if watch.slipped or math.isfinite(well.speed_bound(run.state)):
-                break
-        return watch.slipped
-
-    with task("Critical clearing time") as progress:
-        safe, unsafe = 0.0, FIRST_DURATION
-        while not slips(unsafe):
-            if unsafe >= LONGEST_DURATION:
-                return math.inf
-            safe, unsafe = unsafe, min(GROWTH * unsafe, LONGEST_DURATION)
-        while unsafe - safe > RELATIVE_PRECISION * unsafe:
-            middle = (safe + unsafe) / 2
-            safe, unsafe = (safe, middle) if slips(middle) else (middle, unsafe)
-    return (safe + unsafe) / 2
+    The fault's own duration is always among those tried.
+    """
+    faulted, _ = fault.strike(system, rest)
+    search = _Search(Well(system, coupling, rest), rest, faulted, wait, solver.for_job())
+    own = fault.duration or math.inf
+    longest = max(LONGEST_DURATION, fault.duration or 0)
+    before = latest = _Trial(0.0, rest, 0.0)
+    step = FIRST_STEP
+    with task("Critical clearing time", longest) as progress:
+        while latest.duration < longest:
+            duration = min(latest.duration + step, own if latest.duration < own else longest)
+            duration = min(duration, longest)
+            state = search.state_at(duration, latest)
+            moved = search.distance(latest.state, state) / STATE_STEP
+            step = min(step * min(0.8 / max(moved, 1e-9), 2), LONGEST_STEP)
+            if moved > 1:
+                continue
+            trial = search.clear(duration, state)
+            if trial.slips:
+                return search.boundary(latest, trial)
+            crest = latest.swing > max(before.swing, trial.swing, NEAR_SLIP)
+            if crest and (hidden := search.slip_near(before, latest, trial)):
+                return search.boundary(before, hidden)
+            before, latest = latest, trial
+            progress.update(duration, f"no slip up to {duration:.3g} s")
+    return math.inf

@@ -11,7 +11,7 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.wording import examples
 from swinglab.models.state import State
 from swinglab.models.system import System
-from swinglab.support.errors import InputError, require_positive
+from swinglab.support.errors import InputError, require_time
 
 
 def _require_finite(name: str, value: float) -> None:
@@ -21,7 +21,7 @@ def _require_finite(name: str, value: float) -> None:
 
 def _require_duration(duration: float | None) -> None:
     if duration is not None:
-        require_positive("time after which the disturbance clears", duration)
+        require_time("time after which the disturbance clears", duration)
 
 
 def _altered(grid: Grid, how: str) -> Grid:

@@ -9,18 +9,44 @@ from swinglab.analysis.transient.watches import Watch
 from swinglab.analysis.transient.well import Well
 from swinglab.engines.run import SAME_TIME, Run
 from swinglab.models.system import System
+from swinglab.support.errors import require_time
+from swinglab.support.progress import notice
 
-# A disturbance gets this many damping times 1/α to die down, and the state is then judged over a
-# third as long. Strongly damped grids creep instead, hence the floor in s.
+# A disturbance gets this many damping times 1/α of the least damped node to die down, and the
+# state is then judged over a third as long. Strongly damped grids creep instead, hence the floor
+# in s.
 DAMPING_TIMES, SHORTEST_WAIT, WINDOW_SHARE = 50.0, 60.0, 1 / 3
+# With fewer damping times than this, a node that is only slowing down passes for unlocked.
+FEWEST_DAMPING_TIMES = 8.0
 # Checks come this often in s, or after this share of the time so far: they then cost little.
 CHECK_INTERVAL, CHECK_SHARE = 2.0, 0.2
 
 
-def waiting_times(system: System) -> tuple[float, float]:
-    """How long to wait after a disturbance, and how long to average then, in s."""
-    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(np.median(system.damping))))
-    return float(wait), float(round(WINDOW_SHARE * wait))
+def waiting_times(
+    system: System, settle: float | None = None, average: float | None = None
+) -> tuple[float, float]:
+    """How long to wait after a disturbance and how long to average then, in s, unless given."""
+    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(system.damping.min())))
+    if settle is not None:
+        require_time("settling time", settle, or_zero=True)
+        mention_short_wait(system, settle, "--settle")
+    if average is not None:
+        require_time("averaging time", average)
+    return (
+        float(wait if settle is None else settle),
+        float(round(WINDOW_SHARE * wait) if average is None else average),
+    )
+
+
+def mention_short_wait(system: System, wait: float, flag: str) -> None:
+    """Say so if a fixed wait is too short for the least damped node."""
+    node = int(system.damping.argmin())
+    if wait < (needed := FEWEST_DAMPING_TIMES / system.damping[node]):
+        notice(
+            f"Node '{system.grid.ids[node]}' has a damping of {system.damping[node]:g}/s, so after "
+            f"{wait:g} s it may still be slowing down, and pass for unlocked. "
+            f"Give a {flag} of {needed:.3g} s or more to rule that out."
+        )
 
 
 def check_times(run: Run, until: float) -> Iterator[float]:

@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from swinglab.analysis.potential import line_angles
-from swinglab.analysis.sampling import stream_samples
+from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
 from swinglab.engines.run import Run, Samples
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 
-# In s. Slips are timed to the first; swings too small to matter are only glanced at.
-FINE_INTERVAL, GLANCE_INTERVAL = 0.05, 0.25
+# In s. Swings too small to matter are only glanced at.
+GLANCE_INTERVAL = 0.25
+# Further than this from its rest, in rad, an angle is nearer to the next turn than any swing gets.
+SLIP_ANGLE = 1.5 * np.pi
 # Swings are resolved while doubling them would change the answer.
 HEADROOM = 2.0
 # In units of 1 / stiffness: finds the height of a crest to within a per cent.
@@ -23,7 +25,7 @@ class Watch:
     """Sees samples of a run. This one keeps nothing."""
 
     def follow(self, run: Run, until: float) -> None:
-        for samples in stream_samples(run, until, FINE_INTERVAL):
+        for samples in stream_samples(run, until, fine_interval(run)):
             self.see(samples)
 
     def see(self, samples: Samples) -> None:
@@ -76,6 +78,22 @@ def _highest_crest(times: Floats, values: Floats) -> float:
     bend = (slopes[at + 1] - slopes[at]) / (steps[at] + steps[at + 1])
     tilt = slopes[at] + bend * steps[at]
     return float((values[at + 1] - tilt**2 / (4 * bend)).max(initial=0))
+
+
+class FirstSlips(Watch):
+    """The `times` at which each node first slipped a pole against the median node; else NaN."""
+
+    def __init__(self, rest: State) -> None:
+        self._rest, self.times = rest.phase, np.full(len(rest.phase), np.nan)
+
+    def see(self, samples: Samples) -> None:
+        advance = samples.states[:, 0] - self._rest
+        middle = [(len(self._rest) - 1) // 2, len(self._rest) // 2]
+        low, high = np.partition(advance, middle, axis=1)[:, middle].T
+        typical = np.where(np.abs(low) < np.abs(high), low, high)
+        slipped = np.abs(advance - typical[:, None]) > SLIP_ANGLE
+        first = np.where(slipped.any(axis=0), samples.times[slipped.argmax(axis=0)], np.nan)
+        self.times = np.fmin(self.times, first)
 
 
 class LastSlip(Watch):

@@ -1,7 +1,6 @@
 """A system laid out for the kernels: nodes sorted by degree, eight to a block."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from swinglab.engines.batch.simd import LANES
 from swinglab.grids.grid import Grid
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+from swinglab.support.memo import until_edited
 
 CACHE_LINE_BYTES = 64
 
@@ -102,10 +102,6 @@ class Layout:
         )
 
 
-_layouts: WeakKeyDictionary[Grid, Layout] = WeakKeyDictionary()
-
-
+@until_edited
 def layout_of(grid: Grid) -> Layout:
-    if grid not in _layouts:
-        _layouts[grid] = Layout(grid)
-    return _layouts[grid]
+    return Layout(grid)

@@ -16,6 +16,7 @@ from swinglab.engines.run import SAME_TIME, Run
 from swinglab.engines.tangents import random_past
 from swinglab.models.feedback import Feedback
 from swinglab.support.arrays import Floats
+from swinglab.support.errors import InputError
 
 # A jump, in the state or in its derivative, is spread over this many seconds.
 JUMP_WIDTH = 1e-8
@@ -24,6 +25,9 @@ JUMP_WIDTH = 1e-8
 SPURIOUS_DAMPING = 1e-3
 # jitcdde takes some twenty steps for each of the other integrators', and their errors add up.
 TOLERANCE_SHARE = 0.1
+# The past holds every variable and its rate at each step, of which about this many fall on
+# 1 / stiffness.
+ANCHORS_PER_SWING, LARGEST_PAST_GB = 5, 2.0
 
 Anchor = tuple[float, Floats, Floats]
 
@@ -50,6 +54,12 @@ class DelayedIntegrator:
     def _load(self, anchors: list[Anchor], tangents: int) -> None:
         run, delay = self._run, self._control.delay
         self._tangents = tangents
+        past_gb = 2 * anchors[0][1].nbytes * ANCHORS_PER_SWING * run.stiffness * delay / 1e9
+        if past_gb > LARGEST_PAST_GB:
+            raise InputError(
+                f"With a delay of {delay:g} s the jitc engine would keep about {past_gb:.0f} GB "
+                f"of the past, and its limit is {LARGEST_PAST_GB:g} GB. Use --engine batch."
+            )
         self._dde: Any = jitcdde(
             n=len(anchors[0][1]),
             module_location=str(compiled_module(run.system, delayed=True, tangents=tangents)),

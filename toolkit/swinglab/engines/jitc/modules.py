@@ -16,12 +16,12 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 from swinglab.engines.cache import SealedFolder
 from swinglab.models.system import System
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, cache_folder
+from swinglab.support.memo import until_edited
 from swinglab.support.progress import poll, task
 
 # Generating and compiling takes about a millisecond an equation, and memory in proportion.
@@ -79,7 +79,9 @@ def _environment() -> bytes:
     return repr(facts).encode() + b"".join(path.read_bytes() for path in sources)
 
 
-_known: WeakKeyDictionary[System, dict[tuple[bool, int], Path]] = WeakKeyDictionary()
+@until_edited
+def _known(system: System) -> dict[tuple[bool, int], Path]:
+    return {}
 
 
 def compiled_module(system: System, *, delayed: bool, tangents: int, retry: bool = True) -> Path:
@@ -87,7 +89,7 @@ def compiled_module(system: System, *, delayed: bool, tangents: int, retry: bool
 
     Without `retry`, a build that has lately failed with the same compiler fails at once.
     """
-    known = _known.setdefault(system, {})
+    known = _known(system)
     if (delayed, tangents) not in known or not known[delayed, tangents].exists():
         known[delayed, tangents] = _find_or_build(system, delayed, tangents, retry)
     return known[delayed, tangents]

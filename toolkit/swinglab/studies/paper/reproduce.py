@@ -9,7 +9,7 @@ from swinglab.figures.paper.catalogue import PLATES
 from swinglab.figures.plot import save_figure
 from swinglab.grids.load import load_grid
 from swinglab.models.system import build_system
-from swinglab.studies.destination import fingerprint, setting_request
+from swinglab.studies.destination import setting_request
 from swinglab.studies.paper.archive import Archive
 from swinglab.studies.paper.ledger import Row
 from swinglab.studies.paper.programme import PARENTS, scenario_for
@@ -20,6 +20,7 @@ from swinglab.support.csv_text import write_csv
 from swinglab.support.defaults import SEED
 from swinglab.support.errors import InputError, require_count
 from swinglab.support.files import PathLike, make_folder, require_writable
+from swinglab.support.memo import fingerprint
 from swinglab.support.progress import task
 
 PRINT_DPI = 300

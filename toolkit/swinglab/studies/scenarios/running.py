@@ -7,12 +7,13 @@ import xarray as xr
 
 from swinglab.engines.solver import Solver
 from swinglab.results.setting import result_dataset
-from swinglab.studies.comparison import Plan, Start, compare_strategies
+from swinglab.studies.comparison import Plan, compare_strategies
 from swinglab.studies.control import control
 from swinglab.studies.destination import Destination
 from swinglab.studies.extreme import extreme_event
 from swinglab.studies.inputs import Source, node_list
 from swinglab.studies.lyapunov import lyapunov
+from swinglab.studies.operating import Start
 from swinglab.studies.scenarios.reading import load_scenario
 from swinglab.studies.scenarios.scenario import Scenario
 from swinglab.studies.seeds import control_over_seeds

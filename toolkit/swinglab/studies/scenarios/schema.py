@@ -45,6 +45,7 @@ def _numbers(*names: str) -> dict[str, Kind]:
 
 _VERDICT = _numbers("resolution", "time_cap")
 _ONE_RUN = _numbers("coupling", "duration", "gain", "delay") | {"initial": TEXT, "control": NODES}
+_ONE_RUN["direction"] = _one_of(("up", "down"))
 
 TABLES: dict[str, dict[str, Kind]] = {
     "grid": {"name": TEXT, "fallback": TEXT, "weights": TEXT, "seed": WHOLE}
@@ -52,13 +53,13 @@ TABLES: dict[str, dict[str, Kind]] = {
     "system": {"model": _one_of(defaults.MODELS), "power": _one_of(defaults.POWERS), "seed": WHOLE}
     | _numbers("damping", "inertia", "frequency_hz", "voltage_time", "field_voltage", "reactance"),
     "solver": {"engine": _one_of(defaults.ENGINES), "tolerance": NUMBER},
-    "simulate": _ONE_RUN | _numbers("average", "control_on", "control_off"),
+    "simulate": _ONE_RUN | _numbers("average", "control_on", "control_off", "interval"),
     "lyapunov": _ONE_RUN | _VERDICT | {"exponents": _or_word(WHOLE, "all"), "transient": NUMBER},
     "sweep": _numbers("maximum", "maximum_kc", "step", "step_kc", "growth", "transient", "average")
     | {"lyapunov": SWITCH, "lyapunov_duration": NUMBER, "initial": TEXT}
     | _VERDICT,
     "operating_point": {"coupling": _or_word(NUMBER, "auto"), "unlocked": WHOLE}
-    | {"initial": TEXT, "force": SWITCH},
+    | {"initial": TEXT, "force": SWITCH, "direction": _ONE_RUN["direction"]},
     "protocol": _numbers("gain", "delay", "duration", "settle", "average", "cap_mw")
     | {"exponents": WHOLE}
     | _VERDICT,

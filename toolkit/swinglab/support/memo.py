@@ -1,0 +1,42 @@
+"""Remembering what was derived from an object whose arrays a user may edit in place."""
+
+import hashlib
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+Owner = TypeVar("Owner")
+T = TypeVar("T")
+
+
+def fingerprint(*arrays: Any) -> str:
+    """A short name for a lot of data."""
+    digest = hashlib.sha256(b"".join(np.asarray(array).tobytes() for array in arrays))
+    return f"#{digest.hexdigest()[:10]}"
+
+
+def arrays_in(owner: Any) -> list[Any]:
+    """The bytes of every array within a dataclass, however deep."""
+    if isinstance(owner, np.ndarray):
+        return [owner.tobytes()]
+    if isinstance(owner, dict):
+        return [part for value in owner.values() for part in arrays_in(value)]
+    names = getattr(owner, "__dataclass_fields__", ())
+    return [part for name in names for part in arrays_in(getattr(owner, name))]
+
+
+def until_edited(derive: Callable[[Owner], T]) -> Callable[[Owner], T]:
+    """Cache `derive` for each dataclass instance, for as long as no array within it changes."""
+    known: WeakKeyDictionary[Any, tuple[list[Any], T]] = WeakKeyDictionary()
+
+    @wraps(derive)
+    def remembered(owner: Owner) -> T:
+        content, entry = arrays_in(owner), known.get(owner)
+        if entry is None or entry[0] != content:
+            entry = known[owner] = content, derive(owner)
+        return entry[1]
+
+    return remembered
