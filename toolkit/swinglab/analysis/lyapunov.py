@@ -146,7 +146,7 @@ class _Tracker:
         self.run.add_tangents(vectors / math.sqrt(self._system.dimension), self._random)
         self.run.orthonormalise()
         if self._count > 1:
-            self.parts = math.ceil(ROUND * self.run.stiffness / WIDEST_SPREAD)
+            self.parts = math.ceil(ROUND * self.run.fastest_rate / WIDEST_SPREAD)
         for _ in range(rounds := math.ceil(alignment / ROUND)):
             self.advance(alignment / rounds)
 

@@ -16,7 +16,7 @@ from swinglab.support.progress import notice
 # The numbers in a series: by default up to 160 MB, and on request up to 2 GB.
 USUAL_NUMBERS, MOST_NUMBERS = 20_000_000, 250_000_000
 
-Observer = Callable[[Samples], None]
+OnSamples = Callable[[Samples], None]
 
 
 class Recording:
@@ -28,7 +28,7 @@ class Recording:
     """
 
     def __init__(
-        self, first: Run, duration: float, interval: float | None, observe: Observer
+        self, first: Run, duration: float, interval: float | None, observe: OnSamples
     ) -> None:
         fine, system = fine_interval(first), first.system
         width = system.dimension + len(system.grid.lines)
@@ -57,7 +57,7 @@ class Recording:
         }
 
     def follow(
-        self, run: Run, until: float, since: float = 0.0, also: Observer | None = None
+        self, run: Run, until: float, since: float = 0.0, also: OnSamples | None = None
     ) -> None:
         """Advance to `until` a run that began at the time `since`."""
         last = math.floor((since + until + SAME_TIME) / self._step)
@@ -77,7 +77,7 @@ class Recording:
         self.follow(run, run.time + duration, since, averager.see)
         return averager.profile(run.state, duration)
 
-    def _keep(self, run: Run, samples: Samples, also: Observer | None) -> None:
+    def _keep(self, run: Run, samples: Samples, also: OnSamples | None) -> None:
         for name, rows in self._quantities(run, samples.states).items():
             self._series[name].add(rows)
         start, end = run.system.grid.lines.T

@@ -13,7 +13,7 @@ NUMBERS_PER_CHUNK = 250_000
 # Samples that resolve the motion lie no further apart than this in s. Between two, no swing and no
 # line moves through more than this angle; beyond π, it would be aliased.
 FINE_INTERVAL, FINE_ANGLE = 0.05, 2.8
-# A line that turns faster than this multiple of the stiffness hardly moves its nodes. Without the
+# A line that turns faster than this multiple of `fastest_rate` hardly moves its nodes. Without the
 # bound, a grid with next to no damping would be sampled for speeds that it never reaches.
 FASTEST_ROTATION = 40.0
 
@@ -21,7 +21,7 @@ FASTEST_ROTATION = 40.0
 def fine_interval(run: Run) -> float:
     """A spacing in s that resolves every swing, and every node that turns on its own."""
     rotations = np.append(run.state.frequency, run.system.free_frequency)
-    fastest = max(run.stiffness, min(np.ptp(rotations), FASTEST_ROTATION * run.stiffness))
+    fastest = max(run.fastest_rate, min(np.ptp(rotations), FASTEST_ROTATION * run.fastest_rate))
     return FINE_INTERVAL / math.ceil(FINE_INTERVAL * fastest / FINE_ANGLE)
 
 

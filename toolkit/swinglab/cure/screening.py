@@ -6,11 +6,11 @@ import numpy as np
 
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import synchronous_state
-from swinglab.analysis.transient.aftermath import Aftermath, run_through
+from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.disturbances import LineTrip
+from swinglab.analysis.transient.observers import PeakFrequency
+from swinglab.analysis.transient.post_fault import PostFault, run_through
 from swinglab.analysis.transient.settling import final_profile, waiting_times
-from swinglab.analysis.transient.watches import PeakFrequency
-from swinglab.analysis.transient.well import Well
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
@@ -65,17 +65,19 @@ def try_trips(
 def _try_trip(
     intact: OperatingPoint, trip: LineTrip, protocol: Protocol, solver: Solver
 ) -> Contingency:
-    coupling, watch = intact.coupling, PeakFrequency(intact.state)
-    run = run_through(intact.system, coupling, intact.state, trip, solver, watch.follow)
-    after = Aftermath.of(run.system, trip)
+    coupling, observer = intact.coupling, PeakFrequency(intact.state)
+    run = run_through(intact.system, coupling, intact.state, trip, solver, observer.follow)
+    after = PostFault.of(run.system, trip)
     system, can_rest = after.system, coupling >= after.critical_coupling_mw
-    well = Well(system, coupling, synchronous_state(system, coupling) if can_rest else None)
-    profile = final_profile(run, well, watch, *waiting_times(system))
+    certificate = Certificate(
+        system, coupling, synchronous_state(system, coupling) if can_rest else None
+    )
+    profile = final_profile(run, certificate, observer, *waiting_times(system))
     found = Contingency(
         after.outcome(coupling, profile),
         after.critical_coupling_mw,
         float(system.power_mw[islanded(system.grid)].sum()),
-        watch.peak,
+        observer.peak,
         _unlocked(profile),
     )
     if found.outcome != "out_of_step":

@@ -11,7 +11,7 @@ from swinglab.analysis.lyapunov import measure_spectrum
 from swinglab.analysis.profile import Profile, measure_profile
 from swinglab.analysis.sampling import Thinner, fine_interval, stream_samples
 from swinglab.analysis.spectrum import Spectrum
-from swinglab.analysis.transient.watches import LastSlip
+from swinglab.analysis.transient.observers import LastSlip
 from swinglab.cure.effort import Effort
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swinglab.analysis.sampling import fine_interval, stream_samples
+from swinglab.analysis.transient.certificate import Certificate
+from swinglab.analysis.transient.observers import LastSlip
 from swinglab.analysis.transient.settling import final_profile
-from swinglab.analysis.transient.watches import LastSlip
-from swinglab.analysis.transient.well import Well
 from swinglab.cure.effort import Effort
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
@@ -55,7 +55,11 @@ def geometric_axis(first: float, last: float, count: int) -> list[float]:
 
 
 def try_setting(
-    operating: OperatingPoint, well: Well, nodes: Indices, protocol: Protocol, solver: Solver
+    operating: OperatingPoint,
+    certificate: Certificate,
+    nodes: Indices,
+    protocol: Protocol,
+    solver: Solver,
 ) -> Trial:
     system, state = operating.system, operating.state
     feedback, slips = protocol.feedback(system, nodes), LastSlip(system, state)
@@ -65,7 +69,7 @@ def try_setting(
         for samples in stream_samples(run, protocol.off, fine_interval(run)):
             slips.see(samples)
             effort.see(samples)
-        profile = final_profile(run, well, slips, protocol.settle, protocol.average)
+        profile = final_profile(run, certificate, slips, protocol.settle, protocol.average)
     except IntegrationError:
         return Trial("blown_up")
     lock_time = max(slips.time - feedback.on, 0) if profile.synchronized else math.nan

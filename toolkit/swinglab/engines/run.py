@@ -51,9 +51,9 @@ class Run(ABC):
         self._switches = self.feedback.switch_times if self.feedback else []
         spin = max(np.abs(system.free_frequency).max(), np.abs(state.frequency).max())
         self._runaway = RUNAWAY_FACTOR * max(spin, RUNAWAY_FLOOR)
-        self.stiffness = stiffness(system, self.coupling, state, self.feedback)
+        self.fastest_rate = stiffness(system, self.coupling, state, self.feedback)
         """An upper bound on how fast small deviations turn or decay, in 1/s."""
-        if not max(self.stiffness, spin) < 0.1 / SHORTEST_STEP:
+        if not max(self.fastest_rate, spin) < 0.1 / SHORTEST_STEP:
             raise self.too_fast()
 
     @property

@@ -8,8 +8,8 @@ import xarray as xr
 
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.recording import Recording
-from swinglab.analysis.transient.aftermath import Aftermath
 from swinglab.analysis.transient.disturbances import Disturbance
+from swinglab.analysis.transient.post_fault import PostFault
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import islanded
 from swinglab.models.state import State
@@ -27,7 +27,7 @@ _MEANINGS = {
 
 
 def disturb_dataset(
-    after: Aftermath,
+    after: PostFault,
     coupling: float,
     disturbance: Disturbance,
     rest: State,

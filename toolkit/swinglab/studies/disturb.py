@@ -5,11 +5,11 @@ from typing import Any
 import xarray as xr
 
 from swinglab.analysis.recording import Recording
-from swinglab.analysis.transient.aftermath import Aftermath
 from swinglab.analysis.transient.clearing import critical_clearing_time
 from swinglab.analysis.transient.disturbances import Disturbance, Kick
+from swinglab.analysis.transient.observers import FirstSlips
+from swinglab.analysis.transient.post_fault import PostFault
 from swinglab.analysis.transient.settling import waiting_times
-from swinglab.analysis.transient.watches import FirstSlips
 from swinglab.engines.run import Samples
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.results.disturb import disturb_dataset
@@ -79,6 +79,6 @@ def disturb(
             system, intact.coupling, rest, disturbance, settle + average, chosen
         )
         engines.append(chosen.for_volume().engine)
-    after = Aftermath.of(run.system, disturbance)
+    after = PostFault.of(run.system, disturbance)
     happened = (intact.coupling, disturbance, rest, recording, run.state, slips.times, profile)
     return destination.deliver(disturb_dataset(after, *happened, chosen, engines, **facts))

@@ -11,7 +11,7 @@ import xarray as xr
 
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import synchronous_state
-from swinglab.analysis.transient.well import Well
+from swinglab.analysis.transient.certificate import Certificate
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
@@ -91,8 +91,8 @@ def tune(
     rest = None
     with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
         rest = synchronous_state(system, operating.coupling)
-    well = Well(system, operating.coupling, rest)
-    jobs = [(operating, well, controlled, each, chosen.for_job()) for each in protocols]
+    certificate = Certificate(system, operating.coupling, rest)
+    jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
 
     def build(trials: dict[int, Trial]) -> xr.Dataset:
         if free.synchronized:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.disturbances import Kick
+from swinglab.analysis.transient.observers import PeakFrequency
 from swinglab.analysis.transient.settling import check_times, final_profile
-from swinglab.analysis.transient.watches import PeakFrequency
-from swinglab.analysis.transient.well import Well
 from swinglab.engines.solver import Solver
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
@@ -83,19 +83,21 @@ def try_kicks(
 
     `feedback` is moved to the kicked node, and looks back on the grid at rest.
     """
-    well, limit = Well(system, coupling, rest), settings.frequency_limit
+    certificate, limit = Certificate(system, coupling, rest), settings.frequency_limit
     control = feedback and replace(feedback, nodes=np.array([node]), past=rest)
     outcomes = np.zeros((len(kicks), 2), dtype=bool)
     for outcome, (phase, frequency) in zip(outcomes, kicks, strict=True):
         _, state = Kick(system.grid.ids[node], frequency, phase).strike(system, rest)
-        run, watch = solver.start(system, coupling, state, control), PeakFrequency(state, limit)
+        run, observer = solver.start(system, coupling, state, control), PeakFrequency(state, limit)
         try:
             for time in check_times(run, control.off if control else 0):
-                watch.follow(run, time)
+                observer.follow(run, time)
         except IntegrationError:
             continue  # the control drove the node away
-        profile = final_profile(run, well, watch, settings.settle - run.time, settings.average)
-        outcome[:] = profile.synchronized, watch.peak <= limit
+        profile = final_profile(
+            run, certificate, observer, settings.settle - run.time, settings.average
+        )
+        outcome[:] = profile.synchronized, observer.peak <= limit
     return outcomes
 
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from swinglab.analysis.potential import line_angles
+from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.disturbances import LineTrip, PowerStep
+from swinglab.analysis.transient.observers import SLIP_ANGLE, Observer
 from swinglab.analysis.transient.settling import check_times
-from swinglab.analysis.transient.watches import SLIP_ANGLE, Watch
-from swinglab.analysis.transient.well import Well
 from swinglab.engines.run import Samples
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State
@@ -46,7 +46,7 @@ class _Trial(NamedTuple):
         return self.swing == math.inf
 
 
-class _WidestAngle(Watch):
+class _WidestAngle(Observer):
     """The largest |angle| of any line, which is infinite once one has slipped."""
 
     def __init__(self, system: System, rest: State) -> None:
@@ -61,33 +61,35 @@ class _WidestAngle(Watch):
 
 class _Search:
     def __init__(
-        self, well: Well, rest: State, faulted: System, wait: float, solver: Solver
+        self, certificate: Certificate, rest: State, faulted: System, wait: float, solver: Solver
     ) -> None:
-        self._well, self._rest, self._faulted = well, rest, faulted
+        self._certificate, self._rest, self._faulted = certificate, rest, faulted
         self._wait, self._solver = wait, solver
-        system = well.system
-        natural = np.sqrt(system.response * well.coupling * system.strength)
+        system = certificate.system
+        natural = np.sqrt(system.response * certificate.coupling * system.strength)
         self._natural = natural[system.grid.lines].max(axis=1)
 
     def state_at(self, duration: float, earlier: _Trial) -> State:
-        run = self._solver.start(self._faulted, self._well.coupling, earlier.state)
+        run = self._solver.start(self._faulted, self._certificate.coupling, earlier.state)
         run.advance(duration - earlier.duration)
         return run.state
 
     def distance(self, first: State, second: State) -> float:
         change = second.values - first.values
-        angles, speeds = (line_angles(self._well.system, row) for row in change[:2])
+        angles, speeds = (line_angles(self._certificate.system, row) for row in change[:2])
         return float(np.abs(np.concatenate([angles, speeds / self._natural, *change[2:]])).max())
 
     def clear(self, duration: float, state: State) -> _Trial:
-        watch = _WidestAngle(self._well.system, self._rest)
-        watch.see(Samples(np.zeros(1), state.values[None], None))
-        run = self._solver.start(self._well.system, self._well.coupling, state)
+        observer = _WidestAngle(self._certificate.system, self._rest)
+        observer.see(Samples(np.zeros(1), state.values[None], None))
+        run = self._solver.start(self._certificate.system, self._certificate.coupling, state)
         for time in check_times(run, self._wait):
-            watch.follow(run, time)
-            if watch.angle == math.inf or math.isfinite(self._well.speed_bound(run.state)):
+            observer.follow(run, time)
+            if observer.angle == math.inf or math.isfinite(
+                self._certificate.speed_bound(run.state)
+            ):
                 break
-        return _Trial(duration, state, watch.angle)
+        return _Trial(duration, state, observer.angle)
 
     def between(self, early: _Trial, late: _Trial) -> _Trial:
         duration = (early.duration + late.duration) / 2
@@ -123,7 +125,7 @@ def critical_clearing_time(
     The fault's own duration is always among those tried.
     """
     faulted, _ = fault.strike(system, rest)
-    search = _Search(Well(system, coupling, rest), rest, faulted, wait, solver.for_job())
+    search = _Search(Certificate(system, coupling, rest), rest, faulted, wait, solver.for_job())
     own = fault.duration or math.inf
     longest = max(LONGEST_DURATION, fault.duration or 0)
     before = latest = _Trial(0.0, rest, 0.0)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from swinglab.analysis.profile import Profile, measure_profile
-from swinglab.analysis.transient.watches import Watch
-from swinglab.analysis.transient.well import Well
+from swinglab.analysis.transient.certificate import Certificate
+from swinglab.analysis.transient.observers import Observer
 from swinglab.engines.run import SAME_TIME, Run
 from swinglab.models.system import System
 from swinglab.support.errors import require_time
@@ -56,14 +56,16 @@ def check_times(run: Run, until: float) -> Iterator[float]:
         yield min(run.time + max(CHECK_INTERVAL, CHECK_SHARE * (run.time - start)), until)
 
 
-def final_profile(run: Run, well: Well, watch: Watch, wait: float, average: float) -> Profile:
+def final_profile(
+    run: Run, certificate: Certificate, observer: Observer, wait: float, average: float
+) -> Profile:
     """Wait from now, with any control off already, and then average.
 
     Only success can be certain early, as a node may lock after slipping for any length of time.
     """
     for time in check_times(run, run.time + wait):
-        watch.follow(run, time)
-        bound = well.speed_bound(run.state)
-        if np.isfinite(bound) and not watch.cares_about(bound):
+        observer.follow(run, time)
+        bound = certificate.speed_bound(run.state)
+        if np.isfinite(bound) and not observer.cares_about(bound):
             return Profile.at_rest(run.system.grid.size)
-    return measure_profile(run, average, watch.see)
+    return measure_profile(run, average, observer.see)

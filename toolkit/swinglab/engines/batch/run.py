@@ -16,7 +16,7 @@ from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 
-# The longest steps, in units of 1 / stiffness; the schemes are stable up to π and 5.9. The error
+# The longest steps, in units of 1 / fastest_rate; the schemes are stable up to π and 5.9. The error
 # check sees the trajectory only, so the tighter caps are what keeps tangent vectors accurate.
 LONGEST_STEP = {"kuramoto": 2.8, "machine": 3.5}
 LONGEST_TANGENT_STEP = {"kuramoto": 2.8, "machine": 2.0}
@@ -29,7 +29,7 @@ STRETCH_WORK = 4_000_000
 # A step's error varies along the orbit; aiming below the tolerance makes a redo rare.
 TARGET_ERROR = 0.4
 LARGEST_GROWTH, LARGEST_CUT = 1.1, 0.3
-# Rounding errors in the error check, relative to the largest phase times the stiffness.
+# Rounding errors in the error check, relative to the largest phase times `fastest_rate`.
 ROUNDING = 4e-15
 # A bundle of more vectors leaves the second-level cache; fewer are not worth a thread.
 MOST_VECTORS, FEWEST_VECTORS = 24, 4
@@ -51,7 +51,7 @@ class BatchRun(Run):
         self._net = self._layout.network(system, self.coupling)
         self._bundles = [Bundle(self._layout, self._net, state.values[None], self._past(state))]
         self._order = RUNGE_KUTTA_ORDER if system.has_voltage else SPLITTING_ORDER
-        self._longest_step = LONGEST_STEP[system.model] / self.stiffness
+        self._longest_step = LONGEST_STEP[system.model] / self.fastest_rate
         if self.feedback:
             self._longest_step = min(self._longest_step, self.feedback.delay)
         self._step = min(self._longest_step, FIRST_TURN / (np.ptp(state.frequency) + 1))
@@ -97,7 +97,7 @@ class BatchRun(Run):
                 records[..., side], records[..., side + 1] = values[ends], rates[ends]
             self._longest_step = min(self._longest_step, past.delay / (4 * PAST_MODES))
 
-        accurate = LONGEST_TANGENT_STEP[self.system.model] / self.stiffness
+        accurate = LONGEST_TANGENT_STEP[self.system.model] / self.fastest_rate
         self._longest_step = min(self._longest_step, accurate)
         self.tangent_count = count = len(vectors)
         parts = max(math.ceil(count / MOST_VECTORS), min(self._threads, count // FEWEST_VECTORS))
@@ -164,7 +164,7 @@ class BatchRun(Run):
         else:
             error = max(map(march, self._bundles))
         trajectory = self._bundles[0].state[0]
-        rounding = ROUNDING * float(np.abs(trajectory[0]).max()) * (1 + self.stiffness)
+        rounding = ROUNDING * float(np.abs(trajectory[0]).max()) * (1 + self.fastest_rate)
         error = error / (self.tolerance + rounding) if math.isfinite(rounding) else math.inf
         ideal = step * (TARGET_ERROR / max(error, 1e-9)) ** (1 / (self._order + 1))
         if error <= 1:

@@ -26,7 +26,7 @@ SPURIOUS_DAMPING = 1e-3
 # jitcdde takes some twenty steps for each of the other integrators', and their errors add up.
 TOLERANCE_SHARE = 0.1
 # The past holds every variable and its rate at each step, of which about this many fall on
-# 1 / stiffness.
+# 1 / fastest_rate.
 ANCHORS_PER_SWING, LARGEST_PAST_GB = 5, 2.0
 
 Anchor = tuple[float, Floats, Floats]
@@ -54,7 +54,7 @@ class DelayedIntegrator:
     def _load(self, anchors: list[Anchor], tangents: int) -> None:
         run, delay = self._run, self._control.delay
         self._tangents = tangents
-        past_gb = 2 * anchors[0][1].nbytes * ANCHORS_PER_SWING * run.stiffness * delay / 1e9
+        past_gb = 2 * anchors[0][1].nbytes * ANCHORS_PER_SWING * run.fastest_rate * delay / 1e9
         if past_gb > LARGEST_PAST_GB:
             raise InputError(
                 f"With a delay of {delay:g} s the jitc engine would keep about {past_gb:.0f} GB "
@@ -71,9 +71,9 @@ class DelayedIntegrator:
         # jitcdde refers to itself, so its past, hundreds of megabytes that the garbage collector
         # cannot see, would linger. The weak reference to the run serves the same end.
         weakref.finalize(self, self._dde.reset_integrator)
-        longest = min(delay / 2, 1 / run.stiffness)
+        longest = min(delay / 2, 1 / run.fastest_rate)
         if tangents:
-            longest = min(longest, (24 * SPURIOUS_DAMPING / run.stiffness**4) ** (1 / 3))
+            longest = min(longest, (24 * SPURIOUS_DAMPING / run.fastest_rate**4) ** (1 / 3))
         self._dde.add_past_points(anchors)
         self._dde.set_integration_parameters(
             atol=run.tolerance * TOLERANCE_SHARE,

@@ -11,7 +11,7 @@ from swinglab.engines.run import Run
 from swinglab.engines.tangents import gram_schmidt
 from swinglab.support.arrays import Floats
 
-# In units of 1 / stiffness. Error control alone lets small, fast tangent components go wrong.
+# In units of 1 / fastest_rate. Error control alone lets small, fast tangent components go wrong.
 LONGEST_STEP = 2.5
 # Integrators from one module share their parameters, so each sets them and runs in turn.
 _turn = threading.Lock()
@@ -31,8 +31,8 @@ class OrdinaryIntegrator:
             "dop853",
             atol=run.tolerance / fields[0].size ** 0.5,
             rtol=1e-15,
-            max_step=LONGEST_STEP / run.stiffness,
-            first_step=1 / run.stiffness,
+            max_step=LONGEST_STEP / run.fastest_rate,
+            first_step=1 / run.fastest_rate,
         )
         self._ode.set_initial_value(fields.ravel().copy(), run.time)
 

@@ -10,7 +10,7 @@ from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 
-# Simulated time between checks for Ctrl-C and runaways, in units of 1 / stiffness.
+# Simulated time between checks for Ctrl-C and runaways, in units of 1 / fastest_rate.
 STRETCH = 50.0
 
 
@@ -61,7 +61,7 @@ class JitcRun(Run):
 
     def _integrate(self, times: Floats, out: Floats) -> None:
         integrator = self._integrator_until(float(times[-1]))
-        stretch = STRETCH / self.stiffness
+        stretch = STRETCH / self.fastest_rate
         for time, sample in zip(times.tolist(), out, strict=True):
             while self.time < time:
                 self._poll()

@@ -34,7 +34,7 @@ def run_through(
 
 
 @dataclass(frozen=True, eq=False)
-class Aftermath:
+class PostFault:
     """The grid once a disturbance has cleared, or with one that lasts.
 
     Attributes:
@@ -50,7 +50,7 @@ class Aftermath:
     critical_coupling_mw: float
 
     @classmethod
-    def of(cls, system: System, disturbance: Disturbance) -> "Aftermath":
+    def of(cls, system: System, disturbance: Disturbance) -> "PostFault":
         """From the system that the last run had."""
         offset = 0.0
         if isinstance(disturbance, PowerStep) and disturbance.duration is None:

@@ -14,8 +14,8 @@ from small_grids import COUPLING, town
 from swinglab.analysis.potential import line_angles
 from swinglab.analysis.profile import measure_profile
 from swinglab.analysis.transient.basin import BasinSettings, draw_kicks, try_kicks
+from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.settling import waiting_times
-from swinglab.analysis.transient.well import Well
 
 SOLVER = swinglab.Solver("batch", workers=1)
 
@@ -30,7 +30,7 @@ def test_the_barrier_of_a_single_machine_is_its_saddle(load):
 
     def bound(speed, turns=0):
         state = swinglab.State(rest.phase + np.array([turns * math.tau, 0]), np.array([speed, 0]))
-        return Well(system, BUS_COUPLING, rest).speed_bound(state)
+        return Certificate(system, BUS_COUPLING, rest).speed_bound(state)
 
     assert bound(0.99 * escape) == pytest.approx(0.99 * escape)
     assert bound(0.99 * escape, turns=7) == pytest.approx(0.99 * escape)
@@ -42,7 +42,7 @@ def test_a_trapped_state_never_slips_or_passes_its_bound(seed, size):
     system, coupling = town(uneven=True), COUPLING["kuramoto"]
     rest = swinglab.synchronous_state(system, coupling)
     state = swinglab.State(*rest.values + np.random.default_rng(seed).normal(0, size, (2, 11)))
-    bound = Well(system, coupling, rest).speed_bound(state)
+    bound = Certificate(system, coupling, rest).speed_bound(state)
     assume(math.isfinite(bound))
     states = SOLVER.start(system, coupling, state).sample(20, 2000).states
     assert np.abs(states[:, 1]).max() <= bound

@@ -17,11 +17,11 @@ GLANCE_INTERVAL = 0.25
 SLIP_ANGLE = 1.5 * np.pi
 # Swings are resolved while doubling them would change the answer.
 HEADROOM = 2.0
-# In units of 1 / stiffness: finds the height of a crest to within a per cent.
+# In units of 1 / fastest_rate: finds the height of a crest to within a per cent.
 CREST_INTERVAL = 0.5
 
 
-class Watch:
+class Observer:
     """Sees samples of a run. This one keeps nothing."""
 
     def follow(self, run: Run, until: float) -> None:
@@ -36,7 +36,7 @@ class Watch:
         return False
 
 
-class PeakFrequency(Watch):
+class PeakFrequency(Observer):
     """The largest |ω_i| in rad/s. Given a `limit`, only its side of that limit is exact."""
 
     def __init__(self, state: State, limit: float | None = None) -> None:
@@ -52,7 +52,7 @@ class PeakFrequency(Watch):
             self._tail = np.array([[run.time], [np.abs(run.state.frequency).max()]])
         self._recent = 0.0
         interval = (
-            min(CREST_INTERVAL / run.stiffness, FINE_INTERVAL) if resolved else GLANCE_INTERVAL
+            min(CREST_INTERVAL / run.fastest_rate, FINE_INTERVAL) if resolved else GLANCE_INTERVAL
         )
         for samples in stream_samples(run, until, interval):
             speeds = self._note(samples)
@@ -80,7 +80,7 @@ def _highest_crest(times: Floats, values: Floats) -> float:
     return float((values[at + 1] - tilt**2 / (4 * bend)).max(initial=0))
 
 
-class FirstSlips(Watch):
+class FirstSlips(Observer):
     """The `times` at which each node first slipped a pole against the median node; else NaN."""
 
     def __init__(self, rest: State) -> None:
@@ -96,7 +96,7 @@ class FirstSlips(Watch):
         self.times = np.fmin(self.times, first)
 
 
-class LastSlip(Watch):
+class LastSlip(Observer):
     """The last `time`, in s, at which the two ends of a line passed through opposite phase."""
 
     def __init__(self, system: System, state: State) -> None:

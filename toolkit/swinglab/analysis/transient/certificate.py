@@ -19,7 +19,7 @@ from swinglab.models.state import State
 from swinglab.models.system import System
 
 
-class Well:
+class Certificate:
     """The surroundings of a synchronous state `rest`, which is None where there is none."""
 
     def __init__(self, system: System, coupling: float, rest: State | None) -> None:
