@@ -105,7 +105,7 @@ def test_control_below_the_critical_coupling_is_impossible_unless_forced(call, t
         ("simulate town --control a --control-on 9 --control-off 5", "later --control-off"),
         ("simulate town --control a --duration 2", "earlier --control-on"),
         ("simulate town --tolerance 0", "tolerance is 0"),
-        ("simulate town --model machine --initial kicked.csv", "needs voltages"),
+        ("simulate town --model machine --initial kicked.csv", "needs a voltage"),
         ("simulate synthetic:20 --initial kicked.csv", "kicked.csv"),
         ("simulate town -o result.txt", "ending .nc"),
         ("simulate town -o nowhere/r.nc", "does not exist"),

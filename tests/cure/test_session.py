@@ -4,7 +4,7 @@ import pytest
 import swinglab
 from small_grids import COUPLING, LEAVES, kicked, pair, town, true_state
 from swinglab.cure.step import run_window
-from swinglab.cure.strategies import ranking
+from swinglab.cure.strategies import at_random
 
 QUICK = swinglab.Protocol(gain=3, settle=40, average=30, time_cap=200)
 
@@ -35,9 +35,9 @@ def test_strategies_rank_by_their_own_measure():
 
 
 def test_random_orders_repeat_by_seed_and_differ_by_draw():
-    orders = [list(ranking(town(), "random", [], solitary_only=False, draw=d)) for d in (0, 0, 1)]
+    orders = [at_random(town(), [], draw=d) for d in (0, 0, 1)]
     assert orders[0] == orders[1] != orders[2]
-    assert sorted(orders[2]) == list(range(11))
+    assert sorted(orders[2]) == sorted(town().grid.ids)
 
 
 def test_steps_restart_from_the_operating_state_so_undo_is_exact():

@@ -6,7 +6,7 @@ import pytest
 
 import swinglab
 from small_grids import kicked, town
-from swinglab.engines import jobs
+from swinglab.support.checkpoint import Checkpoint
 
 ONE_CORE = swinglab.Solver("batch", workers=1)
 STUDIES = {
@@ -34,8 +34,8 @@ def test_a_stopped_study_shows_its_part_and_resumes_to_the_same_result(name, tmp
     with pytest.raises(swinglab.InputError, match="Cannot resume"):
         study(output=output, resume=True, **CHANGES[name])
 
-    computed, result_of = [], jobs._result
-    monkeypatch.setattr(jobs, "_result", lambda job: computed.append(job) or result_of(job))
+    computed, save = [], Checkpoint.save
+    monkeypatch.setattr(Checkpoint, "save", lambda *piece: computed.append(save(*piece)))
     study(output=output, resume=True)
     assert len(computed) == 1
     assert swinglab.load(output).equals(whole)

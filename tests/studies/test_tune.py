@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import swinglab
-from small_grids import COUPLING, LEAVES, kicked, pair, town, town_graph
+from small_grids import COUPLING, LEAVES, kicked, town, town_graph
 from swinglab.cure.step import run_window
 from swinglab.cure.tuning import geometric_axis, margins, safest
 from swinglab.support.defaults import TUNE_DELAYS, TUNE_GAINS
@@ -39,10 +39,8 @@ def test_the_control_must_last_about_as_long_as_the_time_to_lock():
 
 
 def test_only_what_locks_under_control_is_recommended():
-    """A pair with next to no power coasts to a halt by itself, but only after some 25 s."""
-    coasting = swinglab.State(np.zeros(2), np.array([50.0, -50.0]))
-    options = {"nodes": "g", "gains": [1], "delays": [4], "protocol": swinglab.Protocol(duration=1)}
-    late = swinglab.tune(pair(1, damping=0.1), coupling=50, initial=coasting, **options)
+    options = {"gains": [2], "delays": [4], "protocol": swinglab.Protocol(duration=0.45)}
+    late = swinglab.tune(town(), coupling=500, initial=kicked(town(), "a"), **options)
     assert (late["outcome"].item(), late["success"].item()) == ("locked_late", False)
     assert "recommended_gain" not in late.attrs
     blown = swinglab.tune(broken(), gains=[100], delays=[1])
