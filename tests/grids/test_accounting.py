@@ -202,6 +202,13 @@ def test_unread_power_stands_in_the_way_of_random_power(folder, tables, named):
     assert named in str(refusal.value)
 
 
+def test_loads_beside_any_file_do_too_but_not_those_of_another_grid(save):
+    save("south_loads.csv", "bus,p\na,5\n")
+    assert load_grid(save("north.txt", "a b\n")).unread_power == ()
+    save("loads.csv", "bus,p\na,5\n")
+    assert "'loads.csv'" in load_grid(save("north.txt", "a b\n")).unread_power[0]
+
+
 def test_other_data_does_not(folder, save):
     save("power_grid.png", b"\x89PNG")
     source = folder(nodes="id,power_factor,gain\na,1,2\nb,1,2\n", lines="from,to,flow_mw\na,b,9\n")

@@ -126,7 +126,7 @@ def test_a_first_row_that_counts_wrongly_is_a_line(save):
 @pytest.mark.parametrize("index", [True, False])
 def test_lists_from_pandas(save, weights_of, index):
     frame = pd.DataFrame([("a", "b", 2.0), ("b", "c", 3.0), ("c", "d", 1.0)])
-    grid = load_grid(save("a.csv", frame.to_csv(index=index)))
+    grid = load_grid(save("a.csv", "My grid\n" + frame.to_csv(index=index)))
     assert weights_of(grid) == {"a-b": 2, "b-c": 3, "c-d": 1}
 
 

@@ -10,7 +10,7 @@ pytest.importorskip("powerio")
 NAMED_END = "0 / End of {} data, Begin {} data"
 
 
-@pytest.mark.parametrize("end", ["0", " 0 / next", "0,", "0 / End of {} data", NAMED_END])
+@pytest.mark.parametrize("end", ["0", " 0 / next", "0,", "0 End", "0 / End of {} data", NAMED_END])
 def test_any_record_0_ends_a_section(save, weights_of, end):
     grid = load_grid(save("a.raw", raw(RAW_SECTIONS, end=end)), weights="susceptance")
     assert weights_of(grid) == pytest.approx({"1-2": 1.5, "2-3": 0.5})
@@ -38,6 +38,11 @@ def test_revision_30(save, weights_of, header, gap):
     del sections["fixed shunt"]
     grid = load_grid(save("a.raw", raw(sections, header).replace(",", gap)))
     assert (set(weights_of(grid)), grid.power_mw.tolist()) == ({"1-2", "2-3"}, [47, -40, -7])
+
+
+def test_a_file_cut_short_is_refused(save, refusal):
+    text = raw(RAW_SECTIONS)
+    assert "ends within its branch data" in refusal(save("a.raw", text[: text.index("\n0\n2,3")]))
 
 
 def test_older_revisions_are_refused_by_number(save, refusal):

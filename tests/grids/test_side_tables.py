@@ -66,6 +66,7 @@ def test_a_grid_written_among_its_sources_takes_them_only_once(folder, weights_o
         ("v_id,p\n1,5\n2,0\n3,-5\n", "l_id,v_id_1,v_id_2\n7,1,2\n8,2,3\n"),
         ("bus,p\n1,5\n2,0\n3,-5\n", "dst_bus,src_bus\n2,1\n3,2\n"),
         ("ID,Number,p\n51,1,5\n52,2,0\n53,3,-5\n", "source,dest\n1.0,2.0\n2.0,3.0\n"),
+        ("key,name,p\n1,A,5\n2,A,0\n3,B,-5\n", "node_i,node_j\n1,2\n2,3\n"),
         (",p\n1,5\n2,0\n3,-5\n", ",0,1\n0,1,2\n1,2,3\n"),
         (",name,p\n1,A,5\n2,B,0\n3,C,-5\n", "Unnamed: 0,from,to\n0,1,2\n1,2,3\n"),
         ('"X","id","p","x","y"\n1,1,5,0,0\n2,2,0,0,1\n3,3,-5,1,1\n', '"V1","V2"\n1,2\n2,3\n'),

@@ -25,7 +25,7 @@ _POWER_WORD = re.compile(
 # With one of these, as in `load_id` or `power_grid`, the name is about something else.
 _OTHER_WORD = re.compile(
     r"q|m?vars?|reactive|factor|(cost|price|id|name|type|bus|node|value)s?|count|number|damping"
-    r"|gain|droop|time|grid|system|network|flow"
+    r"|gain|droop|time|grid|system|network|flow|storage|energy|[mkg]wh"
 )
 # A report stays readable beside a folder of thousands of files.
 _MOST_NAMED = 100

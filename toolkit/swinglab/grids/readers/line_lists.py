@@ -25,6 +25,7 @@ _TRAILING_COMMENT = re.compile(r"(?<=\S)[ \t]+#[ \t].*")
 _FIELDS = (*LINE_ENDS, "weight")
 # Before fewer lines, a first row would pass for their count too often.
 _FEWEST_COUNTED = 3
+_TITLE_ROWS = 5
 
 
 class BareList(NamedTuple):
@@ -54,13 +55,16 @@ def unnamed_lines(sheet: Sheet) -> BareList:
         sheet = Sheet(sheet.label, _without_annotations(sheet.content))
     delimiter = guess_delimiter(sheet)
     rows = list(sheet.data_rows(delimiter))
-    notes = []
-    if is_indexed := bool(rows) and _is_indexed(rows[0].cells):
-        rows = [Row(number, cells[1:]) for number, cells in rows if cells[1:]]
+    notes: list[str] = []
+    titles: list[Row] = []
+    top = next((at for at, row in enumerate(rows[:_TITLE_ROWS]) if _is_indexed(row.cells)), None)
+    if is_indexed := top is not None:
+        titles, rows = rows[:top], [Row(number, cells[1:]) for number, cells in rows[top:]]
+        rows = [row for row in rows if row.cells]
         notes.append("Did not use the first column, which numbers the rows.")
     width = _width(sheet, rows)
     top = next(at for at, row in enumerate(rows) if not _is_title(row, width))
-    titles, first, rest = rows[:top], rows[top], rows[top + 1 :]
+    titles, first, rest = titles + rows[:top], rows[top], rows[top + 1 :]
     shown = quoted(" ".join(first.cells))
     columns = "from, to and weight" if width == LIST_COLUMNS else "from and to"
     if is_indexed or _is_header(first.cells, rest):
@@ -125,7 +129,8 @@ def _is_indexed(cells: list[str]) -> bool:
     """Such as `,0,1` from pandas, or `"","V1","V2"` from R."""
     if len(cells) < LIST_COLUMNS or cells[0] not in ("", *INDEX_HEADINGS):
         return False
-    return is_made_up(cells[1:]) or (not cells[0] and len(cells) == LIST_COLUMNS)
+    is_worded = len(cells) == LIST_COLUMNS and all(cell[:1].isalpha() for cell in cells[1:])
+    return is_made_up(cells[1:]) or (not cells[0] and is_worded)
 
 
 def _is_header(cells: list[str], rest: Sequence[Row]) -> bool:

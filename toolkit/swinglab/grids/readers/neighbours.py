@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from swinglab.grids.readers.table_roles import main_role
+from swinglab.grids.readers.table_roles import SIDE_ROLES, main_role, rest_of
 from swinglab.grids.tables.header import guess_delimiter
 from swinglab.grids.tables.sheet import Sheet
 from swinglab.grids.tables.table import Table
@@ -63,7 +63,8 @@ def _spaced(name: str) -> str:
 
 
 def _belongs(file: Path, shared: str) -> bool:
-    if not shared:
+    is_plain_side_table = any(rest_of(file.stem, role) == "" for role in SIDE_ROLES)
+    if not shared or is_plain_side_table:  # `loads.csv` could belong to any grid beside it
         return file.suffix.lower() in _DATA_SUFFIXES
     return _spaced(shared) in _spaced(file.stem) and not file.is_dir()
 

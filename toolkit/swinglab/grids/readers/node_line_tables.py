@@ -63,7 +63,7 @@ def _is_id(heading: str) -> bool:
 
 def _keyed_as_referred_to(nodes: Table, branches: list[Table]) -> Table:
     """Of several columns that could be the id, the first that has every line's ends."""
-    others = [at for at, name in enumerate(nodes.header) if _is_id(name) or not (at or name)]
+    others = [at for at, name in enumerate(nodes.header) if not at or _is_id(name)]
     if len(others) < 2 and nodes.has("id"):
         return nodes
     ends = {node for table in branches for end in LINE_ENDS for node in table.texts(end)}
@@ -88,11 +88,11 @@ def _draft_from_lines(source: str, branches: list[Table]) -> Draft:
         ends = integers
     positions = {node: position for position, node in enumerate(dict.fromkeys(ends))}
     draft = Draft(source, list(positions), np.array([positions[end] for end in ends]), [*branches])
-    note_lookalikes(draft)
+    _note_lookalikes(draft)
     return draft
 
 
-def note_lookalikes(draft: Draft) -> None:
+def _note_lookalikes(draft: Draft) -> None:
     """Where only the lines name the nodes, `Kassel` beside `KASSEL` is most likely a slip."""
     spellings: dict[str, list[str]] = {}
     for node in draft.ids:

@@ -20,6 +20,7 @@ _TAIL = [
 ]  # fmt: skip
 _LINKS = ["transformer", "area", "two-terminal dc", "vsc dc line"]
 _LATE = ["switched shunt", "gne device", "induction machine", "substation"]
+_ONE_ROW_EACH = ("bus", "load", "fixed shunt", "generator", "branch")
 # Other words that comments have for a section.
 _ALIASES = {
     "nontransformerbranch": "branch",
@@ -50,14 +51,20 @@ def split_raw(text: str, source: str) -> RawFile:
         order.insert(0, "system-wide")
     sections: dict[str, list[Fields]] = {order[0]: []}
     current = order[0]
+    is_whole = False
     for fields, remark in body:
-        if fields[0].upper() == "Q" and len(fields) == 1:
+        if is_whole := fields in (["Q"], ["q"]):
             break
-        if fields == ["0"] and current != "substation":  # whose records hold such ends too
-            current = _next_section(current, remark, order, sections)
-            sections[current] = []
-        elif fields != ["0"]:
+        if not (is_whole := _ends_section(fields, current)):
             sections[current].append(fields)
+        elif current != "substation":  # whose records hold such ends too
+            current = _next_section(current, " ".join([*fields, remark]), order, sections)
+            sections[current] = []
+    if not is_whole and current in (*_ONE_ROW_EACH, *_LINKS):
+        raise InputError(
+            f"{source} ends within its {current} data. Check that it was copied in full, and end "
+            "it with a row that holds only Q."
+        )
     if revision <= 30:
         _modernise(sections)
     return RawFile(header, revision, sections)
@@ -74,6 +81,12 @@ def _split(line: str) -> tuple[Fields, str]:
     while fields and not fields[-1]:
         fields.pop()
     return fields, comment
+
+
+def _ends_section(fields: Fields, section: str) -> bool:
+    """In a record of several rows, a later row may start with a value of 0."""
+    is_alone = len(fields) == 1 or fields[1][:1].isalpha()
+    return fields[0] == "0" and (is_alone or section in _ONE_ROW_EACH)
 
 
 def _revision(source: str, header: Fields, comment: str, body: list[Fields]) -> int:

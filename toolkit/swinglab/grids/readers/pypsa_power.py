@@ -56,7 +56,7 @@ def built(table: Table, attribute: str) -> Floats:
     """`p_nom` or `s_nom`, or what an optimisation made of it. Before one, that column is 0."""
     optimal = table.numbers_if_any(f"{attribute}_opt")
     if attribute == "p_nom":
-        given = table.numbers(attribute, empty=0.0, gaps=("", "inf"))
+        given = table.numbers(attribute, empty=0.0)
     else:
         given = table.numbers_if_any(attribute)
     return np.where(np.isnan(optimal), given, optimal) if (optimal > 0).any() else given

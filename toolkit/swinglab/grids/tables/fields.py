@@ -21,7 +21,7 @@ Fields = Mapping[str, Field]
 
 POWER_UNITS = {"MW": 1.0, "kW": 1e-3, "GW": 1e3, "W": 1e-6}
 _ID = "id nodeid busid node bus busi nodename busname vertex knoten number no nr name label"
-_ID += " vid busnumber busno busnum"
+_ID += " vid busnumber busno busnum index idx uid"
 _PLACES = "bus node nodeid busid id vertex vid busnumber busno busnum number busname name"
 IN_SERVICE = Field("inservice active status brstatus", text=True)
 
