@@ -1,31 +1,12 @@
-import numba
 import numpy as np
 import pytest
 
 import swinglab
 from small_grids import COUPLING, dense_jacobian, kicked, town, true_state
-from swinglab.engines.batch.forces import cosine_and_sine
 from swinglab.engines.batch.run import BatchRun
-from swinglab.engines.batch.simd import LANES, load, store
-from swinglab.engines.stiffness import stiffness
+from swinglab.engines.stiffness import fastest_rate
 from swinglab.engines.tangents import gram_schmidt
 from swinglab.models.feedback import Feedback
-
-
-def test_the_polynomial_sine_and_cosine_match_libm():
-    @numba.njit
-    def both(angles, cosines, sines):
-        for i in range(0, len(angles), LANES):
-            cosine, sine = cosine_and_sine(load(angles, i))
-            store(cosines, i, cosine)
-            store(sines, i, sine)
-
-    angles = np.linspace(-1000, 1000, 400_000)
-    cosines, sines = np.empty((2, len(angles)))
-    both(angles, cosines, sines)
-    np.testing.assert_allclose(
-        [cosines, sines], [np.cos(angles), np.sin(angles)], atol=2e-12, rtol=0
-    )
 
 
 @pytest.mark.parametrize(("model", "order"), [("kuramoto", 6), ("machine", 8)])
@@ -54,7 +35,7 @@ def test_stiffness_bounds_the_jacobian_closely(model):
     system = town(model, uneven=True)
     rest = swinglab.synchronous_state(system, COUPLING[model])
     fastest = np.abs(np.linalg.eigvals(dense_jacobian(system, COUPLING[model], rest))).max()
-    assert fastest <= stiffness(system, COUPLING[model], rest, None) < 1.2 * fastest
+    assert fastest <= fastest_rate(system, COUPLING[model], rest.values, None) < 1.2 * fastest
 
 
 @pytest.mark.parametrize("controlled", [False, True])

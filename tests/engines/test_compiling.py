@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -76,10 +75,10 @@ def test_without_a_compiler_auto_takes_batch_and_says_so_once(monkeypatch, caplo
 
 
 @needs_compiler
-def test_auto_takes_batch_where_compiling_would_take_minutes(caplog):
+def test_auto_takes_batch_where_jitc_would_take_minutes(caplog):
     system = swinglab.build_system("synthetic:1600")
     assert swinglab.Solver().for_single_run(system).engine == "batch"
-    assert "compile for minutes" in caplog.text
+    assert "take minutes" in caplog.text
 
 
 @needs_compiler
@@ -104,19 +103,11 @@ class Impatient(Listener):
 
 
 @needs_compiler
-def test_a_grid_whose_description_overflows_a_pipe_compiles():
+def test_a_dense_grid_compiles_and_runs():
     system = swinglab.build_system(nx.complete_graph(125))
-    assert len(json.dumps(system.grid.lines.tolist())) > 2**16
     with listening(Impatient()):
-        assert compiled_module(system, delayed=False, tangents=0).exists()
-
-
-@needs_compiler
-def test_auto_takes_batch_on_a_dense_grid(caplog):
-    system = swinglab.build_system(nx.complete_graph(210))
-    with listening(Impatient()):
-        assert swinglab.Solver().for_single_run(system).engine == "batch"
-    assert "minutes on 21945 lines" in caplog.text
+        result = swinglab.simulate(system, duration=2)
+    assert result.attrs["engines_used"] == "jitc"
 
 
 @needs_compiler

@@ -5,6 +5,8 @@ from .analysis.transient.disturbances import PowerStep as PowerStep
 from .cure.protocol import Protocol as Protocol
 from .cure.session import ControlSession as ControlSession
 from .engines.solver import Solver as Solver
+from .equations.texts import Controller as Controller
+from .equations.texts import Model as Model
 from .figures.plot import plot as plot
 from .grids.grid import Grid as Grid
 from .grids.load import load_grid as load_grid

@@ -4,6 +4,8 @@ from importlib import import_module
 
 from swinglab.engines.jitc.modules import compiled_module
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import control_law
+from swinglab.models.feedback import DEFAULT_CONTROLLER
 from swinglab.models.system import System
 from swinglab_gui.work.messages import Send
 
@@ -16,5 +18,5 @@ def warm_up(send: Send) -> None:
 def precompile(send: Send, system: System, solver: Solver) -> None:
     """Put the modules of a control step into the cache that all workers share."""
     if solver.for_single_run(system).engine == "jitc":
-        for delayed, tangents in ((False, 0), (False, 1), (True, 0)):
-            compiled_module(system, delayed=delayed, tangents=tangents)
+        compiled_module(system, tangents=1)
+        compiled_module(system, control_law(DEFAULT_CONTROLLER, system.equations), delayed=True)

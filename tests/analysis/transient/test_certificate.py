@@ -11,7 +11,7 @@ import swinglab
 from single_machine import COUPLING as BUS_COUPLING
 from single_machine import single_machine
 from small_grids import COUPLING, town
-from swinglab.analysis.potential import line_angles
+from swinglab.analysis.flows import line_angles
 from swinglab.analysis.profile import measure_profile
 from swinglab.analysis.transient.basin import BasinSettings, draw_kicks, try_kicks
 from swinglab.analysis.transient.certificate import Certificate

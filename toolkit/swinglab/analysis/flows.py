@@ -2,18 +2,23 @@
 
 import numpy as np
 
+from swinglab.models.rates import amplitudes
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+
+
+def line_angles(system: System, phase: Floats) -> Floats:
+    """The phase of each line's first node less its second's. Nodes are the first axis."""
+    start, end = system.grid.lines.T
+    return phase[start] - phase[end]
 
 
 def line_flows(system: System, coupling: float, states: Floats) -> Floats:
     """MW from each line's first node to its second, for states shaped (..., variable, node)."""
     start, end = system.grid.lines.T
-    phase = states[..., 0, :]
+    phase, size = states[..., 0, :], amplitudes(system, coupling, states)
     flows = coupling * system.grid.weights * np.sin(phase[..., start] - phase[..., end])
-    if system.has_voltage:
-        flows *= states[..., 2, start] * states[..., 2, end]
-    return flows
+    return flows * size[..., start] * size[..., end]
 
 
 def order_parameter(states: Floats) -> Floats:

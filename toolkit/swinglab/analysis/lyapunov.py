@@ -13,6 +13,7 @@ from swinglab.analysis.synchronous import rest_state_near
 from swinglab.engines.run import Run
 from swinglab.engines.solver import Solver
 from swinglab.engines.tangents import PAST_MODES
+from swinglab.models.control_loop import ControlLoop
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -62,8 +63,14 @@ class LyapunovSettings:
         if self.duration is not None:
             require_time("duration", self.duration)
 
-    def require_fit(self, system: System, feedback: Feedback | None = None) -> None:
-        most = system.dimension + (PAST_MODES * len(feedback.nodes) if feedback else 0)
+    def require_fit(
+        self, system: System, feedback: Feedback | None = None, coupling: float = 1.0
+    ) -> None:
+        most = system.dimension
+        if feedback:
+            loop = ControlLoop(system, coupling, feedback)
+            remembering = int(loop.lags.any(axis=0).sum())
+            most += len(loop.initial) * len(loop.nodes) + PAST_MODES * remembering
         if self.exponents > most:
             raise InputError(
                 f"There are {most} exponents to measure here, not {self.exponents}. Ask for fewer."
@@ -83,7 +90,7 @@ def measure_spectrum(
     on_estimate: Callable[[Spectrum], None] | None = None,
 ) -> Spectrum:
     """The spectrum of the attractor that `state` leads to, from fresh seeded tangent vectors."""
-    settings.require_fit(system, feedback)
+    settings.require_fit(system, feedback, coupling)
 
     def closed_answer(near: State) -> Spectrum | None:
         if feedback or settings.duration or not (rest := rest_state_near(system, coupling, near)):

@@ -35,8 +35,8 @@ class Profile:
     cluster: Indices
 
     @classmethod
-    def at_rest(cls, size: int) -> "Profile":
-        return cls(np.zeros(size), 0.0, np.zeros(size, dtype=np.intp))
+    def at_rest(cls, rest: State) -> "Profile":
+        return cls(rest.frequency.copy(), 0.0, np.zeros(len(rest.phase), dtype=np.intp))
 
     @property
     def unlocked(self) -> Mask:

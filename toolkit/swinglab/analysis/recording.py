@@ -31,6 +31,7 @@ class Recording:
         self, first: Run, duration: float, interval: float | None, observe: OnSamples
     ) -> None:
         fine, system = fine_interval(first), first.system
+        self._names = system.equations.variables
         width = system.dimension + len(system.grid.lines)
         self._given, self._observe, self._fastest = interval is not None, observe, 0.0
         if interval is None:
@@ -78,7 +79,7 @@ class Recording:
         return averager.profile(run.state, duration)
 
     def _keep(self, run: Run, samples: Samples, also: OnSamples | None) -> None:
-        for name, rows in self._quantities(run, samples.states).items():
+        for name, rows in self._quantities(run, samples.states[:, : run.system.shape[0]]).items():
             self._series[name].add(rows)
         start, end = run.system.grid.lines.T
         frequency = samples.states[:, 1]
@@ -109,10 +110,10 @@ class Recording:
         return self.interval * np.arange(self._taken // self._stride + 1, dtype=np.float64)
 
     @property
-    def states(self) -> Floats:
-        """Shaped (time, variable, node)."""
-        phase, others = self._series["phase"].values, self._series["others"].values
-        return np.concatenate([phase[:, None], others], axis=1)
+    def variables(self) -> dict[str, Floats]:
+        """Each of the model's, shaped (time, node)."""
+        rows = [self._series["phase"].values, *self._series["others"].values.swapaxes(0, 1)]
+        return dict(zip(self._names, rows, strict=True))
 
     @property
     def flows(self) -> Floats:

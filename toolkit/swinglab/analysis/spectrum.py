@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array, diags_array
+from scipy.sparse import diags_array
 from scipy.sparse.linalg import eigsh
 
-from swinglab.analysis.potential import derivatives, point_of
+from swinglab.equations.document import FREQUENCY, PHASE
+from swinglab.models.rates import Rates, assemble
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Mask
@@ -56,13 +57,12 @@ def spectrum_at_rest(system: System, coupling: float, rest: State, count: int) -
     size = system.grid.size
     exponents: Floats = np.zeros(1)
     if count > 1:
-        _, hessian = derivatives(system, point_of(rest), 1 / coupling)
-        uniform = not system.has_voltage and not np.ptp(system.damping)
+        at = Rates(system, coupling, rest.values)
+        uniform = at.dynamics.is_swing and not np.ptp(at.partial(FREQUENCY, FREQUENCY))
         if uniform and (size <= LARGEST_DENSE or count < size / 10):
-            exponents = _from_stiffness(system, coupling * hessian, count)
+            exponents = _of_swing_modes(at, count)
         elif system.dimension <= LARGEST_DENSE:
-            jacobian = _jacobian(system, coupling, hessian.toarray())
-            exponents = np.linalg.eigvals(jacobian).real.astype(float)
+            exponents = np.linalg.eigvals(at.jacobian().toarray()).real.astype(float)
         else:
             return None
         exponents = np.sort(exponents)[::-1][:count]
@@ -71,26 +71,16 @@ def spectrum_at_rest(system: System, coupling: float, rest: State, count: int) -
     return Spectrum(exponents, np.zeros(count), "regular", even, 0.0, "eigenvalues", 0 * even)
 
 
-def _from_stiffness(system: System, stiffness: csc_array, count: int) -> Floats:
+def _of_swing_modes(at: Rates, count: int) -> Floats:
     """With one α, each mode of stiffness μ solves λ² + αλ + μ = 0, and soft modes lead."""
-    scale = diags_array(np.sqrt(system.response))
-    matrix, size = scale @ stiffness @ scale, system.grid.size
+    size, root = at.system.grid.size, np.sqrt(at.partial(FREQUENCY, at.dynamics.across))
+    springs = -assemble({(0, 0): at.block(FREQUENCY, PHASE)}, 1, size)
+    matrix = diags_array(1 / root) @ springs @ diags_array(root)
     if count < size / 10:
         shift, start = -1e-6 * matrix.diagonal().mean(), np.cos(np.arange(size))
         modes = eigsh(matrix.tocsc(), count, sigma=shift, v0=start, return_eigenvectors=False)
     else:
         modes = np.linalg.eigvalsh(matrix.toarray())
-    half = system.damping[0] / 2
+    half = -at.partial(FREQUENCY, FREQUENCY)[0] / 2
     split = np.sqrt(np.maximum(half**2 - modes, 0))
     return np.concatenate([split - half, -split - half])
-
-
-def _jacobian(system: System, coupling: float, hessian: Floats) -> Floats:
-    """In the order phases, voltages, frequencies."""
-    size, width = system.grid.size, len(hessian)
-    jacobian = np.zeros((system.dimension, system.dimension))
-    jacobian[:size, width:] = np.eye(size)
-    jacobian[size:width, :width] = -system.reactance / system.voltage_time * hessian[size:]
-    jacobian[width:, :width] = -coupling * system.response[:, None] * hessian[:size]
-    jacobian[width:, width:] = -np.diag(system.damping)
-    return jacobian

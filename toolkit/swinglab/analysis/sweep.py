@@ -14,6 +14,7 @@ from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State
 from swinglab.models.system import System
+from swinglab.models.units import power_text, unit_in
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, storable
 from swinglab.support.defaults import SWEEP_AVERAGE, SWEEP_TRANSIENT
 from swinglab.support.errors import InputError, require_positive, require_time
@@ -51,7 +52,7 @@ class SweepSettings:
         require_positive("growth of the step", self.growth, or_zero=True)
         if self.maximum and self.step and not 1 <= self.maximum / self.step <= MOST_STEPS:
             raise InputError(
-                f"A step of {self.step:g} MW does not suit a sweep to {self.maximum:g} MW. "
+                f"A step of {self.step:g} does not suit a sweep to K = {self.maximum:g}. "
                 f"Give one that makes from 1 to {MOST_STEPS:,} steps."
             )
 
@@ -76,9 +77,14 @@ class SweepPoint:
     profile: Profile
     spectrum: Spectrum | None = None
 
-    def describe(self, direction: str) -> str:
-        unlocked = self.profile.unlocked_count
-        return f"the {direction}sweep's state at K = {self.coupling:g} MW, with {unlocked} unlocked"
+    def describe(self, system: System, direction: str) -> str:
+        place = f"K = {self.coupling:g} {unit_in(system, 'MW')}"
+        return (
+            f"the {direction}sweep's state at {place}, with {self.profile.unlocked_count} unlocked"
+        )
+
+    def brief(self, system: System) -> str:
+        return f"{power_text(system, self.coupling)}, {self.profile.unlocked_count} unlocked"
 
 
 Sweep = dict[str, list[SweepPoint]]
@@ -105,7 +111,7 @@ def settle(
     for check in range(checks + 1):
         run.advance(check * (settings.transient / max(checks, 1)))
         if rest := rest_state_near(system, coupling, run.state):
-            return SweepPoint(coupling, rest.wrapped(), Profile.at_rest(system.grid.size))
+            return SweepPoint(coupling, rest.wrapped(), Profile.at_rest(rest))
     profile = measure_profile(run, settings.average)
     return SweepPoint(coupling, run.state.wrapped(), profile)
 
@@ -185,10 +191,7 @@ def run_sweep(
                 job = (system, point.coupling, point.state, lyapunov, solver.for_job())
                 pool.submit(key, measure_spectrum, *job)
             collect(leave=backlog)
-            unlocked = point.profile.unlocked_count
-            progress.update(
-                done - len(pool), f"{direction}, {point.coupling:.0f} MW, {unlocked} unlocked"
-            )
+            progress.update(done - len(pool), f"{direction}, {point.brief(system)}")
         collect(leave=0)
     if left := points["up"][-1].profile.unlocked_count:
         notice(f"The upsweep ends with {left} unlocked. A larger --max may close the loop.")

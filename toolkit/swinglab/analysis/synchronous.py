@@ -1,14 +1,19 @@
 """The synchronous state, the coupling at which it ceases to exist, and the lines to blame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swinglab.analysis.potential import line_angles, minimise, point_of, state_at
+from swinglab.analysis.equilibrium import Equilibrium, find_equilibrium, size_of
+from swinglab.analysis.flows import line_angles, line_flows
+from swinglab.analysis.stability import is_stable
+from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.grids.topology import islanded
-from swinglab.models.state import State
-from swinglab.models.system import System, check_system, is_in_balance, require_balance
+from swinglab.models.rates import Rates
+from swinglab.models.state import State, flat_state, state_of
+from swinglab.models.system import System, check_system, require_balance
+from swinglab.models.units import power_text, unit_in
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import ImpossibleError, InputError, require_positive
 from swinglab.support.memo import until_edited
@@ -22,6 +27,12 @@ RELATIVE_PRECISION = 1e-7
 # A state this close to a stable rest point, in rad and rad/s, can only fall into it.
 AT_REST = 0.02
 LINES_NAMED = 4
+# The search starts at this multiple of the coupling that would carry all power over the weakest
+# line, and takes a state that lasts down to that share of it to need no coupling at all.
+STRONG_COUPLING, NO_COUPLING = 100.0, 1e-15
+# Where a state is unstable just above its fold, K rises by this factor at most so many times until
+# it is stable. The edge is then found to this share.
+ABOVE_FOLD, LADDER, MOST_RUNGS, EDGE_PRECISION = 1.001, 1.4, 28, 1e-5
 
 
 @dataclass(frozen=True)
@@ -39,8 +50,11 @@ class CriticalCoupling:
     lines: tuple[tuple[str, str], ...] = ()
     nodes: tuple[str, ...] = ()
     power_mw: float = 0.0
+    unit: str = "MW"
 
     def describe(self) -> str:
+        if not self.lines and 0 < self.coupling_mw < math.inf:
+            return "no cut gives way, but growing oscillations set in"
         if not self.lines:
             return "none, as no power flows"
         names = ", ".join(f"{start}–{end}" for start, end in self.lines[:LINES_NAMED])
@@ -48,29 +62,41 @@ class CriticalCoupling:
             names += f" and {len(self.lines) - LINES_NAMED} more"
         subject = f"line {names} carries" if len(self.lines) == 1 else f"lines {names} carry"
         side = f"node {self.nodes[0]}" if len(self.nodes) == 1 else f"{len(self.nodes)} nodes"
-        return (
-            f"{subject} {abs(self.power_mw):.0f} MW {'from' if self.power_mw > 0 else 'to'} {side}"
-        )
+        size = abs(self.power_mw)
+        amount = f"{size:.0f}" if size >= 100 else f"{size:.3g}"
+        return f"{subject} {amount} {self.unit} {'from' if self.power_mw > 0 else 'to'} {side}"
 
 
-def _follow(system: System, final_load: float) -> tuple[float, Floats, Floats]:
-    """Follow the rest point from infinite coupling: the last load 1/K, point and slope reached."""
+def _at_strong_coupling(system: System, least: float) -> Equilibrium:
+    """The state at a coupling of `least` or more, at which all phases are nearly equal."""
     check_system(system)
     require_balance(system)
-    size = system.grid.size
-    if not system.grid.weights.all() and islanded(system.grid).any():
+    grid, flat = system.grid, flat_state(system)
+    if not grid.weights.all() and islanded(grid).any():
         raise ImpossibleError(
-            f"{system.grid.name} is split into islands, which no control can keep in step. "
+            f"{grid.name} is split into islands, which no control can keep in step. "
             "Reclose the line, or trip another."
         )
-    flat = np.append(np.zeros(size), np.full(size * system.has_voltage, system.field_voltage))
-    found = minimise(system, flat, 0.0)
-    if found is None:
-        raise ImpossibleError("The grid has no synchronous state. Check that it is connected.")
-    load, (point, slope) = 0.0, found
-    allowed, earlier = math.inf, None
-    while load < final_load and (steepness := np.abs(line_angles(system, slope)).max()) > 0:
+    injected = np.nansum(np.abs(Rates(system, 1.0, flat).rates[FREQUENCY] / system.response))
+    power = max(injected, np.abs(system.power_mw).sum()) or 1.0
+    coupling = max(STRONG_COUPLING * power / grid.weights[grid.weights > 0].min(), least)
+    if found := find_equilibrium(system, coupling, flat, patient=True):
+        return found
+    raise ImpossibleError(
+        f"The model {system.model} has no synchronous state on {grid.name}, however strong the "
+        "coupling. Check that each of its rates can vanish, at one definite value of its variable, "
+        "and put better first guesses into its [variables]."
+    )
+
+
+def _follow(system: System, final: float) -> Equilibrium:
+    """Follow the state down from strong coupling, to `final` or to the fold at which it ends."""
+    rest = _at_strong_coupling(system, final)
+    final_load = 1 / max(final, NO_COUPLING * rest.coupling)
+    allowed, earlier, slope = math.inf, None, rest.slope()
+    while (load := 1 / rest.coupling) < final_load and rest.coupling > final:
         poll()
+        steepness = max(np.abs(line_angles(system, slope[PHASE])).max(), 1e-100)
         step = min(LARGEST_ANGLE_STEP / steepness, allowed)
         # Near a fold, 1 / steepness² falls linearly to zero.
         margin = steepness**-2
@@ -79,12 +105,15 @@ def _follow(system: System, final_load: float) -> tuple[float, Floats, Floats]:
         if step < RELATIVE_PRECISION * load:
             break
         target = min(load + step, final_load)
-        if found := minimise(system, point + (target - load) * slope, target):
-            earlier, load, (point, slope) = (load, margin), target, found
+        coupling = final if final and target == final_load else 1 / target
+        if found := find_equilibrium(system, coupling, rest.values + (target - load) * slope):
+            earlier, rest, slope = (load, margin), found, found.slope()
             allowed *= 1.5
+            if target == final_load:
+                return rest if final else replace(rest, coupling=0.0)
         else:
             allowed = (target - load) / 3
-    return load, point, slope
+    return rest
 
 
 @until_edited
@@ -93,8 +122,27 @@ def critical_coupling(system: System) -> CriticalCoupling:
 
     The state is followed down from large K by sparse Newton continuation.
     """
-    load, point, slope = _follow(system, math.inf)
-    return _bottleneck(system, load, point, slope) if load else CriticalCoupling(0.0)
+    fold = _follow(system, 0.0)
+    if not fold.coupling:
+        return CriticalCoupling(0.0)
+    unstable = ABOVE_FOLD * fold.coupling
+    if fold.is_minimum or is_stable(_follow(system, unstable)):
+        return _bottleneck(fold)
+    for _ in range(MOST_RUNGS):
+        if is_stable(_follow(system, stable := LADDER * unstable)):
+            break
+        unstable = stable
+    else:
+        raise ImpossibleError(
+            f"The model {system.model} has no stable synchronous state on {system.grid.name}: "
+            f"from K = {power_text(system, fold.coupling)} up it has one, but small deviations "
+            "from it grow. Check the model's signs and parameters."
+        )
+    while stable - unstable > EDGE_PRECISION * stable:
+        middle = (stable + unstable) / 2
+        holds = is_stable(_follow(system, middle))
+        stable, unstable = (middle, unstable) if holds else (stable, middle)
+    return CriticalCoupling(stable)
 
 
 def coupling_scale(system: System) -> float:
@@ -107,27 +155,30 @@ def coupling_scale(system: System) -> float:
     return critical
 
 
-def _bottleneck(system: System, load: float, point: Floats, slope: Floats) -> CriticalCoupling:
+def _bottleneck(fold: Equilibrium) -> CriticalCoupling:
     """At the fold, the slope is the motion that tears the grid: take its most loaded level cut."""
-    grid = system.grid
-    order = np.argsort(slope[: grid.size], kind="stable")
+    system, grid, slope = fold.system, fold.system.grid, fold.slope()[PHASE]
+    flows = line_flows(system, fold.coupling, fold.values)
+    power = grid.node_sum(flows, -flows)
+    order = np.argsort(slope, kind="stable")
     rank = np.argsort(order)
     first, last = np.sort(rank[grid.lines], axis=1).T
     opened = np.bincount(first, grid.weights, grid.size) - np.bincount(
         last, grid.weights, grid.size
     )
-    loading = np.abs(np.cumsum(system.power_mw[order])[:-1]) / np.cumsum(opened)[:-1]
+    loading = np.abs(np.cumsum(power[order])[:-1]) / np.cumsum(opened)[:-1]
     # A heavily loaded bridge that holds is not to blame, so the cut must include what tears.
     torn = np.abs(line_angles(system, slope) * (grid.weights > 0)).argmax()
     side = rank <= first[torn] + loading[first[torn] : last[torn]].argmax()
     side = side if side.sum() <= grid.size / 2 else ~side
     cut = np.flatnonzero((side[grid.lines[:, 0]] != side[grid.lines[:, 1]]) & (grid.weights > 0))
-    cut = cut[np.argsort(-np.abs(line_angles(system, point)[cut]), kind="stable")]
+    cut = cut[np.argsort(-np.abs(line_angles(system, fold.values[PHASE])[cut]), kind="stable")]
     return CriticalCoupling(
-        coupling_mw=float(1 / load),
+        coupling_mw=float(fold.coupling),
         lines=tuple((grid.ids[start], grid.ids[end]) for start, end in grid.lines[cut]),
         nodes=tuple(grid.ids_at(np.flatnonzero(side))),
-        power_mw=float(system.power_mw[side].sum()),
+        power_mw=float(power[side].sum()),
+        unit=unit_in(system, "MW"),
     )
 
 
@@ -135,26 +186,40 @@ def require_supercritical(system: System, coupling: float, cure: str = "Raise --
     critical = critical_coupling(system)
     if coupling < critical.coupling_mw:
         raise ImpossibleError(
-            f"At K = {coupling:g} MW the grid has no synchronous state: its critical coupling is "
-            f"K_c = {critical.coupling_mw:.1f} MW. Bottleneck: {critical.describe()}. {cure}"
+            f"At K = {power_text(system, coupling)} the grid has no synchronous state: its "
+            f"critical coupling is K_c = {power_text(system, critical.coupling_mw)}. "
+            f"Bottleneck: {critical.describe()}. {cure}"
         )
 
 
 def synchronous_state(system: System, coupling: float) -> State:
-    """The stable synchronous state at a coupling in MW. Raises `ImpossibleError` below K_c."""
+    """The stable synchronous state at a coupling in MW. Raises `ImpossibleError` without one."""
     require_positive("coupling", coupling)
-    load, point, _ = _follow(system, 1 / coupling)
-    if load < 1 / coupling:
+    rest = _follow(system, coupling)
+    stable = is_stable(rest)
+    if rest.coupling > coupling or not stable:
         require_supercritical(system, coupling)
-    return state_at(system, point)
+    if not stable:
+        raise ImpossibleError(
+            f"At K = {power_text(system, coupling)} the synchronous state of the model "
+            f"{system.model} is unstable: small deviations from it grow. Try a coupling nearer to "
+            f"K_c = {power_text(system, critical_coupling(system).coupling_mw)}."
+        )
+    return state_of(system, rest.values)
+
+
+def is_near(system: System, values: Floats, rest: Floats) -> bool:
+    """Whether a state has all but reached a synchronous one, whole turns of any node aside."""
+    change = values - rest
+    change[PHASE] = (change[PHASE] - change[PHASE, 0] + np.pi) % (2 * np.pi) - np.pi
+    return size_of(system, change, rest) <= AT_REST
 
 
 def rest_state_near(system: System, coupling: float, state: State) -> State | None:
     """The stable synchronous state that `state` has all but reached, if it has."""
-    if coupling <= 0 or np.abs(state.frequency).max() > AT_REST or not is_in_balance(system):
+    if coupling <= 0 or np.ptp(state.frequency) > 2 * AT_REST:
         return None
-    guess = point_of(state)
-    found = minimise(system, guess, 1 / coupling)
-    if found is None or np.abs(line_angles(system, found[0] - guess)).max() > AT_REST:
+    found = find_equilibrium(system, coupling, values := state.values)
+    if found is None or size_of(system, values - found.values, values) > AT_REST:
         return None
-    return state_at(system, found[0])
+    return state_of(system, found.values) if is_stable(found) else None

@@ -20,6 +20,7 @@ from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State, random_state
 from swinglab.models.system import System
+from swinglab.models.units import power_text
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.defaults import UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError
@@ -70,7 +71,7 @@ def find_on_upsweep(
     with task("Sweeping up") as progress:
         for point in upsweep:
             count = point.profile.unlocked_count
-            progress.update(point.coupling, f"{point.coupling:.0f} MW, {count} unlocked")
+            progress.update(point.coupling, point.brief(system))
             if on_point:
                 on_point(point)
             if point.coupling >= lowest:
@@ -92,8 +93,9 @@ def choose_point(
     above = [point for point in upsweep if point.coupling >= CRITICAL_MARGIN * critical]
     if not above:
         raise ImpossibleError(
-            f"The sweep has no point safely above the critical coupling K_c = {critical:.1f} MW, "
-            "where control could work. Sweep again with a larger --max."
+            "The sweep has no point safely above the critical coupling "
+            f"K_c = {power_text(system, critical)}, where control could work. "
+            "Sweep again with a larger --max."
         )
     broken = [point for point in above if not point.profile.synchronized]
     if not broken:
@@ -143,7 +145,7 @@ def reach_coupling(
     below = [point for point in known if point.coupling <= coupling]
     start, state = (below[-1].coupling, below[-1].state) if below else (0.0, random_state(system))
     if below:
-        _mention_start("up", below[-1])
+        notice(f"Going on from {below[-1].describe(system, 'up')}.")
     # The default sweep's own couplings, so that naming the K that "auto" chose repeats its state.
     step = natural_step(system)
     step *= max(math.ceil(coupling / step / MOST_OPEN_STEPS), 1)
@@ -155,9 +157,7 @@ def reach_coupling(
         )
         for done, point in enumerate(upsweep, start=1):
             state = point.state
-            progress.update(
-                done, f"{point.coupling:.0f} MW, {point.profile.unlocked_count} unlocked"
-            )
+            progress.update(done, point.brief(system))
     return OperatingPoint(system, float(coupling), state, solver.for_volume().engine)
 
 
@@ -170,12 +170,8 @@ def descend_to(
 ) -> OperatingPoint:
     """Settle at exactly this coupling, from the last point that a downsweep had before it."""
     point = next((point for point in downsweep if point.coupling >= coupling), downsweep[-1])
-    _mention_start("down", point)
+    notice(f"Going on from {point.describe(system, 'down')}.")
     if point.coupling != coupling:
         job = (system, coupling, point.state, SweepSettings(), solver.for_job())
         point = checkpoint.remember("descent", settle, *job)
     return OperatingPoint(system, float(coupling), point.state, solver.for_volume().engine)
-
-
-def _mention_start(direction: str, point: SweepPoint) -> None:
-    notice(f"Going on from {point.describe(direction)}.")

@@ -1,10 +1,15 @@
 """The settings of a control step."""
 
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from swinglab.analysis.lyapunov import LyapunovSettings
 from swinglab.analysis.transient.settling import mention_short_wait
-from swinglab.models.feedback import Feedback, check_feedback
+from swinglab.equations.texts import Controller, controller_facts
+from swinglab.models.control_loop import check_controller
+from swinglab.models.feedback import DEFAULT_CONTROLLER, Feedback, check_feedback, default_gain
 from swinglab.models.system import System
 from swinglab.support import defaults
 from swinglab.support.arrays import Indices
@@ -18,7 +23,8 @@ class Protocol:
     """One control step: wait one delay, control, switch off, settle, average, measure λ and ξ.
 
     Attributes:
-        gain: g. By default the paper's: 1, or 1.3 for the machine model.
+        gain: g, for all nodes or per node. By default the grid's column `gain`, else the paper's:
+            1, or 1.3 for the machine model.
         delay: τ in s.
         duration: how long the control is on, in s.
         settle: the time between switching off and averaging, in s.
@@ -27,6 +33,7 @@ class Protocol:
         exponents: how many Lyapunov exponents to measure.
         resolution: of the verdict on λ₁, in 1/s.
         time_cap: the longest Lyapunov run, in s.
+        controller: "pyragas", "proportional", "difference", a TOML file, or a `Controller`.
     """
 
     gain: float | None = None
@@ -39,8 +46,15 @@ class Protocol:
     resolution: float = defaults.RESOLUTION
     time_cap: float = defaults.LYAPUNOV_TIME_CAP
 
+    controller: Any = DEFAULT_CONTROLLER
+
     def __post_init__(self) -> None:
-        check_feedback(self.gain or 0.0, self.delay, self.cap_mw)
+        controller = Controller.load(self.controller)
+        if np.iterable(self.gain):
+            controller = controller.with_values(gain=self.gain)
+            object.__setattr__(self, "gain", None)
+        object.__setattr__(self, "controller", controller)
+        check_feedback(self.gain, self.delay, self.cap_mw)
         require_time("control duration", self.duration)
         require_time("settling time", self.settle, or_zero=True)
         require_time("averaging time", self.average)
@@ -54,24 +68,36 @@ class Protocol:
     def require_fit(self, system: System) -> None:
         """Refuse what this system rules out, and say if the wait is too short for it."""
         self.lyapunov().require_fit(system)
+        check_controller(system, self.feedback(system, np.empty(0, dtype=np.intp)))
         mention_short_wait(system, self.settle, "--settle")
 
     def for_system(self, system: System) -> "Protocol":
-        """This protocol with its gain filled in."""
-        return replace(self, gain=gain_for(system, self.gain))
+        """This protocol with its gain filled in, unless each node has its own."""
+        return replace(self, gain=gain_for(system, self.gain, self.controller))
 
     def feedback(self, system: System, nodes: Indices) -> Feedback:
-        gain = gain_for(system, self.gain)
-        return Feedback(nodes, gain, self.delay, self.delay, self.off, self.cap_mw)
+        gain = gain_for(system, self.gain, self.controller)
+        times = (self.delay, self.delay, self.off)
+        return Feedback(nodes, gain, *times, self.cap_mw, controller=self.controller)
 
-    def facts(self, *, without: tuple[str, ...] = ()) -> dict[str, float | None]:
+    def facts(self, *, without: tuple[str, ...] = ()) -> dict[str, Any]:
         """The settings of the control window, as results and checkpoints record them."""
         names = ("gain", "delay", "duration", "settle", "average", "cap_mw")
-        return {name: getattr(self, name) for name in names if name not in without}
+        facts = {name: getattr(self, name) for name in names if name not in without}
+        return facts | controller_facts(self.controller)
 
     def lyapunov(self) -> LyapunovSettings:
         return LyapunovSettings(self.exponents, resolution=self.resolution, time_cap=self.time_cap)
 
 
-def gain_for(system: System, gain: float | None) -> float:
-    return defaults.GAIN[system.model] if gain is None else float(gain)
+def gain_for(system: System, gain: float | None, controller: Controller) -> float | None:
+    """The gain of all nodes; None where the controller or a column gives each node its own."""
+    if gain is not None:
+        return float(gain)
+    is_per_node = "gain" in system.grid.columns or "gain" in dict(controller.values)
+    return None if is_per_node else default_gain(system)
+
+
+def protocol_request(protocol: Protocol) -> dict[str, Any]:
+    """All of a protocol, for a checkpoint."""
+    return vars(protocol) | controller_facts(protocol.controller)

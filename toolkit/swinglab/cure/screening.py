@@ -1,5 +1,6 @@
 """Tripping one line, and trying to cure what follows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from swinglab.cure.step import run_window
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import islanded
 from swinglab.support.checkpoint import storable
-from swinglab.support.errors import IntegrationError
+from swinglab.support.errors import ImpossibleError, IntegrationError
 
 # The worst first.
 OUTCOMES = ("islanded", "no_synchronous_state", "uncured", "locked_late", "cured", "in_step")
@@ -67,11 +68,13 @@ def _try_trip(
 ) -> Contingency:
     coupling, observer = intact.coupling, PeakFrequency(intact.state)
     run = run_through(intact.system, coupling, intact.state, trip, solver, observer.follow)
-    after = PostFault.of(run.system, trip)
-    system, can_rest = after.system, coupling >= after.critical_coupling_mw
-    certificate = Certificate(
-        system, coupling, synchronous_state(system, coupling) if can_rest else None
-    )
+    after = PostFault.of(run.system, coupling, trip)
+    system, rest = after.system, None
+    with suppress(ImpossibleError):
+        rest = (
+            synchronous_state(system, coupling) if coupling >= after.critical_coupling_mw else None
+        )
+    certificate = Certificate(system, coupling, rest)
     profile = final_profile(run, certificate, observer, *waiting_times(system))
     found = Contingency(
         after.outcome(coupling, profile),

@@ -98,7 +98,7 @@ def run_window(
     system, solver = operating.system, solver.for_single_run(operating.system)
     feedback, first = protocol.feedback(system, system.grid.indices(controlled)), operating.state
     run = solver.start(system, operating.coupling, first, feedback)
-    effort, slips = Effort(system, feedback, first), LastSlip(system, first)
+    effort, slips = Effort(run), LastSlip(system, first)
 
     traced = protocol.off + min(TRACE_TAIL, protocol.settle)
     count = math.ceil(traced / fine_interval(run) - 1e-9)

@@ -63,9 +63,9 @@ def try_setting(
 ) -> Trial:
     system, state = operating.system, operating.state
     feedback, slips = protocol.feedback(system, nodes), LastSlip(system, state)
-    effort = Effort(system, feedback, state)
     try:
         run = solver.start(system, operating.coupling, state, feedback)
+        effort = Effort(run)
         for samples in stream_samples(run, protocol.off, fine_interval(run)):
             slips.see(samples)
             effort.see(samples)

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swinglab.engines.stiffness import stiffness
+from swinglab.engines.stiffness import fastest_rate
+from swinglab.equations.document import FREQUENCY
+from swinglab.equations.texts import is_built_in
+from swinglab.models.control_loop import ControlLoop
 from swinglab.models.feedback import Feedback
-from swinglab.models.state import State
+from swinglab.models.state import State, state_of
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import IntegrationError, require_positive
@@ -20,11 +23,16 @@ SHORTEST_STEP = 1e-6
 # A node has run away at this multiple of the fastest frequency that its power or start explains.
 RUNAWAY_FACTOR = 10.0
 RUNAWAY_FLOOR = 100.0
+# Any other variable has run away at this size.
+LARGEST_VARIABLE = 1e12
 
 
 @dataclass(frozen=True)
 class Samples:
-    """States at equally spaced times, each array shaped (time, variable, node)."""
+    """States at equally spaced times, each array shaped (time, variable, node).
+
+    Under a controller with variables of its own, their rows follow the model's.
+    """
 
     times: Floats
     states: Floats
@@ -44,30 +52,48 @@ class Run(ABC):
     ) -> None:
         require_positive("coupling", coupling, or_zero=True)
         self.system, self.coupling, self.tolerance = system, float(coupling), tolerance
-        self.feedback = feedback if feedback is not None and len(feedback.nodes) else None
+        self.loop, self._first = None, state.values
+        if feedback is not None and len(feedback.nodes):
+            self.loop = ControlLoop(system, self.coupling, feedback)
+            self._first = self.loop.with_variables(state.values)
         self.time = 0.0
         self.tangent_count = 0
         self._progress = Task("Integrating")
-        self._switches = self.feedback.switch_times if self.feedback else []
+        self._switches = self.loop.switch_times if self.loop else []
         spin = max(np.abs(system.free_frequency).max(), np.abs(state.frequency).max())
         self._runaway = RUNAWAY_FACTOR * max(spin, RUNAWAY_FLOOR)
-        self.fastest_rate = stiffness(system, self.coupling, state, self.feedback)
-        """An upper bound on how fast small deviations turn or decay, in 1/s."""
+        self.fastest_rate = fastest_rate(system, self.coupling, state.values, self.loop)
+        """How fast small deviations turn or decay, in 1/s."""
         if not max(self.fastest_rate, spin) < 0.1 / SHORTEST_STEP:
             raise self.too_fast()
 
     @property
     @abstractmethod
-    def state(self) -> State: ...
+    def _fields(self) -> Floats:
+        """The trajectory and then the tangent vectors, shaped (field, row, node)."""
 
     @property
-    @abstractmethod
+    def state(self) -> State:
+        return state_of(self.system, self._fields[0, : self.system.shape[0]].copy())
+
+    @property
     def tangents(self) -> Floats:
         """The tangent vectors now, shaped (vector, variable, node)."""
+        return self._fields[1:, : self.system.shape[0]].copy()
+
+    def add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
+        """Carry these vectors from now on. Under control, `random` draws the rest of them."""
+        self.tangent_count = len(vectors)
+        if self.loop and len(self.loop.initial):
+            own = np.zeros((len(vectors), len(self.loop.initial), self.system.grid.size))
+            draws = random.normal(scale=vectors.std(), size=own[..., self.loop.nodes].shape)
+            own[..., self.loop.nodes] = draws
+            vectors = np.concatenate([vectors, own], axis=1)
+        self._add_tangents(vectors, random)
 
     @abstractmethod
-    def add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
-        """Carry these vectors from now on. Under control, `random` draws their past."""
+    def _add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
+        """With the controller's rows."""
 
     @abstractmethod
     def orthonormalise(self) -> Floats:
@@ -92,7 +118,7 @@ class Run(ABC):
         """Advance to `until`, and return the states at the ends of `count` equal intervals."""
         self.head_for(until)
         times = np.linspace(self.time, until, count + 1)[1:]
-        out = np.empty((count, 2 if self.tangent_count else 1, *self.system.shape))
+        out = np.empty((count, 2 if self.tangent_count else 1, *self._first.shape))
         done, between_samples = 0, False
         while done < count:
             switch = next((t for t in self._switches if t > self.time + SAME_TIME), np.inf)
@@ -110,23 +136,41 @@ class Run(ABC):
         if times[-1] - self.time > SAME_TIME:
             self._integrate(times, out)
         else:
-            out[:, 0] = self.state.values
-            if self.tangent_count:
-                out[:, 1] = self.tangents[0]
+            out[:] = self._fields[: out.shape[1]]
         self.time = float(times[-1])
-        self.require_bounded(out[-1, 0, 1])
+        self.require_bounded(out[-1, 0])
 
-    def require_bounded(self, frequency: Floats) -> None:
-        if not np.abs(frequency).max() < self._runaway:
-            cure = "Lower the gain or change the delay" if self.feedback else "Lower the tolerance"
-            raise IntegrationError(
-                f"The run blew up near t = {self.time:.4g} s: a frequency passed "
-                f"{self._runaway:.0f} rad/s. {cure}."
-            )
+    def require_bounded(self, values: Floats) -> None:
+        if not np.isfinite(values).all():
+            raise self.blown_up("has no finite value")
+        if np.abs(values[FREQUENCY]).max() >= self._runaway:
+            raise self.blown_up(f"has a frequency beyond {self._runaway:.0f} rad/s")
+        if np.abs(values[FREQUENCY + 1 :]).max(initial=0) > LARGEST_VARIABLE:
+            raise self.blown_up(f"has a variable beyond {LARGEST_VARIABLE:g}")
+
+    def blown_up(self, symptom: str) -> IntegrationError:
+        cure = "Lower the gain or change the delay" if self.loop else "Lower the tolerance"
+        return IntegrationError(
+            f"The run blew up near t = {self.time:.4g} s: it {symptom}. "
+            f"{self._doubt() or f'{cure}.'}"
+        )
 
     def too_fast(self) -> IntegrationError:
+        units = "power and coupling are in MW, inertia in kg m² and frequencies in rad/s"
+        if self.system.per_unit:
+            units = "power, coupling and inertia are per unit"
         return IntegrationError(
-            f"The run needs steps below {SHORTEST_STEP:g} s to meet the tolerance "
-            f"{self.tolerance:g}. Check that power and coupling are in MW, inertia in kg m² and "
-            "frequencies in rad/s, or raise the tolerance."
+            f"The run needs steps below {SHORTEST_STEP:g} s near t = {self.time:.4g} s to meet "
+            f"the tolerance {self.tolerance:g}. "
+            f"{self._doubt() or f'Check that {units}, or raise the tolerance.'}"
         )
+
+    def _doubt(self) -> str:
+        """Where a user's equations take part, they are the likeliest cause of a failure."""
+        used = [self.system.equations, *([self.loop.feedback.controller] if self.loop else [])]
+        if own := [equations.name for equations in used if not is_built_in(equations)]:
+            return (
+                f"Check whether the equations of {' and '.join(own)} blow up: look at their signs "
+                "and parameters, and for a division by zero or the root or logarithm of a negative."
+            )
+        return ""

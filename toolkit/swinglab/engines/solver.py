@@ -15,10 +15,8 @@ from swinglab.support.progress import notice
 
 # Below this range rounding takes over; above it the steps no longer follow the swings.
 TOLERANCE_RANGE = (1e-12, 1e-2)
-# With more variables, compiling the modules of a control run takes over a minute.
+# With more variables, a control run would keep jitc busy for minutes.
 LARGEST_AUTOMATIC_JITC = 3000
-# The same for lines, which outnumber the variables on a dense grid.
-MOST_AUTOMATIC_JITC_LINES = 20_000
 MOST_WORKERS = 4096
 
 
@@ -97,11 +95,9 @@ def _obstacle_to_jitc(system: System) -> str | None:
     if tool := missing_tool():
         return f"jitc needs {tool}, which this machine lacks"
     if system.dimension > LARGEST_AUTOMATIC_JITC:
-        return f"jitc would compile for minutes on {system.grid.size} nodes"
-    if len(system.grid.lines) > MOST_AUTOMATIC_JITC_LINES:
-        return f"jitc would compile for minutes on {len(system.grid.lines)} lines"
+        return f"jitc would take minutes on {system.grid.size} nodes"
     try:
-        compiled_module(system, delayed=False, tangents=0, retry=False)
+        compiled_module(system, retry=False)
     except CompilerError:
         return "the C compiler that jitc needs does not work (--engine jitc tries it again)"
     return None

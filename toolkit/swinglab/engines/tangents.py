@@ -26,12 +26,12 @@ def gram_schmidt(vectors: Floats, weights: Floats | float = 1.0) -> Floats:
 def random_past(
     present: Floats, lags: Floats, delay: float, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Smooth random phase deviations that end at `present`, shaped (vector, node), and their rates.
+    """Smooth random deviations at each of `lags` that end at `present`, and their rates.
 
     Vectors that shared one past would span no more directions than the state has variables.
     """
     amplitudes = random.normal(size=(PAST_MODES, *present.shape)) * present.std() / PAST_MODES
     rates = np.pi * np.arange(1, PAST_MODES + 1) / delay
     angles = np.outer(lags, rates)
-    values = present + np.einsum("tm,mkn->tkn", np.cos(angles) - 1, amplitudes)
-    return values, np.einsum("tm,mkn->tkn", rates * np.sin(angles), amplitudes)
+    values = present + np.einsum("tm,m...->t...", np.cos(angles) - 1, amplitudes)
+    return values, np.einsum("tm,m...->t...", rates * np.sin(angles), amplitudes)

@@ -1,4 +1,4 @@
-"""Time-delayed feedback on chosen nodes."""
+"""Which nodes are under control, by what, and when."""
 
 import math
 from dataclasses import dataclass
@@ -6,18 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from swinglab.equations.texts import Controller, controller_facts
 from swinglab.models.state import State
 from swinglab.models.system import System
-from swinglab.support.arrays import Floats, Indices
-from swinglab.support.defaults import LONGEST_DELAY
+from swinglab.support.arrays import Indices
+from swinglab.support.defaults import CONTROLLER, GAIN, LONGEST_DELAY
 from swinglab.support.errors import InputError, require_positive, require_time
 
-# No step may be longer than the delay, so a shorter one would make every run crawl.
+# No step may be longer than a lag, so a shorter one would make every run crawl.
 SHORTEST_DELAY = 1e-3
+DEFAULT_CONTROLLER = Controller.load(CONTROLLER)
 
 
-def check_feedback(gain: float, delay: float, cap_mw: float | None = None) -> None:
-    require_positive("gain", gain, or_zero=True)
+def default_gain(system: System) -> float:
+    """The paper's gain for its models, and 1 for any other."""
+    return GAIN.get(system.model, 1.0)
+
+
+def check_feedback(gain: float | None, delay: float, cap_mw: float | None = None) -> None:
+    if gain is not None:
+        require_positive("gain", gain, or_zero=True)
     require_positive("delay", delay)
     if not SHORTEST_DELAY <= delay <= LONGEST_DELAY:
         raise InputError(
@@ -30,19 +38,21 @@ def check_feedback(gain: float, delay: float, cap_mw: float | None = None) -> No
 
 @dataclass(frozen=True, eq=False)
 class Feedback:
-    """Adds −(g α_i / τ) [θ_i(t) − θ_i(t − τ)] to θ̈_i from time `on` to time `off`.
+    """The `controller` acts at `nodes` from time `on` to time `off`.
 
-    The feedback looks back on the run's own trajectory. Before the run's start, the nodes are
-    taken to have turned steadily up to `past`, which by default is the initial state.
+    It looks back on the run's own trajectory. Before the run's start, the nodes are taken to have
+    turned steadily up to `past`, which by default is the initial state. Without a `gain`, each
+    node has its own.
     """
 
     nodes: Indices
-    gain: float
+    gain: float | None
     delay: float
     on: float
     off: float = math.inf
     cap_mw: float | None = None
     past: State | None = None
+    controller: Controller = DEFAULT_CONTROLLER
 
     def __post_init__(self) -> None:
         check_feedback(self.gain, self.delay, self.cap_mw)
@@ -54,37 +64,8 @@ class Feedback:
             )
         object.__setattr__(self, "nodes", np.unique(np.asarray(self.nodes, dtype=np.intp)))
 
-    def stiffness(self, system: System) -> Floats:
-        """g α_i / τ at each controlled node, in 1/s²."""
-        return self.gain * system.damping[self.nodes] / self.delay
-
-    def limit(self, system: System) -> Floats:
-        """The largest acceleration that the cap allows at each controlled node, in rad/s²."""
-        # Finite, because the C code is compiled on the promise that there are no infinities.
-        return system.response[self.nodes] * (self.cap_mw or 1e300)
-
-    def power_mw(self, system: System, phase_advance: Floats) -> Floats:
-        """The power fed into the controlled nodes, given θ(t) − θ(t − τ) at each."""
-        limit = self.limit(system)
-        push = np.clip(-self.stiffness(system) * phase_advance, -limit, limit)
-        return push / system.response[self.nodes]
-
     def facts(self) -> dict[str, Any]:
         """The settings as a result records them; nothing if no node is controlled."""
         facts: dict[str, Any] = {"gain": self.gain, "delay": self.delay, "control_on": self.on}
         facts |= {"control_off": self.off, "cap_mw": self.cap_mw}
-        return facts if len(self.nodes) else {}
-
-    def acts_at(self, time: float) -> bool:
-        return self.on < time < self.off
-
-    def needs_record_at(self, time: float) -> bool:
-        return self.on - self.delay < time < self.off
-
-    @property
-    def switch_times(self) -> list[float]:
-        """Times that no step may cross: the start of the look-back, the switches, their echoes."""
-        times = {self.on - self.delay, self.on, self.on + self.delay, self.off}
-        if self.on < self.delay:
-            times.add(self.delay)
-        return sorted(time for time in times if 0 < time <= self.off)
+        return facts | controller_facts(self.controller) if len(self.nodes) else {}

@@ -1,6 +1,8 @@
 """One number for each node, from whatever holds them: a number, an array or a mapping."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from swinglab.grids.grid import Grid
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError
+from swinglab.support.progress import notice
 
 
 def per_node(name: str, given: Any, grid: Grid, otherwise: Floats | None = None) -> Floats:
@@ -36,6 +39,31 @@ def per_node(name: str, given: Any, grid: Grid, otherwise: Floats | None = None)
         values = np.full(grid.size, numbers) if numbers.ndim == 0 else numbers
     require_per_node(name, values, grid)
     return values
+
+
+def resolved(
+    defaults: Mapping[str, float], given: Mapping[str, Any], grid: Grid
+) -> dict[str, Floats]:
+    """Each parameter at each node: as `given`, else from the grid's column, else its default."""
+    values = {}
+    for name, default in defaults.items():
+        column = grid.columns.get(name, np.full(grid.size, np.nan))
+        own = np.where(np.isnan(column), default, column)
+        values[name] = per_node(name, given.get(name, own), grid, own)
+    return values
+
+
+def mention_near_columns(parameters: Collection[str], grid: Grid) -> None:
+    """Point out a column that looks meant for a parameter, but for a slip, its case or a unit."""
+    spare = {
+        re.split(r"[\[(]", c)[0].strip().lower(): c for c in grid.columns if c not in parameters
+    }
+    for name in parameters:
+        for near in [] if name in grid.columns else get_close_matches(name.lower(), spare, 1, 0.85):
+            notice(
+                f"The node column '{spare[near]}' is not used. To have it set the parameter "
+                f"{name}, give it exactly that heading."
+            )
 
 
 def require_per_node(name: str, values: Floats, grid: Grid, *, positive: bool = False) -> None:

@@ -1,12 +1,13 @@
 """The state of every node at one moment."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from swinglab.equations.texts import document_of
 from swinglab.grids.state_file import read_state_columns, write_state_columns
 from swinglab.models.per_node import per_node
 from swinglab.models.system import System
@@ -17,34 +18,62 @@ from swinglab.support.files import PathLike
 from swinglab.support.progress import notice
 from swinglab.support.seeds import random_stream
 
-VARIABLES = ("phase", "frequency", "voltage")
-
 
 @storable
 @dataclass(frozen=True, eq=False)
 class State:
-    """Phases in rad, frequencies in rad/s and, for the machine model, voltages, in node order."""
+    """Phases in rad, frequencies in rad/s, and any further variables of the model, in node order.
+
+    Attributes:
+        voltage: for a model that has a variable of this name.
+        others: the model's other variables by name.
+    """
 
     phase: Floats
     frequency: Floats
     voltage: Floats | None = None
+    others: dict[str, Floats] = field(default_factory=dict)
+
+    @property
+    def variables(self) -> dict[str, Floats]:
+        """All variables by name."""
+        voltage = {} if self.voltage is None else {"voltage": self.voltage}
+        return {"phase": self.phase, "frequency": self.frequency, **voltage, **self.others}
 
     @property
     def values(self) -> Floats:
         """A new array with one row per variable."""
-        rows = [self.phase, self.frequency] + ([] if self.voltage is None else [self.voltage])
-        return np.array(rows, dtype=np.float64)
+        return np.array(list(self.variables.values()), dtype=np.float64)
 
     def wrapped(self) -> "State":
         """The same state with phases in [−π, π). Never apply it while control is on."""
-        return State((self.phase + np.pi) % (2 * np.pi) - np.pi, self.frequency, self.voltage)
+        return replace(self, phase=(self.phase + np.pi) % (2 * np.pi) - np.pi)
+
+
+def state_with(variables: Sequence[str], rows: Any) -> State:
+    """The state that has one of `rows` for each of `variables`."""
+    named = dict(zip(variables, rows, strict=True))
+    return State(named.pop("phase"), named.pop("frequency"), named.pop("voltage", None), named)
+
+
+def state_of(system: System, rows: Any) -> State:
+    return state_with(system.equations.variables, rows)
+
+
+def flat_state(system: System) -> Floats:
+    """Equal phases, no motion, and the model's first guess for its own variables."""
+    guess = [0.0, 0.0, *document_of(system.equations).variables.values()]
+    return np.repeat(guess, system.grid.size).reshape(system.shape)
 
 
 def random_state(system: System) -> State:
-    """The paper's first state: θ in [−2π, 2π), θ̇ in [−1, 1), E in [0.5, 1.5)."""
-    random, size = random_stream(system.seed, "state"), system.grid.size
-    phase, frequency = random.uniform(-2 * np.pi, 2 * np.pi, size), random.uniform(-1, 1, size)
-    return State(phase, frequency, random.uniform(0.5, 1.5, size) if system.has_voltage else None)
+    """The paper's first state: θ in [−2π, 2π), θ̇ in [−1, 1), and E from half to 1.5 its guess."""
+    random, size, rows = random_stream(system.seed, "state"), system.grid.size, flat_state(system)
+    rows[:2] = random.uniform(-2 * np.pi, 2 * np.pi, size), random.uniform(-1, 1, size)
+    variables, amplitude = system.equations.variables, document_of(system.equations).head.strip()
+    if amplitude in variables[2:]:
+        rows[variables.index(amplitude)] *= random.uniform(0.5, 1.5, size)
+    return state_of(system, rows)
 
 
 def initial_state(system: System, source: Any) -> State:
@@ -55,61 +84,55 @@ def initial_state(system: System, source: Any) -> State:
     """
     if source is None:
         return random_state(system)
-    names, given = VARIABLES[: system.shape[0]], _variables_in(source, system)
+    names, given = system.equations.variables, _variables_in(source, system)
+    where = source if isinstance(source, str | os.PathLike) else "the initial state"
     for name in names:
         if name not in given:
             raise InputError(
-                f"The {system.model} model needs a {name} for each node, and the initial state "
-                f"has none. Add a {name} column, or choose another --model."
+                f"The {system.model} model needs a {name} for each node, and {where} has none. "
+                f"Add a {name} column, or choose another --model."
             )
-    if "voltage" in given and not system.has_voltage:
-        notice("The kuramoto model ignores the initial state's voltages.")
-    return State(*(per_node(f"initial {name}", given[name], system.grid) for name in names))
+    if unused := [str(name) for name in given if name not in names]:
+        notice(f"The {system.model} model ignores the {', '.join(unused)} in {where}.")
+    return state_of(system, [per_node(f"initial {n}", given[n], system.grid) for n in names])
 
 
 def _variables_in(source: Any, system: System) -> Mapping[str, Any]:
+    names = system.equations.variables
     if isinstance(source, State):
-        return {name: row for name in VARIABLES if (row := getattr(source, name)) is not None}
+        return source.variables
     if isinstance(source, str | os.PathLike):
-        return read_state_columns(source, system.grid)
+        return read_state_columns(source, system.grid, names)
     if hasattr(source, "columns"):
         source = dict((source.set_index("id") if "id" in source.columns else source).items())
     if not isinstance(source, Mapping):
-        return dict(zip(VARIABLES, _rows(source, system), strict=False))
-    if set(source) <= set(VARIABLES):
+        return dict(zip(names, _rows(source, system), strict=True))
+    if not set(source).isdisjoint(names):
         return source
-    if unknown := [str(key) for key in source if key not in VARIABLES and "phase" in source]:
-        raise InputError(
-            f"The initial state has a '{unknown[0]}', which the model lacks. "
-            f"Its variables are {', '.join(VARIABLES[: system.shape[0]])}."
-        )
     if not all(np.shape(own) == system.shape[:1] for own in source.values()):
         raise InputError(
             "Cannot read the initial state from this mapping. Map each variable to its values, "
-            f"or each id to its {', '.join(VARIABLES[: system.shape[0]])}."
+            f"or each id to its {', '.join(names)}."
         )
     return {
-        name: {node: own[row] for node, own in source.items()}
-        for row, name in enumerate(VARIABLES[: system.shape[0]])
+        name: {node: own[row] for node, own in source.items()} for row, name in enumerate(names)
     }
 
 
 def _rows(source: Any, system: System) -> Floats:
-    variables, nodes = system.shape
     try:
         values = np.asarray(source, dtype=np.float64)
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.shape in (system.shape, (system.dimension,)):
         return values.reshape(system.shape)
-    if values.shape == (nodes, variables):
+    if values.shape == system.shape[::-1]:
         return values.T
     raise InputError(
         f"The initial state is not an array of the shape {system.shape}. Give one with a row "
-        f"for each of {', '.join(VARIABLES[:variables])}, a State, a mapping or a file."
+        f"for each of {', '.join(system.equations.variables)}, a State, a mapping or a file."
     )
 
 
 def write_state(path: PathLike, system: System, state: State, *, overwrite: bool = False) -> None:
-    columns = dict(zip(VARIABLES, state.values, strict=False))
-    write_state_columns(path, system.grid, columns, overwrite=overwrite)
+    write_state_columns(path, system.grid, state.variables, overwrite=overwrite)

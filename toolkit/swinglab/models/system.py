@@ -1,15 +1,18 @@
 """A grid together with its power and machine parameters: everything but the coupling."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from swinglab.equations.texts import Model, require_parameters
 from swinglab.grids.balance import is_balanced
+from swinglab.grids.check import require_no_unread_power
 from swinglab.grids.grid import Grid
 from swinglab.grids.load import load_grid
-from swinglab.grids.power import gaussian_power, real_power
-from swinglab.models.per_node import per_node, require_per_node
+from swinglab.grids.power import GAUSSIAN_MEAN_MW, gaussian_power, real_power
+from swinglab.models.per_node import mention_near_columns, per_node, require_per_node, resolved
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import (
     DAMPING,
@@ -18,8 +21,15 @@ from swinglab.support.defaults import (
     MODELS,
     POWERS,
     SEED,
+    Fallback,
 )
-from swinglab.support.errors import InputError, require_choice, require_count, require_positive
+from swinglab.support.errors import (
+    InputError,
+    require_choice,
+    require_count,
+    require_positive,
+)
+from swinglab.support.files import PathLike
 from swinglab.support.memo import until_edited
 from swinglab.support.progress import notice
 
@@ -27,6 +37,10 @@ from swinglab.support.progress import notice
 BALANCE = 1e-7
 # Inertia constants H are a few seconds; moments of inertia of power plants are tens of thousands.
 LARGEST_INERTIA_CONSTANT = 30.0
+# The machine model's parameters have fields and keywords of their own. Where a field is not 1, it
+# sets the parameter of its name, in whichever model has one.
+VOLTAGE_FIELDS = ("voltage_time", "field_voltage", "reactance")
+UNSET = Fallback(1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +48,12 @@ class System:
     """The parameters of the equations of motion. `build_system` makes one.
 
     The arrays may be edited in place; every later computation uses their new values.
+
+    Attributes:
+        model: the name of the `equations`.
+        parameters: the values per node of those parameters of the model that were set.
+        per_unit: whether power and inertia are plain numbers, so that u = 1 / inertia.
+        drifts: whether the power may be unbalanced, as a lasting power step leaves it.
     """
 
     grid: Grid
@@ -47,8 +67,16 @@ class System:
     voltage_time: float
     field_voltage: float
     reactance: float
+    equations: Model = field(default_factory=lambda: Model.load(MODELS[0]))
+    parameters: Mapping[str, Floats] = field(default_factory=dict)
+    per_unit: bool = False
+    drifts: bool = False
 
     def __post_init__(self) -> None:
+        if self.model != self.equations.name:
+            object.__setattr__(self, "equations", Model.load(self.model))
+            object.__setattr__(self, "model", self.equations.name)
+        object.__setattr__(self, "parameters", dict(self.parameters))
         for name in ("power_mw", "inertia", "damping"):
             values = getattr(self, name)
             if not (isinstance(values, np.ndarray) and values.dtype == np.float64):
@@ -59,12 +87,12 @@ class System:
 
     @property
     def has_voltage(self) -> bool:
-        return self.model == "machine"
+        return "voltage" in self.equations.variables
 
     @property
     def shape(self) -> tuple[int, int]:
         """Variables per node, and nodes."""
-        return (3 if self.has_voltage else 2, self.grid.size)
+        return (len(self.equations.variables), self.grid.size)
 
     @property
     def dimension(self) -> int:
@@ -73,6 +101,8 @@ class System:
     @property
     def response(self) -> Floats:
         """u_i: the acceleration that one MW gives each node, in rad/s² per MW."""
+        if self.per_unit:
+            return 1 / self.inertia
         return 1e6 / (self.inertia * 2 * np.pi * self.frequency_hz)
 
     @property
@@ -89,15 +119,17 @@ class System:
 def build_system(
     grid: Any = "germany",
     *,
-    model: str = "kuramoto",
+    model: Model | PathLike = "kuramoto",
+    parameters: Mapping[str, Any] | None = None,
+    per_unit: bool = False,
     power: Any = None,
     seed: int = SEED,
     damping: Any = None,
     inertia: Any = None,
     frequency_hz: float = FREQUENCY_HZ,
-    voltage_time: float = 1.0,
-    field_voltage: float = 1.0,
-    reactance: float = 1.0,
+    voltage_time: float = UNSET,
+    field_voltage: float = UNSET,
+    reactance: float = UNSET,
 ) -> System:
     """Choose the model, the power and the parameters for a grid.
 
@@ -106,7 +138,12 @@ def build_system(
 
     Args:
         grid: anything that `load_grid` takes.
-        model: "kuramoto", or "machine", which adds voltage dynamics.
+        model: "kuramoto"; "machine" or "droop", which add voltage dynamics; a TOML file; or a
+            `Model`.
+        parameters: values for the model's parameters by name, each for all nodes or per node.
+            The others come from the grid's column of their name, else from their default.
+        per_unit: take power and inertia as plain numbers, so that θ̈ = P − α θ̇ + K Σ sin with
+            the default inertia of 1. Gaussian power is then drawn around ±1.
         power: "gaussian", "real", or values per node in MW that sum to zero, which count as
             real. By default real for your own grid if it has power data.
         seed: of every random draw: power, first state, tangent vectors, random strategy.
@@ -122,43 +159,70 @@ def build_system(
     loaded = load_grid(grid)
     if power is None:
         power = "real" if loaded.has_power and not loaded.from_catalogue else "gaussian"
+        if power == "gaussian":
+            require_no_unread_power(loaded)
     require_count("seed", seed, least=0)
     if isinstance(power, str):
         require_choice("power", power, POWERS)
         drawn = power == "gaussian"
-        power_mw = gaussian_power(loaded.size, seed) if drawn else real_power(loaded).copy()
+        power_mw = drawn_power(loaded, seed, per_unit) if drawn else real_power(loaded).copy()
     else:
         own = real_power(loaded) if loaded.has_power else np.zeros(loaded.size)
         power, power_mw = "real", per_node("power", power, loaded, own)
-    for name, value in (
-        ("grid frequency", frequency_hz),
-        ("voltage time", voltage_time),
-        ("field voltage", field_voltage),
-        ("reactance", reactance),
-    ):
-        require_positive(name, value)
+    require_positive("grid frequency", frequency_hz)
+    equations = Model.load(model)
+    keywords = dict(zip(VOLTAGE_FIELDS, (voltage_time, field_voltage, reactance), strict=True))
+    fields, values = _sort_parameters(equations, parameters or {}, keywords, loaded)
     system = System(
         grid=loaded,
-        model=model,
+        model=equations.name,
         power=power,
         seed=int(seed),
         power_mw=power_mw,
-        inertia=_chosen_or_own("inertia", inertia, loaded, INERTIA),
+        inertia=_chosen_or_own("inertia", inertia, loaded, 1.0 if per_unit else INERTIA),
         damping=_chosen_or_own("damping", damping, loaded, DAMPING[power]),
         frequency_hz=float(frequency_hz),
-        voltage_time=float(voltage_time),
-        field_voltage=float(field_voltage),
-        reactance=float(reactance),
+        voltage_time=fields["voltage_time"],
+        field_voltage=fields["field_voltage"],
+        reactance=fields["reactance"],
+        equations=equations,
+        parameters=values,
+        per_unit=bool(per_unit),
     )
     check_system(system)
     require_balance(system)
-    if (inertia := system.inertia.max()) <= LARGEST_INERTIA_CONSTANT:
+    mention_near_columns(equations.parameters, loaded)
+    if not per_unit and (inertia := system.inertia.max()) <= LARGEST_INERTIA_CONSTANT:
         notice(
             f"An inertia of {inertia:g} kg m² is tiny; the default is {INERTIA:g}. If that is an "
             "inertia constant H in seconds, give I = 2 H S / ω², for a rating S in VA and the "
-            "nominal frequency ω in rad/s."
+            "nominal frequency ω in rad/s. For equations without units, pass --per-unit."
         )
     return system
+
+
+def _sort_parameters(
+    model: Model, given: Mapping[str, Any], keywords: dict[str, float], grid: Grid
+) -> tuple[dict[str, float], dict[str, Floats]]:
+    """The values of `VOLTAGE_FIELDS`, and those of `System.parameters`."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"The parameters are {given!r}. Give a mapping from names to values.")
+    require_parameters(given, list(model.parameters), f"The model {model.name}")
+    fields, chosen = dict.fromkeys(VOLTAGE_FIELDS, 1.0), dict(given)
+    for name, value in keywords.items():
+        if not isinstance(value, Fallback):
+            require_positive(name.replace("_", " "), value)
+            if name in chosen:
+                raise InputError(f"The {name} is set twice. Keep one of the two values.")
+            fields[name] = float(value)
+            chosen |= {name: value} if name in model.parameters else {}
+    values = resolved({name: model.parameters[name] for name in chosen}, chosen, grid)
+    for name in values.keys() & fields:
+        value = float(values[name][0])
+        if not np.ptp(values[name]) and 0 < value != 1:
+            fields[name] = value
+            del values[name]
+    return fields, values
 
 
 def as_system(source: Any) -> System:
@@ -175,32 +239,35 @@ def check_system(system: System) -> None:
     if not isinstance(system.grid, Grid):
         raise InputError("A system's grid must be a Grid. Make one with load_grid.")
     load_grid(system.grid)
-    require_choice("model", system.model, MODELS)
+    require_parameters(system.parameters, list(system.equations.parameters), system.model)
+    for name, values in system.parameters.items():
+        per_node(name, values, system.grid, np.zeros(system.grid.size))
     require_choice("power", system.power, POWERS)
     require_count("seed", system.seed, least=0)
     require_per_node("power", system.power_mw, system.grid)
     for name in ("inertia", "damping"):
         require_per_node(name, getattr(system, name), system.grid, positive=True)
-    for name in ("frequency_hz", "voltage_time", "field_voltage", "reactance"):
+    for name in ("frequency_hz", *VOLTAGE_FIELDS):
         require_positive(name.replace("_", " "), getattr(system, name))
 
 
-def is_in_balance(system: System) -> bool:
-    return is_balanced(system.power_mw, BALANCE)
-
-
 def require_balance(system: System) -> None:
-    if not is_in_balance(system):
+    if not (system.drifts or is_balanced(system.power_mw, BALANCE)):
+        total = f"{system.power_mw.sum():+.6g}{'' if system.per_unit else ' MW'}"
         raise InputError(
-            f"The power is unbalanced: it sums to {system.power_mw.sum():+.6g} MW, so no state at "
-            "the nominal frequency exists. Make it sum to zero, such as by subtracting its mean."
+            f"The power is unbalanced: it sums to {total}, so no state at the nominal frequency "
+            "exists. Make it sum to zero, such as by subtracting its mean."
         )
+
+
+def drawn_power(grid: Grid, seed: int, per_unit: bool) -> Floats:
+    return gaussian_power(grid.size, seed) / (GAUSSIAN_MEAN_MW if per_unit else 1)
 
 
 def has_drawn_power(system: System) -> bool:
     """Whether the power is the Gaussian draw of the seed, unedited."""
     return system.power == "gaussian" and np.array_equal(
-        system.power_mw, gaussian_power(system.grid.size, system.seed)
+        system.power_mw, drawn_power(system.grid, system.seed, system.per_unit)
     )
 
 

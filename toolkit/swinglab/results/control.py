@@ -14,6 +14,7 @@ from swinglab.cure.step import Step, Traces
 from swinglab.cure.strategies import StoredStrategy, name_of
 from swinglab.results import outcomes
 from swinglab.results.cuts import explaining_cuts, require_earlier_steps
+from swinglab.results.outcomes import controller_of, controller_variables
 from swinglab.results.setting import (
     result_dataset,
     solver_from,
@@ -52,6 +53,7 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
         "tied": (("step", "node"), tied),
         "chosen_by": ("step", np.array([step.chosen_by for step in steps], dtype=object)),
         "step_outcome": ("step", np.array([step.outcome for step in steps], dtype=object)),
+        **controller_variables([step.protocol.controller for step in steps]),
         "step_engine": ("step", np.array([step.engine for step in steps], dtype=object)),
         "exponent_count": ("step", [step.protocol.exponents for step in steps]),
         **{name: numbers("step", name, [step.protocol for step in steps]) for name in _PROTOCOL},
@@ -123,7 +125,9 @@ def _step_of(row: xr.Dataset, operating: OperatingPoint) -> Step:
     sampled, traced = np.isfinite(row["trace_time"].values), row["trace_node"].values >= 0
     return Step(
         controlled=tuple(operating.system.grid.ids_at(np.argsort(order)[np.sum(order == 0) :])),
-        protocol=Protocol(exponents=int(row["exponent_count"]), **settings),
+        protocol=Protocol(
+            exponents=int(row["exponent_count"]), controller=controller_of(row), **settings
+        ),
         profile=outcomes.profile_of(row),
         state=outcomes.state_of(row),
         traces=Traces(

@@ -8,7 +8,7 @@ import xarray as xr
 
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.recording import Recording
-from swinglab.analysis.transient.disturbances import Disturbance
+from swinglab.analysis.transient.disturbances import Disturbance, in_words
 from swinglab.analysis.transient.post_fault import PostFault
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import islanded
@@ -46,7 +46,7 @@ def disturb_dataset(
         "islanded": ("node", islanded(grid)),
         "slip_time": ("node", slip_times),
     }
-    final = State(last.phase, last.frequency - after.frequency_offset, last.voltage)
+    final = after.in_its_frame(last)
     parts = [
         series_part(recording),
         labelled(variables, {"time": recording.times}, _MEANINGS),
@@ -64,7 +64,7 @@ def disturb_dataset(
         critical_coupling_mw=after.critical_coupling_mw,
         outcome=after.outcome(coupling, profile),
         frequency_offset=after.frequency_offset,
-        disturbance=str(disturbance),
+        disturbance=in_words(disturbance, after.system),
         disturbance_type=type(disturbance).__name__,
         **{f"disturbance_{name}": value for name, value in asdict(disturbance).items()},
         **settings,

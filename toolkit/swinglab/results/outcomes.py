@@ -9,8 +9,10 @@ import xarray as xr
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.recording import Recording
 from swinglab.analysis.spectrum import Spectrum
-from swinglab.models.state import VARIABLES, State
-from swinglab.results.variables import labelled
+from swinglab.equations.texts import Controller, controller_facts, controller_from
+from swinglab.models.state import State, state_with
+from swinglab.results.setting import model_from, stored_names
+from swinglab.results.variables import labelled, state_variables
 
 
 def padded(arrays: Sequence[Any], filler: Any = np.nan) -> Any:
@@ -23,16 +25,17 @@ def padded(arrays: Sequence[Any], filler: Any = np.nan) -> Any:
 
 
 def states_part(dimension: str, states: Sequence[State]) -> xr.Dataset:
-    rows = zip(VARIABLES, np.stack([state.values for state in states], axis=1), strict=False)
-    return labelled({name: ((dimension, "node"), values) for name, values in rows})
+    rows = {name: np.stack([s.variables[name] for s in states]) for name in states[0].variables}
+    return state_variables((dimension, "node"), rows)
 
 
 def series_part(recording: Recording) -> xr.Dataset:
-    rows = zip(VARIABLES, recording.states.swapaxes(0, 1), strict=False)
-    variables: dict[str, Any] = {name: (("time", "node"), values) for name, values in rows}
-    variables["flow_mw"] = (("time", "line"), recording.flows)
-    variables["order_parameter"] = ("time", recording.order)
-    return labelled(variables, {"time": recording.times})
+    variables = {
+        "flow_mw": (("time", "line"), recording.flows),
+        "order_parameter": ("time", recording.order),
+    }
+    states = state_variables(("time", "node"), recording.variables)
+    return states.merge(labelled(variables, {"time": recording.times}))
 
 
 def profiles_part(dimension: str, profiles: Sequence[Profile]) -> xr.Dataset:
@@ -71,8 +74,24 @@ def spectra_part(dimension: str, spectra: Sequence[Spectrum | None], size: int) 
     return labelled(variables, {"exponent": np.arange(1, exponents.shape[1] + 1)})
 
 
+def controller_variables(controllers: Sequence[Controller]) -> dict[str, Any]:
+    """Each step's controller, whole."""
+    columns = {
+        "controller": [controller.name for controller in controllers],
+        "controller_text": [controller.text for controller in controllers],
+        "controller_values": [controller_facts(c)["controller_values"] or "" for c in controllers],
+    }
+    return {name: ("step", np.array(texts, dtype=object)) for name, texts in columns.items()}
+
+
+def controller_of(row: xr.Dataset) -> Controller:
+    names = ("controller", "controller_text", "controller_values")
+    return controller_from({name: row[name].item() for name in names if name in row})
+
+
 def state_of(row: xr.Dataset) -> State:
-    return State(*(row[name].values for name in VARIABLES if name in row))
+    variables = model_from(row).variables
+    return state_with(variables, [row[name].values for name in stored_names(row).values()])
 
 
 def profile_of(row: xr.Dataset) -> Profile:

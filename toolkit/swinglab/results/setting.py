@@ -9,11 +9,16 @@ import numpy as np
 import xarray as xr
 
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import Model, built_in_text
 from swinglab.grids.grid import NODE_COLUMNS, Grid
-from swinglab.models.state import VARIABLES, State
+from swinglab.models.parameters import model_parameters
+from swinglab.models.state import State, state_with
 from swinglab.models.system import System
+from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
-from swinglab.results.variables import labelled
+from swinglab.results.variables import MEANINGS, labelled, state_variables, stored_name
+from swinglab.support.defaults import CONTROLLER, MODELS
+from swinglab.support.errors import require_choice
 
 FORMAT_VERSION = 2
 
@@ -41,11 +46,24 @@ def result_dataset(
         variables["name"] = ("node", np.array(grid.names, dtype=object))
     variables["line_nodes"] = (("line", "end"), grid.lines)
     variables["line_weight"] = ("line", grid.weights)
-    dataset = labelled(variables, {"node": np.array(grid.ids, dtype=object)})
+    if grid.columns:
+        variables["grid_columns"] = (("column", "node"), np.array(list(grid.columns.values())))
+    meanings = dict(MEANINGS)
+    for name, values in model_parameters(system).items():
+        variables[f"parameter_{name}"] = ("node", values)
+        meanings[f"parameter_{name}"] = ("", f"{name}, a parameter of the model")
+    dataset = labelled(variables, {"node": np.array(grid.ids, dtype=object)}, meanings)
     # A copy, so that later edits of the system leave the result as it was.
     dataset = dataset.copy(deep=True)
     for part in parts:
         dataset.update(part)
+    for variable in dataset.variables.values():
+        if "units" in variable.attrs:
+            variable.attrs["units"] = unit_in(system, variable.attrs["units"])
+    if attributes.get("controller", "") is None:
+        attributes["controller"] = CONTROLLER
+        attributes["controller_text"] = built_in_text("controller", CONTROLLER)
+    facts = {name: getattr(grid, name) for name in _GRID_FACTS} | {"columns": list(grid.columns)}
     dataset.attrs = {
         "format": "swinglab",
         "format_version": FORMAT_VERSION,
@@ -54,8 +72,12 @@ def result_dataset(
         "contents": " ".join(map(str, dataset.variables)),
         "node_order": order_mark(grid.ids),
         "grid": grid.name,
-        "grid_facts": json.dumps({name: getattr(grid, name) for name in _GRID_FACTS}),
+        "grid_facts": json.dumps(facts),
         "model": system.model,
+        "model_text": system.equations.text,
+        "parameters_set": " ".join(system.parameters),
+        "per_unit": int(system.per_unit),
+        "drifts": int(system.drifts),
         "power": system.power,
         "seed": system.seed,
         **{name: getattr(system, name) for name in _NUMBERS},
@@ -75,9 +97,14 @@ def system_from(result: xr.Dataset) -> System:
     """The system that a result was computed on."""
     require_whole_grid(result)
     facts = json.loads(result.attrs["grid_facts"])
-    result = result[[*_PER_NODE, "line_nodes", "line_weight", *_optional(result)]].copy(deep=True)
+    model, chosen = model_from(result), str(result.attrs.get("parameters_set", "")).split()
+    needed = [*_PER_NODE, "line_nodes", "line_weight", *(f"parameter_{name}" for name in chosen)]
+    optional = [n for n in ("name", "grid_columns", *_GRID_COLUMNS.values()) if n in result]
+    result = result[needed + optional].copy(deep=True)
     columns: dict[str, Any] = {c: result[n].values for c, n in _GRID_COLUMNS.items() if n in result}
     columns |= {n: tuple(facts[n]) if isinstance(facts[n], list) else facts[n] for n in _GRID_FACTS}
+    if further := facts.get("columns"):
+        columns["columns"] = dict(zip(further, result["grid_columns"].values, strict=True))
     grid = Grid(
         ids=tuple(texts(result["node"])),
         lines=result["line_nodes"].values.astype(np.intp),
@@ -86,14 +113,31 @@ def system_from(result: xr.Dataset) -> System:
         names=tuple(texts(result["name"])) if "name" in result else None,
         **columns,
     )
-    parameters: dict[str, Any] = {name: result[name].values for name in _PER_NODE}
-    parameters |= {name: float(result.attrs[name]) for name in _NUMBERS}
-    model, power, seed = (result.attrs[name] for name in ("model", "power", "seed"))
-    return System(grid, str(model), str(power), int(seed), **parameters)
+    fields: dict[str, Any] = {name: result[name].values for name in _PER_NODE}
+    fields |= {name: float(result.attrs[name]) for name in _NUMBERS}
+    fields |= {name: bool(result.attrs.get(name)) for name in ("per_unit", "drifts")}
+    fields["parameters"] = {name: result[f"parameter_{name}"].values for name in chosen}
+    power, seed = str(result.attrs["power"]), int(result.attrs["seed"])
+    return System(grid, model.name, power, seed, equations=model, **fields)
 
 
-def _optional(result: xr.Dataset) -> list[str]:
-    return [name for name in ("name", *_GRID_COLUMNS.values()) if name in result]
+def model_from(result: xr.Dataset) -> Model:
+    """From its text, which is checked like a file's. Format version 1 only names a built-in one."""
+    name = str(result.attrs["model"])
+    if "model_text" in result.attrs:
+        return Model(str(result.attrs["model_text"]), name)
+    require_choice("model", name, MODELS)
+    return Model.load(name)
+
+
+def stored_names(result: xr.Dataset, moment: str = "") -> dict[str, str]:
+    """Where a result keeps each of its model's variables, or their "initial" or "final" values."""
+    prefix = f"{moment}_" if moment else ""
+    # A name that has been taken since the result was written is found all the same.
+    return {
+        name: key if (key := prefix + stored_name(name)) in result else prefix + name
+        for name in model_from(result).variables
+    }
 
 
 def solver_from(result: xr.Dataset) -> Solver:
@@ -102,12 +146,11 @@ def solver_from(result: xr.Dataset) -> Solver:
 
 def state_part(moment: str, state: State) -> xr.Dataset:
     """The "initial" or the "final" state."""
-    rows = zip(VARIABLES, state.values, strict=False)
-    return labelled({f"{moment}_{name}": ("node", row) for name, row in rows})
+    return state_variables(("node",), state.variables, moment).copy(deep=True)
 
 
 def state_from(result: xr.Dataset, moment: str) -> State | None:
-    rows = [
-        result[key].values.copy() for name in VARIABLES if (key := f"{moment}_{name}") in result
-    ]
-    return State(*rows) if rows else None
+    if f"{moment}_phase" not in result:
+        return None
+    names = stored_names(result, moment)
+    return state_with(list(names), [result[key].values.copy() for key in names.values()])

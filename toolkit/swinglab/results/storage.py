@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import xarray as xr
 
+from swinglab.grids.readers.pypsa_netcdf import is_pypsa_netcdf
 from swinglab.results.cuts import grid_cut
 from swinglab.results.setting import FORMAT_VERSION, system_from
 from swinglab.support.errors import InputError
@@ -22,12 +23,16 @@ Result = xr.Dataset | PathLike
 def is_result(source: object) -> bool:
     """Whether `source` is a dataset or the name of a result file, rather than a grid."""
     if isinstance(source, str | os.PathLike):
-        return Path(source).suffix.lower() == SUFFIX
+        return _has_suffix(source) and not (Path(source).is_file() and is_pypsa_netcdf(source))
     return isinstance(source, xr.Dataset)
 
 
+def _has_suffix(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == SUFFIX
+
+
 def require_result_name(path: PathLike) -> None:
-    if not is_result(path):
+    if not (isinstance(path, str | os.PathLike) and _has_suffix(path)):
         raise InputError(f"Results are netCDF files: give {path} the ending {SUFFIX}.")
 
 

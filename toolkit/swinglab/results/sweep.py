@@ -10,7 +10,7 @@ from swinglab.analysis.profile import Profile
 from swinglab.analysis.sweep import DIRECTIONS, Sweep, SweepPoint, SweepSettings
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.engines.solver import Solver
-from swinglab.models.state import State
+from swinglab.models.state import State, state_of
 from swinglab.models.system import System
 from swinglab.results import outcomes
 from swinglab.results.cuts import explaining_cuts
@@ -30,7 +30,7 @@ def sweep_dataset(
     couplings = [point.coupling for point in sweep["up"]]
     nothing = np.full(system.grid.size, np.nan)
     blank = (
-        State(*[nothing] * system.shape[0]),
+        state_of(system, [nothing] * system.shape[0]),
         Profile(nothing, np.nan, np.zeros(system.grid.size, dtype=np.intp)),
     )
     branches = []

@@ -1,5 +1,6 @@
 """The unit and meaning of every stored variable."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
@@ -27,6 +28,7 @@ MEANINGS = {
     "grid_demand_mw": ("MW", "the grid's own demand column"),
     "grid_inertia": ("kg m2", "the grid's own inertia column"),
     "grid_damping": ("1/s", "the grid's own damping column"),
+    "grid_columns": ("", "the grid's further columns, which grid_facts names"),
     "line_nodes": ("1", "positions of the line's two nodes"),
     "line_weight": ("1", "line weight w"),
     "time": ("s", "time"),
@@ -55,7 +57,10 @@ MEANINGS = {
     "lock_time": ("s", "time from switching on to the last slip of any line"),
     "step_run": ("1", "the run that the step belongs to"),
     "step_engine": ("", "the engine that ran the control window"),
-    "gain": ("1", "feedback gain g"),
+    "controller": ("", "the controller's name"),
+    "controller_text": ("", "the controller's equations"),
+    "controller_values": ("", "the controller's parameters that were set, as JSON"),
+    "gain": ("1", "feedback gain g; NaN where each node has its own"),
     "delay": ("s", "delay τ, and the time at which control goes on"),
     "duration": ("s", "how long the control is on"),
     "settle": ("s", "time between switching off and averaging"),
@@ -75,6 +80,30 @@ MEANINGS = {
     "stabilized_at": ("1", "first N_c with a regular verdict; NaN if never"),
     "synchronized_at": ("1", "first N_c with no unlocked node; NaN if never"),
 }
+
+
+# Names that results, their tables or `simulate --json` use besides the above.
+_TAKEN = {"node", "line", "end", "step", "run", "sample", "trace", "exponent", "direction", "case"}
+_TAKEN |= {"column", "disturbed", "islanded", "slip_time", "unlocked_before", "synchronized"}
+_TAKEN |= {"ids", "grid", "model", "seed", "engines", "output"}
+_PREFIXES = ("initial_", "final_", "grid_", "parameter_", "model_")
+
+
+def stored_name(variable: str) -> str:
+    """What results call a model's variable: by its name, unless that means something else."""
+    taken = variable in MEANINGS or variable in _TAKEN or variable.startswith(_PREFIXES)
+    return f"model_{variable}" if taken and variable not in _STATE else variable
+
+
+def state_variables(
+    dimensions: tuple[str, ...], rows: Mapping[str, Any], moment: str = ""
+) -> xr.Dataset:
+    """A model's variables by name as a dataset; with a `moment`, as `final_phase` and its like."""
+    prefix = f"{moment}_" if moment else ""
+    names = {name: prefix + stored_name(name) for name in rows}
+    own = {names[n]: ("", f"{moment} {n}, a variable of the model".strip()) for n in rows}
+    variables = {names[name]: (dimensions, values) for name, values in rows.items()}
+    return labelled(variables, None, own | MEANINGS)
 
 
 def labelled(

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,8 @@ from swinglab.analysis.transient.basin import (
     try_kicks,
 )
 from swinglab.analysis.transient.settling import waiting_times
-from swinglab.cure.protocol import Protocol, gain_for
+from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.models.feedback import Feedback
 from swinglab.results.basin import basin_dataset
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.gathering import OnPartial, gather
@@ -86,9 +85,8 @@ def basin(
     request["nodes"] = fingerprint(kicked)
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
 
-    feedback = used and Feedback(
-        np.empty(0, np.intp), gain_for(system, used.gain), used.delay, 0, used.duration, used.cap_mw
-    )
+    nobody = np.empty(0, np.intp)
+    feedback = used and replace(used.feedback(system, nobody), on=0, off=used.duration)
     cases = list(itertools.product(kicked, (False, True) if control else (False,)))
     starts, jobs = range(0, samples, KICKS_PER_JOB), []
     for node, controlled in cases:

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from swinglab.cure.operating import OperatingPoint
-from swinglab.cure.protocol import Protocol
+from swinglab.cure.protocol import Protocol, protocol_request
 from swinglab.cure.session import ControlSession, run_to_end
 from swinglab.cure.step import Step, control_step
 from swinglab.engines.jobs import run_jobs
@@ -49,7 +49,8 @@ class Plan:
 
     def request(self) -> dict[str, Any]:
         settings = asdict(self)
-        return settings.pop("protocol") | settings
+        del settings["protocol"]
+        return protocol_request(self.protocol) | settings
 
     def sessions(
         self, operating: OperatingPoint, first: Step, solver: Solver

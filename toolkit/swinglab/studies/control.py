@@ -1,12 +1,11 @@
 """The main job: from a grid to a cured grid."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from typing import Any
 
 import xarray as xr
 
-from swinglab.cure.protocol import Protocol
+from swinglab.cure.protocol import Protocol, protocol_request
 from swinglab.cure.session import ControlSession, run_to_end
 from swinglab.cure.step import Step
 from swinglab.cure.strategies import Strategy, name_of, require_strategy
@@ -65,7 +64,7 @@ def control(
     if save_initial is not None:
         require_writable(save_initial, overwrite=overwrite or resume)
     start = Start(coupling, initial, unlocked, force, direction)
-    request = start.request(origin, chosen) | asdict(protocol) | {"study": "control"}
+    request = start.request(origin, chosen) | protocol_request(protocol) | {"study": "control"}
     request |= {"nodes": first, "strategy": name_of(strategy), "solitary_only": solitary_only}
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.engines.solver import Solver
+from swinglab.models.parameters import equations_request
 from swinglab.models.system import System, has_drawn_power
 from swinglab.results.storage import require_result_name, save
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, partial_folder
@@ -25,7 +26,11 @@ def setting_request(system: System, solver: Solver) -> dict[str, Any]:
     for name in ("inertia", "damping"):
         values = getattr(system, name)
         request[name] = fingerprint(values) if np.ptp(values) else float(values[0])
-    return request | {"engine": solver.engine, "tolerance": solver.tolerance}
+    return (
+        request
+        | equations_request(system)
+        | {"engine": solver.engine, "tolerance": solver.tolerance}
+    )
 
 
 class Destination:

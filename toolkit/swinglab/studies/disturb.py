@@ -79,6 +79,6 @@ def disturb(
             system, intact.coupling, rest, disturbance, settle + average, chosen
         )
         engines.append(chosen.for_volume().engine)
-    after = PostFault.of(run.system, disturbance)
+    after = PostFault.of(run.system, intact.coupling, disturbance)
     happened = (intact.coupling, disturbance, rest, recording, run.state, slips.times, profile)
     return destination.deliver(disturb_dataset(after, *happened, chosen, engines, **facts))

@@ -1,6 +1,6 @@
 """An extreme event at one node: is the cure at the dead trees it unlocks, or at the node?"""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import xarray as xr
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import critical_coupling, require_supercritical
 from swinglab.cure.operating import CRITICAL_MARGIN, OperatingPoint, reach_coupling
-from swinglab.cure.protocol import Protocol
+from swinglab.cure.protocol import Protocol, protocol_request
 from swinglab.cure.step import run_window
 from swinglab.engines.solver import Solver
 from swinglab.grids.grid import Grid
@@ -52,7 +52,7 @@ def extreme_event(
     grid, added = origin.system.grid, deviations * float(origin.system.power_mw.std())
     named = None if node is None else [grid.index(node)]
     request = {"study": "extreme", "deviations": deviations, "node": node}
-    request |= start.request(origin, solver) | asdict(protocol)
+    request |= start.request(origin, solver) | protocol_request(protocol)
     destination = Destination(output, request, overwrite=overwrite, resume=resume)
 
     calm = start.locate(origin, solver, destination.checkpoint)

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import xarray as xr
 
 from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
 from swinglab.analysis.synchronous import coupling_scale
-from swinglab.cure.protocol import Protocol, gain_for
+from swinglab.cure.protocol import Protocol
+from swinglab.equations.texts import Controller, controller_from
+from swinglab.models.control_loop import check_controller
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State, initial_state
 from swinglab.models.system import System, as_system
@@ -19,6 +21,7 @@ from swinglab.results.storage import is_result, load
 from swinglab.results.sweep import sweep_from
 from swinglab.support.defaults import Fallback
 from swinglab.support.errors import InputError, require_choice, require_positive
+from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
@@ -87,7 +90,7 @@ class Source:
         stored: dict[str, Any] = {
             n: float(self.result.attrs[n]) for n in names if n in self.result.attrs
         }
-        return Protocol(**stored)
+        return Protocol(**stored, controller=controller_from(self.result.attrs))
 
     def feedback(
         self,
@@ -96,13 +99,22 @@ class Source:
         delay: float | None,
         on: float | None = None,
         off: float | None = None,
+        controller: Controller | PathLike | None = None,
     ) -> Feedback:
         """Control that goes on after one delay, with an earlier result's settings by default."""
         stored, system = self.protocol(), self.system
-        gain = gain_for(system, stored.gain if gain is None else gain)
+        changes: dict[str, Any] = {"gain": gain, "controller": controller}
+        stored = replace(stored, **{n: value for n, value in changes.items() if value is not None})
+        stored = stored.for_system(system)
         delay = stored.delay if delay is None or isinstance(delay, Fallback) else delay
         times = (delay if on is None else on, math.inf if off is None else off)
-        return Feedback(system.grid.indices(node_list(nodes)), gain, delay, *times, stored.cap_mw)
+        positions = system.grid.indices(node_list(nodes))
+        feedback = Feedback(
+            positions, stored.gain, delay, *times, stored.cap_mw, None, stored.controller
+        )
+
+        check_controller(system, feedback)
+        return feedback
 
     def branch(self, direction: str | None, initial: Initial = None) -> list[SweepPoint]:
         """The points of a sweep that the study goes on from; none if it goes on from no sweep."""
@@ -124,7 +136,7 @@ class Source:
         """The state to start from. Given a coupling, a sweep offers the one stored nearest it."""
         if coupling is not None and (points := self.branch(direction, initial)):
             nearest = min(points, key=lambda point: abs(point.coupling - coupling))
-            notice(f"Going on from {nearest.describe(direction or 'up')}.")
+            notice(f"Going on from {nearest.describe(self.system, direction or 'up')}.")
             return initial_state(self.system, nearest.state)
         earlier = self._earlier(initial)
         return initial_state(self.system, initial if earlier is None else last_state(earlier))

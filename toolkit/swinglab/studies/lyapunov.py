@@ -9,6 +9,7 @@ import xarray as xr
 
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.equations.texts import Controller
 from swinglab.results.outcomes import spectra_part
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.variables import labelled
@@ -36,6 +37,7 @@ def lyapunov(
     initial: Initial = None,
     direction: str | None = None,
     control: Iterable[str] = (),
+    controller: Controller | PathLike | None = None,
     gain: float | None = None,
     delay: float = DELAY_UNLESS_STORED,
     solver: Solver | str = "auto",
@@ -62,7 +64,7 @@ def lyapunov(
     state = origin.state(initial, coupling, direction)
     count: Any = system.dimension if exponents == "all" else exponents
     settings = LyapunovSettings(count, transient, duration, resolution, time_cap)
-    feedback = origin.feedback(nodes, gain, delay)
+    feedback = origin.feedback(nodes, gain, delay, controller=controller)
     facts = {"coupling_mw": coupling} | asdict(settings) | feedback.facts()
     request = setting_request(system, chosen) | facts
     request |= {"study": "lyapunov", "control": nodes, "initial": fingerprint(state.values)}

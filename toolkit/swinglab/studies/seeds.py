@@ -13,8 +13,7 @@ from swinglab.cure.session import ControlSession
 from swinglab.cure.step import control_step
 from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.grids.power import gaussian_power
-from swinglab.models.system import System, has_drawn_power
+from swinglab.models.system import System, drawn_power, has_drawn_power
 from swinglab.results.seeds import SeedOutcome, seeds_dataset
 from swinglab.studies.claims.control import criteria_for
 from swinglab.studies.comparison import Plan
@@ -85,7 +84,7 @@ def control_over_seeds(
 
 
 def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> SeedOutcome:
-    power = gaussian_power(base.grid.size, seed) if has_drawn_power(base) else base.power_mw
+    power = drawn_power(base.grid, seed, base.per_unit) if has_drawn_power(base) else base.power_mw
     system = replace(base, seed=seed, power_mw=power)
     critical = critical_coupling(system).coupling_mw
     with muted():

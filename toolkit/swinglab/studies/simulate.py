@@ -8,6 +8,7 @@ import xarray as xr
 
 from swinglab.analysis.recording import Recording
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.equations.texts import Controller
 from swinglab.models.feedback import Feedback
 from swinglab.results.outcomes import profiles_part, series_part
 from swinglab.results.setting import result_dataset, state_part
@@ -30,6 +31,7 @@ def simulate(
     initial: Initial = None,
     direction: str | None = None,
     control: Iterable[str] = (),
+    controller: Controller | PathLike | None = None,
     gain: float | None = None,
     delay: float = DELAY_UNLESS_STORED,
     control_on: float | None = None,
@@ -51,6 +53,8 @@ def simulate(
             else the seed's random one. A sweep offers its state nearest the coupling.
         direction: the branch of such a sweep, "up" or "down"; by default up.
         control: the ids of the nodes under delayed feedback.
+        controller: a built-in one's name, a TOML file or a `Controller`; by default the earlier
+            result's, else "pyragas".
         gain: g; by default the earlier result's, else 1, or 1.3 for the machine model.
         delay: τ in s; by default the earlier result's, else 4.
         control_on: in s; by default one delay after the start, when a real past exists.
@@ -65,7 +69,10 @@ def simulate(
     if average > duration:
         raise InputError(f"Cannot average {average:g} s of a {duration:g} s run. Lower --average.")
     origin, chosen = Source.of(source), as_solver(solver)
-    system, feedback = origin.system, origin.feedback(control, gain, delay, control_on, control_off)
+    system, feedback = (
+        origin.system,
+        origin.feedback(control, gain, delay, control_on, control_off, controller),
+    )
     _check_timing(feedback, duration)
     coupling = origin.coupling(coupling)
     state = origin.state(initial, coupling, direction)

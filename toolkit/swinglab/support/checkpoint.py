@@ -38,6 +38,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
             f.name: _encode(getattr(value, f.name), arrays) for f in dataclasses.fields(value)
         }
         return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, dict):
+        return {"dict": {name: _encode(item, arrays) for name, item in value.items()}}
     if isinstance(value, list | tuple):
         return {type(value).__name__: [_encode(item, arrays) for item in value]}
     return value.item() if isinstance(value, np.generic) else value
@@ -49,6 +51,8 @@ def _decode(tree: Any, arrays: Any) -> Any:
             return arrays[key]
         case {"class": name, "fields": fields}:
             return _storable[name](**{key: _decode(item, arrays) for key, item in fields.items()})
+        case {"dict": items}:
+            return {name: _decode(item, arrays) for name, item in items.items()}
         case {"list": items}:
             return [_decode(item, arrays) for item in items]
         case {"tuple": items}:
@@ -59,7 +63,7 @@ def _decode(tree: Any, arrays: Any) -> Any:
 class Checkpoint:
     """A folder with one file per piece, made on the first save. Without a folder it keeps nothing.
 
-    Pieces are numbers, text, arrays, lists, tuples and `storable` dataclasses, never pickles.
+    Pieces are numbers, text, arrays, containers and `storable` dataclasses, never pickles.
     """
 
     def __init__(
@@ -97,6 +101,8 @@ class Checkpoint:
             notice(f"The pieces in {folder} did not wait for the least damped node. Redoing them.")
             self.remove()
             return
+        if version == 1:  # it did not read them
+            earlier["node_columns"] = self._request.get("node_columns")
         changes = [
             f"{name.replace('_', ' ')} was {earlier.get(name)} and is now {now}"
             for name in self._request | earlier

@@ -2,10 +2,12 @@
 
 
 class Fallback(float):
-    """A default that gives way to the value in an earlier result, where a study has one."""
+    """A default that gives way to a value from elsewhere, such as an earlier result or a column."""
 
 
-MODELS = ("kuramoto", "machine")
+MODELS = ("kuramoto", "machine", "droop")
+CONTROLLERS = ("pyragas", "proportional", "difference")
+CONTROLLER = CONTROLLERS[0]
 POWERS = ("gaussian", "real")
 ENGINES = ("auto", "jitc", "batch")
 STRATEGIES = ("lyapunov", "frequency", "random", "search")

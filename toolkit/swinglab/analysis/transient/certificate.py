@@ -1,6 +1,6 @@
 """Telling early, and for certain, that an uncontrolled run will come to rest.
 
-In Kuramoto's model, with δ a line's angle and δ* its angle at rest, the energy
+In the lossless swing equation, with δ a line's angle and δ* its angle at rest, the energy
 
     Σ ω_i² / (2 u_i) + K Σ_lines w [cos δ* − cos δ − (δ − δ*) sin δ*]
 
@@ -13,8 +13,10 @@ import math
 
 import numpy as np
 
-from swinglab.analysis.potential import line_angles
-from swinglab.analysis.synchronous import AT_REST, rest_state_near
+from swinglab.analysis.flows import line_angles
+from swinglab.analysis.synchronous import AT_REST, is_near, rest_state_near
+from swinglab.equations.document import FREQUENCY
+from swinglab.models.rates import Rates
 from swinglab.models.state import State
 from swinglab.models.system import System
 
@@ -25,7 +27,9 @@ class Certificate:
     def __init__(self, system: System, coupling: float, rest: State | None) -> None:
         self.system, self.coupling, self.rest = system, coupling, rest
         self._barrier = 0.0
-        if rest is not None and not system.has_voltage:
+        at = rest and Rates(system, coupling, rest.values)
+        if rest and at and at.dynamics.is_swing and at.partial(FREQUENCY, FREQUENCY).max() <= 0:
+            self._response = at.partial(FREQUENCY, at.dynamics.across) / coupling
             self._closed = system.grid.weights > 0
             self._capacity = coupling * system.grid.weights[self._closed]
             self._angle = line_angles(system, rest.phase)[self._closed]
@@ -36,18 +40,30 @@ class Certificate:
 
     def speed_bound(self, state: State) -> float:
         """A bound on every later |ω_i| in rad/s if `state` must come to rest, else infinity."""
-        if (energy := self._trapped_energy(state)) < self._barrier:
-            return math.sqrt(2 * self.system.response.max() * max(energy, 0))
-        # This also catches the machine model, and rest states with flows around a loop.
-        return AT_REST if rest_state_near(self.system, self.coupling, state) else math.inf
+        if self.rest and (energy := self._trapped_energy(state, self.rest)) < self._barrier:
+            return abs(self.rest.frequency[0]) + math.sqrt(
+                2 * self._response.max() * max(energy, 0)
+            )
+        # This also catches other models, and rest states with flows around a loop.
+        rest = self.rest_reached(state)
+        return abs(rest.frequency[0]) + AT_REST if rest else math.inf
 
-    def _trapped_energy(self, state: State) -> float:
-        """In MW rad; infinite where the state is clearly outside."""
-        kinetic = float((state.frequency**2 / self.system.response).sum() / 2)
-        if self.rest is None or kinetic >= self._barrier:
+    def rest_reached(self, state: State) -> State | None:
+        if np.ptp(state.frequency) > 2 * AT_REST:
+            return None
+        if self.rest and is_near(self.system, state.values, self.rest.values):
+            return self.rest
+        return rest_state_near(self.system, self.coupling, state)
+
+    def _trapped_energy(self, state: State, rest: State) -> float:
+        """In MW rad, seen from a frame that turns with `rest`; infinite where clearly outside."""
+        if not self._barrier:
+            return math.inf
+        kinetic = float(((state.frequency - rest.frequency) ** 2 / self._response).sum() / 2)
+        if kinetic >= self._barrier:
             return math.inf
         # Whole turns of a node change nothing, so each is taken nearest to the others.
-        offset = np.exp(1j * (state.phase - self.rest.phase))
+        offset = np.exp(1j * (state.phase - rest.phase))
         change = line_angles(self.system, np.angle(offset * offset.sum().conjugate()))[self._closed]
         if np.abs(2 * self._angle + change).max() >= np.pi:
             return math.inf

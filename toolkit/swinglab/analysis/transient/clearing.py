@@ -11,13 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swinglab.analysis.potential import line_angles
+from swinglab.analysis.equilibrium import size_of
+from swinglab.analysis.flows import line_angles
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.disturbances import LineTrip, PowerStep
 from swinglab.analysis.transient.observers import SLIP_ANGLE, Observer
 from swinglab.analysis.transient.settling import check_times
 from swinglab.engines.run import Samples
 from swinglab.engines.solver import Solver
+from swinglab.equations.document import FREQUENCY
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.progress import task
@@ -76,8 +78,9 @@ class _Search:
 
     def distance(self, first: State, second: State) -> float:
         change = second.values - first.values
-        angles, speeds = (line_angles(self._certificate.system, row) for row in change[:2])
-        return float(np.abs(np.concatenate([angles, speeds / self._natural, *change[2:]])).max())
+        speeds = line_angles(self._certificate.system, change[FREQUENCY]) / self._natural
+        change[FREQUENCY] = 0
+        return max(size_of(self._certificate.system, change, first.values), np.abs(speeds).max())
 
     def clear(self, duration: float, state: State) -> _Trial:
         observer = _WidestAngle(self._certificate.system, self._rest)

@@ -9,8 +9,9 @@ import numpy as np
 
 from swinglab.grids.grid import Grid
 from swinglab.grids.wording import examples
-from swinglab.models.state import State
+from swinglab.models.state import State, state_of
 from swinglab.models.system import System
+from swinglab.models.units import unit_in
 from swinglab.support.errors import InputError, require_time
 
 
@@ -50,7 +51,7 @@ class Kick:
         """The system and the state just after time 0."""
         values = state.values
         values[:2, system.grid.index(self.node)] += self.phase, self.frequency
-        return system, State(*values)
+        return system, state_of(system, values)
 
     def __str__(self) -> str:
         sizes = [f"{self.frequency:+g} rad/s"] * bool(self.frequency or not self.phase)
@@ -77,11 +78,17 @@ class PowerStep:
     def strike(self, system: System, state: State) -> tuple[System, State]:
         power = system.power_mw.copy()
         power[system.grid.index(self.node)] += self.power_mw
-        grid = _altered(system.grid, f"with {self.power_mw:+g} MW at {self.node}")
+        grid = _altered(
+            system.grid, f"with {self.power_mw:+g} {unit_in(system, 'MW')} at {self.node}"
+        )
         return replace(system, grid=grid, power_mw=power), state
 
     def __str__(self) -> str:
-        return f"{self.power_mw:+g} MW at node {self.node} {_lasting(self.duration)}"
+        return _step_in_words(self, "MW")
+
+
+def _step_in_words(step: PowerStep, unit: str) -> str:
+    return f"{step.power_mw:+g} {unit} at node {step.node} {_lasting(step.duration)}"
 
 
 @dataclass(frozen=True)
@@ -126,3 +133,9 @@ def _lasting(duration: float | None) -> str:
 
 
 Disturbance = Kick | PowerStep | LineTrip
+
+
+def in_words(disturbance: Disturbance, system: System) -> str:
+    if isinstance(disturbance, PowerStep):
+        return _step_in_words(disturbance, unit_in(system, "MW"))
+    return str(disturbance)

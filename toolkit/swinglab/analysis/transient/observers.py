@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from swinglab.analysis.potential import line_angles
+from swinglab.analysis.flows import line_angles
 from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
 from swinglab.engines.run import Run, Samples
 from swinglab.models.state import State

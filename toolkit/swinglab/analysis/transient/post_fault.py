@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from swinglab.analysis.profile import Profile
-from swinglab.analysis.synchronous import critical_coupling
+from swinglab.analysis.synchronous import critical_coupling, synchronous_state
 from swinglab.analysis.transient.disturbances import Disturbance, PowerStep
 from swinglab.engines.run import Run
 from swinglab.engines.solver import Solver
+from swinglab.equations.document import FREQUENCY
+from swinglab.equations.texts import dynamics
 from swinglab.grids.topology import islanded
-from swinglab.models.state import State
+from swinglab.models.rates import Rates
+from swinglab.models.state import State, random_state
 from swinglab.models.system import System
+from swinglab.support.errors import ImpossibleError
 
 
 def run_through(
@@ -38,11 +43,11 @@ class PostFault:
     """The grid once a disturbance has cleared, or with one that lasts.
 
     Attributes:
-        system: with balanced power. After a lasting power step all nodes drift to a common
-            frequency, where each gives up power in proportion to α_i / u_i. Seen from a frame
-            that turns with them, that is this system.
-        frequency_offset: that common frequency, in rad/s.
-        critical_coupling_mw: infinite for a grid in pieces.
+        system: after a lasting power step all nodes drift to a common frequency. In the built-in
+            models each then gives up power in proportion to α_i / u_i, and this is the balanced
+            system that a frame turning with them sees. Other models keep the unbalanced one.
+        frequency_offset: that common frequency, in rad/s; NaN if there is none.
+        critical_coupling_mw: infinite for a grid in pieces, or without a stable state.
     """
 
     system: System
@@ -50,19 +55,40 @@ class PostFault:
     critical_coupling_mw: float
 
     @classmethod
-    def of(cls, system: System, disturbance: Disturbance) -> "PostFault":
+    def of(cls, system: System, coupling: float, disturbance: Disturbance) -> "PostFault":
         """From the system that the last run had."""
-        offset = 0.0
+        offset, critical = 0.0, math.inf
         if isinstance(disturbance, PowerStep) and disturbance.duration is None:
             droop = system.damping / system.response
             offset = float(disturbance.power_mw / droop.sum())
-            system = replace(system, power_mw=system.power_mw - offset * droop)
-        split = islanded(system.grid).any()
-        return cls(system, offset, math.inf if split else critical_coupling(system).coupling_mw)
+            turning = replace(system, power_mw=system.power_mw - offset * droop)
+            if _is_seen_from_frame(turning, system, coupling, offset):
+                system = turning
+            else:
+                system, offset = replace(system, drifts=True), math.nan
+                with suppress(ImpossibleError):
+                    offset = float(synchronous_state(system, coupling).frequency[0])
+        with suppress(ImpossibleError):
+            critical = critical_coupling(system).coupling_mw
+        return cls(system, offset, critical)
+
+    def in_its_frame(self, state: State) -> State:
+        """A state of the last run, as one of this system."""
+        shift = 0.0 if self.system.drifts else self.frequency_offset
+        return replace(state, frequency=state.frequency - shift)
 
     def outcome(self, coupling: float, profile: Profile) -> str:
-        if np.isinf(self.critical_coupling_mw):
+        if islanded(self.system.grid).any():
             return "islanded"
         if coupling < self.critical_coupling_mw:
             return "no_synchronous_state"
         return "in_step" if profile.synchronized else "out_of_step"
+
+
+def _is_seen_from_frame(turning: System, system: System, coupling: float, offset: float) -> bool:
+    """Whether `turning` has the rates of `system` with all frequencies `offset` lower."""
+    values = random_state(system).values
+    expected = Rates(system, coupling, values).rates[FREQUENCY:]
+    values[FREQUENCY] -= offset
+    seen = Rates(turning, coupling, values).rates[FREQUENCY:]
+    return dynamics(system.equations).is_galilean and np.allclose(seen, expected, 1e-9, 1e-9)

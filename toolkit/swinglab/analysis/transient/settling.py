@@ -8,6 +8,7 @@ from swinglab.analysis.profile import Profile, measure_profile
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.observers import Observer
 from swinglab.engines.run import SAME_TIME, Run
+from swinglab.models.rates import friction
 from swinglab.models.system import System
 from swinglab.support.errors import require_time
 from swinglab.support.progress import notice
@@ -26,7 +27,7 @@ def waiting_times(
     system: System, settle: float | None = None, average: float | None = None
 ) -> tuple[float, float]:
     """How long to wait after a disturbance and how long to average then, in s, unless given."""
-    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(system.damping.min())))
+    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(friction(system).min())))
     if settle is not None:
         require_time("settling time", settle, or_zero=True)
         mention_short_wait(system, settle, "--settle")
@@ -40,10 +41,10 @@ def waiting_times(
 
 def mention_short_wait(system: System, wait: float, flag: str) -> None:
     """Say so if a fixed wait is too short for the least damped node."""
-    node = int(system.damping.argmin())
-    if wait < (needed := FEWEST_DAMPING_TIMES / system.damping[node]):
+    node = int((damping := friction(system)).argmin())
+    if wait < (needed := FEWEST_DAMPING_TIMES / damping[node]):
         notice(
-            f"Node '{system.grid.ids[node]}' has a damping of {system.damping[node]:g}/s, so after "
+            f"Node '{system.grid.ids[node]}' has a damping of {damping[node]:g}/s, so after "
             f"{wait:g} s it may still be slowing down, and pass for unlocked. "
             f"Give a {flag} of {needed:.3g} s or more to rule that out."
         )
@@ -67,5 +68,7 @@ def final_profile(
         observer.follow(run, time)
         bound = certificate.speed_bound(run.state)
         if np.isfinite(bound) and not observer.cares_about(bound):
-            return Profile.at_rest(run.system.grid.size)
+            rest = certificate.rest_reached(run.state) or certificate.rest
+            assert rest is not None
+            return Profile.at_rest(rest)
     return measure_profile(run, average, observer.see)

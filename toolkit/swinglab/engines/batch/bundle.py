@@ -1,63 +1,120 @@
 """A trajectory with some of its tangent vectors: the unit of work of one thread."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from swinglab.engines.batch.forces import SCRATCH_ROWS
+from swinglab.engines.batch.control import NO_CONTROL, Wiring
+from swinglab.engines.batch.forces import model_call
+from swinglab.engines.batch.generating import aligned_zeros
 from swinglab.engines.batch.history import STORED, History, with_room
 from swinglab.engines.batch.march import march
-from swinglab.engines.batch.network import Layout, Network, aligned_zeros
+from swinglab.engines.batch.network import Layout, layout_of
 from swinglab.engines.batch.schemes import (
+    DENSE_STAGES,
     DRIFTS,
+    NO_TABLEAU,
     RUNGE_KUTTA_STAGES,
     drift_factors,
     runge_kutta_tableau,
 )
-from swinglab.engines.batch.simd import LANES
 from swinglab.engines.batch.steps import Workspace
+from swinglab.engines.batch.vectors import LANES
+from swinglab.equations.document import PHASE
+from swinglab.equations.program import Program
+from swinglab.equations.texts import dynamics
+from swinglab.models.control_loop import ControlLoop
+from swinglab.models.parameters import model_constants
+from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+
+# A check costs two steps. At this spacing it adds 6 % and falls every second or two. A kink may
+# lie in any step, so equations that have one are checked at each.
+STEPS_PER_CHECK = 32
+
+
+class Problem(NamedTuple):
+    """What all bundles of a run share, with nodes in the kernels' order."""
+
+    layout: Layout
+    loop: ControlLoop | None
+    program: Program
+    constants: Floats
+    splits: bool
+    friction: Floats
+
+    @classmethod
+    def of(cls, system: System, coupling: float, loop: ControlLoop | None) -> "Problem":
+        layout, model = layout_of(system.grid), dynamics(system.equations)
+        program, friction = model.program, np.zeros(LANES)
+        splits = model.undamped is not None and (loop is None or loop.law.is_of_phases)
+        if model.undamped and splits:
+            program = model.undamped
+            linear = model_constants(system, coupling, model.friction)
+            own = model.friction.evaluate([], linear)[0] + np.zeros(system.grid.size)
+            friction = layout.arranged(own) if np.ptp(own) else np.full(LANES, own[0])
+        constants = layout.arranged(model_constants(system, coupling, program))
+        return cls(layout, loop, program, constants, splits, friction)
 
 
 class Bundle:
     """Every bundle of a run repeats the same trajectory, so bundles need not talk to each other."""
 
-    def __init__(self, layout: Layout, net: Network, fields: Floats, past: History) -> None:
-        self.layout, self.net, self.past = layout, net, past
+    def __init__(self, problem: Problem, fields: Floats, past: History) -> None:
+        self._problem, layout, loop = problem, problem.layout, problem.loop
         self.state = layout.arranged(fields)
-        if net.has_voltage:
-            # Padding nodes rest, so that they add nothing to the error.
-            self.state[0, 2, len(layout.position) :] = net.field_voltage
-        stages = RUNGE_KUTTA_STAGES if net.has_voltage else 1
-        self._work = Workspace(
-            phasors=aligned_zeros(2 * net.size + LANES),
-            scratch=aligned_zeros(SCRATCH_ROWS, net.size),
-            force=aligned_zeros(stages, *self.state.shape),
-            stage_state=aligned_zeros(*self.state.shape),
-            trial=aligned_zeros(3, *self.state.shape[1:]),
-            tableau=runge_kutta_tableau() if net.has_voltage else np.empty((0, 0)),
-            drift=aligned_zeros(2, len(DRIFTS), 2, len(net.damping)),
+        self.state[1:, :, len(layout.position) :] = 0
+        shape = (layout, fields.shape[1])
+        self._model = model_call(
+            problem.program, problem.constants, *shape, with_phase=not problem.splits
         )
-        self._step = 0.0
+        self._wiring = loop and Wiring(loop, layout, len(fields))
+        dense = bool((past.rows != PHASE).any())
+        stages = 1 if problem.splits else DENSE_STAGES if dense else RUNGE_KUTTA_STAGES
+        self._work = Workspace(
+            model=self._model.generated,
+            control=self._wiring.control if self._wiring else NO_CONTROL,
+            past=past,
+            splits=problem.splits,
+            friction=problem.friction,
+            friction_stride=int(len(problem.friction) == layout.size),
+            drift=aligned_zeros(2, len(DRIFTS), 2, len(problem.friction)),
+            tableau=NO_TABLEAU if problem.splits else runge_kutta_tableau(),
+            rates=aligned_zeros(stages, *self.state.shape),
+            spare=aligned_zeros(0 if problem.splits else 1 + dense, *self.state.shape),
+            trial=aligned_zeros(3, *self.state.shape[1:]),
+        )
+        self._step, self._controlled = 0.0, False
         self._before = (self.state.copy(), 0)
+
+    @property
+    def past(self) -> History:
+        return self._work.past
 
     @property
     def fields(self) -> Floats:
         """A copy of the trajectory and the tangent vectors, in the grid's node order."""
-        return self.state.take(self.layout.position, axis=-1)
+        return self.state.take(self._problem.layout.position, axis=-1)
 
     def march(
         self, controlled: bool, recording: bool, start: float, step: float, steps: int, out: Floats
     ) -> float:
-        if step != self._step and not self.net.has_voltage:
-            drift_factors(self.net.damping, step, self._work.drift[0])
-            drift_factors(self.net.damping, step / 2, self._work.drift[1])
+        problem, loop = self._problem, self._problem.loop
+        if step != self._step and problem.splits:
+            drift_factors(problem.friction, step, self._work.drift[0])
+            drift_factors(problem.friction, step / 2, self._work.drift[1])
             self._step = step
-        if recording:
-            self.past = with_room(self.past, start, steps)
+        if loop and recording:
+            self._work = self._work._replace(
+                past=with_room(self.past, start - loop.longest_lag, steps)
+            )
+        if self._controlled and not controlled:
+            self._work.rates[:] = 0  # the controller's variables now stand still
+        self._controlled = controlled
+        smooth = problem.program.is_smooth and not (loop and controlled and not loop.is_smooth)
         self._before = (self.state.copy(), int(self.past.cursors[STORED]))
-        plan = (controlled, recording, start, step, steps)
-        return float(
-            march(self.net, self.past, self._work, self.state, *plan, self.layout.position, out)
-        )
+        plan = (controlled, recording, start, step, steps, STEPS_PER_CHECK if smooth else 1)
+        return float(march(self._work, self.state, *plan, problem.layout.position, out))
 
     def undo(self) -> None:
         self.state[:], self.past.cursors[STORED] = self._before

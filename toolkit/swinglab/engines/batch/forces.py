@@ -1,154 +1,189 @@
-"""The right-hand sides, for a trajectory (field 0) and its tangent vectors (the other fields).
+"""The generated right-hand sides, for a trajectory (field 0) and its tangent vectors (the others).
 
 Every coupling term is a product of a node's phasor z = x + iy = E exp(iθ) with the sum X + iY of
-its neighbours' phasors, so one gather serves both models and their linearisations.
-
-`state` is shaped (field, variable, node). `out` has the same shape and receives the acceleration
-without friction in row 1 and, for the machine model, Ė in row 2.
+its neighbours' phasors, so one gather serves every model and its linearisation. A first pass over
+the nodes stores the phasors, and a second gathers them and plays the model's program.
 """
 
-import math
-from typing import Any
+from functools import lru_cache
 
-import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 
-from swinglab.engines.batch.compiling import inlined, kernel
-from swinglab.engines.batch.network import Network
-from swinglab.engines.batch.simd import (
-    LANES,
-    deinterleave,
-    fma,
-    interleave,
-    load,
-    splat,
-    store,
-    sum_pairs,
-    sum_weighted_pairs,
-)
-from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS, ROUNDER
+from swinglab.engines.batch.generating import Call, Function, aligned_zeros, kept_partials
+from swinglab.engines.batch.network import Layout
+from swinglab.engines.batch.vectors import DOUBLE, INDEX, LANES, WORD, Value
+from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
+from swinglab.equations.program import Program
 from swinglab.support.arrays import Floats
 
-Vector = Any
-
-# Rows of the scratch array that the trajectory leaves for its tangent vectors. ALONG and ACROSS
-# are the parts of X + iY in and out of phase with the node.
-COSINE, SINE, ALONG, ACROSS = range(4)
-SCRATCH_ROWS = 4
+# The rows of the scratch array; the kept derivatives follow them.
+COSINE, SINE, SIZE, KEPT = range(4)
 
 
-@inlined
-def _horner(coefficients: tuple[float, ...], z: Vector) -> Vector:
-    total = splat(coefficients[0])
-    for index in range(1, len(coefficients)):
-        total = fma(total, z, coefficients[index])
-    return total
+def model_call(
+    program: Program, constants: Floats, layout: Layout, rows: int, *, with_phase: bool
+) -> Call:
+    """Reads states shaped (field, `rows`, node), and writes their rates likewise."""
+    phasors = aligned_zeros(2 * layout.size + LANES)
+    scratch = aligned_zeros(KEPT + len(kept_partials(program)), layout.size)
+    address = _model_function(program, len(layout.weights) > 0, with_phase)
+    network = (layout.block_ends, layout.neighbours, layout.weights)
+    return Call(address, constants, layout.size, rows * layout.size, *network, phasors, scratch)
 
 
-@inlined
-def cosine_and_sine(angle: Vector) -> tuple[Vector, Vector]:
-    turns = fma(angle, 1 / math.tau, ROUNDER) - ROUNDER
-    r = fma(turns, -math.tau, angle)
-    z = r * r
-    chord = r * _horner(CHORD_COEFFICIENTS, z)
-    return fma(chord * chord, -0.5, 1.0), chord * _horner(HALF_COSINE_COEFFICIENTS, z)
+def controller_call(program: Program, constants: Floats) -> Call:
+    """Reads signals shaped (field, input, node), and writes (field, output, node)."""
+    scratch = aligned_zeros(len(kept_partials(program)), constants.shape[1])
+    return Call(_controller_function(program), constants, constants.shape[1], scratch)
 
 
-@inlined
-def _store_phasors(phasors: Floats, i: int, x: Vector, y: Vector) -> None:
-    low, high = interleave(x, y)
-    store(phasors, 2 * i, low)
-    store(phasors, 2 * i + LANES, high)
+@lru_cache(maxsize=256)
+def _model_function(program: Program, weighted: bool, with_phase: bool) -> int:
+    function = _Forces(program, weighted, with_phase)
+    function.trajectory()
+    with function.tangents() as field:
+        function.tangent(function.builder.mul(field, function.field_length))
+    return function.finish()
 
 
-@inlined
-def _neighbour_sums(net: Network, phasors: Floats, i: int, slot: int) -> tuple[Vector, Vector, int]:
-    """X and Y for the block at node i, whose neighbours start at `slot`; and the next slot."""
-    end: Any = np.intp(net.block_ends[np.uintp(i) // np.uintp(LANES)])
-    if len(net.weights):
-        low, high = sum_weighted_pairs(phasors, net.neighbours, net.weights, slot, end)
-    else:
-        low, high = sum_pairs(phasors, net.neighbours, net.weights, slot, end)
-    sum_x, sum_y = deinterleave(low, high)
-    return sum_x, sum_y, end
+@lru_cache(maxsize=256)
+def _controller_function(program: Program) -> int:
+    f = Function(program)
+    size, scratch = f.word(), f.array()
+    inputs, outputs = range(len(program.inputs)), range(len(program.outputs))
+    with f.blocks(size) as i:
+        signals = [f.load(f.source, f.offset(row, size, i)) for row in inputs]
+        for row, value in enumerate(f.play(program.outputs, signals, i)):
+            f.store(f.target, f.offset(row, size, i), value)
+        with f.if_tangents():
+            for row, value in enumerate(f.play(f.kept, signals, i)):
+                f.store(scratch, f.offset(row, size, i), value)
+    with f.tangents() as field, f.blocks(size) as i:
+        read, write = (f.builder.mul(field, WORD(len(rows))) for rows in (inputs, outputs))
+        read, write = f.offset(read, size, i), f.offset(write, size, i)
+        changes = [f.load(f.source, f.offset(row, size, read)) for row in inputs]
+        for row in outputs:
+            change = f.change(row, changes, lambda k: f.load(scratch, f.offset(k, size, i)), i)
+            f.store(f.target, f.offset(row, size, write), change)
+    return f.finish()
 
 
-@kernel
-def kuramoto_forces(
-    net: Network, state: Floats, fields: int, phasors: Floats, scratch: Floats, out: Floats
-) -> None:
-    n = net.size
-    for i in range(0, n, LANES):
-        c, s = cosine_and_sine(load(state, i))
-        _store_phasors(phasors, i, c, s)
-    slot = 0
-    for i in range(0, n, LANES):
-        sum_x, sum_y, slot = _neighbour_sums(net, phasors, i, slot)
-        c, s = deinterleave(load(phasors, 2 * i), load(phasors, 2 * i + LANES))
-        pull = load(net.pull, i * net.pull_stride)
-        store(out, n + i, fma(pull, c * sum_y - s * sum_x, load(net.drive, i)))
-        if fields > 1:
-            store(scratch, COSINE * n + i, c)
-            store(scratch, SINE * n + i, s)
-            store(scratch, ALONG * n + i, fma(c, sum_x, s * sum_y))
+class _Forces(Function):
+    def __init__(self, program: Program, weighted: bool, with_phase: bool) -> None:
+        super().__init__(program)
+        self.size, self.field_length = self.word(), self.word()
+        self._block_ends, self._neighbours = self.array(INDEX), self.array(INDEX)
+        self._weights, self._phasors, self._scratch = self.array(), self.array(), self.array()
+        self._weighted, self._rows = weighted, len(program.outputs)
+        self._first_rate = PHASE if with_phase else FREQUENCY
+        self._is_unit = program.outputs[AMPLITUDE] == 1
+        self._slot = cgutils.alloca_once(self.builder, WORD)
 
-    for base in range(2 * n, 2 * n * fields, 2 * n):
-        for i in range(0, n, LANES):
-            shift = load(state, base + i)
-            c, s = load(scratch, COSINE * n + i), load(scratch, SINE * n + i)
-            _store_phasors(phasors, i, c * shift, s * shift)
-        slot = 0
-        for i in range(0, n, LANES):
-            sum_x, sum_y, slot = _neighbour_sums(net, phasors, i, slot)
-            c, s = load(scratch, COSINE * n + i), load(scratch, SINE * n + i)
-            own = load(scratch, ALONG * n + i) * load(state, base + i)
-            pull = load(net.pull, i * net.pull_stride)
-            store(out, base + n + i, pull * (fma(c, sum_x, s * sum_y) - own))
+    def _variables(self, i: Value) -> list[Value]:
+        return [self.load(self.source, self.offset(row, self.size, i)) for row in range(self._rows)]
 
+    def _keep(self, row: int, i: Value, value: Value) -> None:
+        self.store(self._scratch, self.offset(row, self.size, i), value)
 
-@inlined
-def _voltage_rate(net: Network, i: int, e: Vector, support: Vector, source: float) -> Vector:
-    drop = support - load(net.strength, i) * e
-    return fma(drop, net.reactance, source - e) * net.voltage_rate
+    def _kept(self, row: int, i: Value) -> Value:
+        return self.load(self._scratch, self.offset(row, self.size, i))
 
+    def _kept_partial_at(self, i: Value) -> Value:
+        return lambda index: self._kept(KEPT + index, i)
 
-@kernel
-def machine_forces(
-    net: Network, state: Floats, fields: int, phasors: Floats, scratch: Floats, out: Floats
-) -> None:
-    n = net.size
-    for i in range(0, n, LANES):
-        c, s = cosine_and_sine(load(state, i))
-        e = load(state, 2 * n + i)
-        store(scratch, COSINE * n + i, c)
-        store(scratch, SINE * n + i, s)
-        _store_phasors(phasors, i, e * c, e * s)
-    slot = 0
-    for i in range(0, n, LANES):
-        sum_x, sum_y, slot = _neighbour_sums(net, phasors, i, slot)
-        c, s = load(scratch, COSINE * n + i), load(scratch, SINE * n + i)
-        e = load(state, 2 * n + i)
-        along, across = fma(c, sum_x, s * sum_y), c * sum_y - s * sum_x
-        pull = load(net.pull, i * net.pull_stride)
-        store(out, n + i, fma(pull * e, across, load(net.drive, i)))
-        store(out, 2 * n + i, _voltage_rate(net, i, e, along, net.field_voltage))
-        if fields > 1:
-            store(scratch, ALONG * n + i, along)
-            store(scratch, ACROSS * n + i, across)
+    def trajectory(self) -> None:
+        with self.blocks(self.size) as i:
+            variables = self._variables(i)
+            c, s = self.cosine_and_sine(variables[PHASE])
+            if self._is_unit:
+                self._store_phasors(i, c, s)
+            else:
+                (size,) = self.play([self.program.outputs[AMPLITUDE]], [*variables, 0.0, 0.0], i)
+                self._store_phasors(i, self.multiply(size, c), self.multiply(size, s))
+                self._keep(COSINE, i, c)
+                self._keep(SINE, i, s)
+        self.builder.store(WORD(0), self._slot)
+        with self.blocks(self.size) as i:
+            sums = self._neighbour_sums(i)
+            c, s = self._load_phasors(i) if self._is_unit else self._direction(i)
+            inputs = [*self._variables(i), *self._turned(c, s, *sums)]
+            size, *rates = self.play(self.program.outputs, inputs, i)
+            self._store_rates(i, [inputs[FREQUENCY], *rates])
+            with self.if_tangents():
+                own = {COSINE: c, SINE: s} if self._is_unit else {SIZE: size}
+                for row, value in (*own.items(), *enumerate(self.play(self.kept, inputs, i), KEPT)):
+                    self._keep(row, i, value)
 
-    for base in range(3 * n, 3 * n * fields, 3 * n):
-        for i in range(0, n, LANES):
-            c, s = load(scratch, COSINE * n + i), load(scratch, SINE * n + i)
-            turn = load(state, 2 * n + i) * load(state, base + i)
-            rise = load(state, base + 2 * n + i)
-            _store_phasors(phasors, i, c * rise - s * turn, fma(s, rise, c * turn))
-        slot = 0
-        for i in range(0, n, LANES):
-            sum_x, sum_y, slot = _neighbour_sums(net, phasors, i, slot)
-            c, s = load(scratch, COSINE * n + i), load(scratch, SINE * n + i)
-            along, across = load(scratch, ALONG * n + i), load(scratch, ACROSS * n + i)
-            shift, rise = load(state, base + i), load(state, base + 2 * n + i)
-            d_along = fma(c, sum_x, fma(s, sum_y, shift * across))
-            d_across = c * sum_y - fma(s, sum_x, shift * along)
-            inflow = fma(load(state, 2 * n + i), d_across, rise * across)
-            store(out, base + n + i, load(net.pull, i * net.pull_stride) * inflow)
-            store(out, base + 2 * n + i, _voltage_rate(net, i, rise, d_along, 0.0))
+    def tangent(self, start: Value) -> None:
+        with self.blocks(self.size) as i:
+            changes, (c, s) = self._variables(self.builder.add(start, i)), self._direction(i)
+            # The gather then gives the change of X + iY divided by i, which spares a negation.
+            if self._is_unit:
+                x, y = self.multiply(c, changes[PHASE]), self.multiply(s, changes[PHASE])
+            else:
+                turn = self.multiply(self._kept(SIZE, i), changes[PHASE])
+                rise = self.change(AMPLITUDE, changes, self._kept_partial_at(i), i)
+                x = self.fma(s, rise, self.multiply(c, turn))
+                y = self.subtract(self.multiply(s, turn), self.multiply(c, rise))
+            self._store_phasors(i, x, y)
+        self.builder.store(WORD(0), self._slot)
+        with self.blocks(self.size) as i:
+            sums, at = self._neighbour_sums(i), self.builder.add(start, i)
+            across, minus_along = self._turned(*self._direction(i), *sums)
+            changes = [*self._variables(at), self.builder.fneg(minus_along), across]
+            kept, rows = self._kept_partial_at(i), range(FREQUENCY, self._rows)
+            rates = [self.change(row, changes, kept, i) for row in rows]
+            self._store_rates(at, [changes[FREQUENCY], *rates])
+
+    def _store_rates(self, at: Value, rates: list[Value]) -> None:
+        for row in range(self._first_rate, self._rows):
+            self.store(self.target, self.offset(row, self.size, at), rates[row])
+
+    def _direction(self, i: Value) -> tuple[Value, Value]:
+        return self._kept(COSINE, i), self._kept(SINE, i)
+
+    def _turned(self, c: Value, s: Value, x: Value, y: Value) -> tuple[Value, Value]:
+        """The parts of x + iy along and across the direction c + is."""
+        along = self.fma(c, x, self.multiply(s, y))
+        return along, self.subtract(self.multiply(c, y), self.multiply(s, x))
+
+    def _store_phasors(self, i: Value, x: Value, y: Value) -> None:
+        for half in (0, LANES // 2):
+            lanes = [lane + side for lane in range(half, half + LANES // 2) for side in (0, LANES)]
+            at = self.offset(2, i, WORD(2 * half))
+            self.store(self._phasors, at, self.shuffle(x, y, lanes))
+
+    def _load_phasors(self, i: Value) -> tuple[Value, Value]:
+        return self._apart(
+            *(self.load(self._phasors, self.offset(2, i, WORD(k))) for k in (0, LANES))
+        )
+
+    def _apart(self, low: Value, high: Value) -> tuple[Value, Value]:
+        """Eight pairs as their first and their second members."""
+        first, second = (self.shuffle(low, high, range(k, 2 * LANES, 2)) for k in (0, 1))
+        return first, second
+
+    def _neighbour_sums(self, i: Value) -> tuple[Value, Value]:
+        """X and Y for a block, as eight running sums of pairs: that beats a hardware gather."""
+        builder, zero = self.builder, ir.Constant(ir.VectorType(DOUBLE, 2), [-0.0, -0.0])
+        block = builder.udiv(i, WORD(LANES))
+        end = builder.zext(builder.load(builder.gep(self._block_ends, [block])), WORD)
+        sums = [cgutils.alloca_once_value(builder, zero) for _ in range(LANES)]
+        with cgutils.for_range_slice(builder, builder.load(self._slot), end, WORD(LANES)) as (
+            row,
+            _,
+        ):
+            for lane, total in enumerate(sums):
+                slot = builder.add(row, WORD(lane))
+                neighbour = builder.zext(builder.load(builder.gep(self._neighbours, [slot])), WORD)
+                pair = self.load(self._phasors, neighbour, 2)
+                if self._weighted:
+                    pair = builder.fmul(pair, self.load(self._weights, builder.add(slot, slot), 2))
+                builder.store(builder.fadd(builder.load(total), pair), total)
+        builder.store(end, self._slot)
+        parts = [builder.load(total) for total in sums]
+        for width in (4, 8):
+            halves = zip(parts[::2], parts[1::2], strict=True)
+            parts = [self.shuffle(low, high, range(width)) for low, high in halves]
+        return self._apart(*parts)

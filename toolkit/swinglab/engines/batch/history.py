@@ -1,94 +1,80 @@
-"""The controlled nodes' past, one record per step, and the feedback that looks back on it."""
+"""The controlled nodes' past: for each step, a polynomial in the share x of the step gone by.
+
+With y = 1 − x, a record of eight coefficients stands for
+
+    c₀ + x (c₁ + y (c₂ + x (c₃ + y (c₄ + x (c₅ + y (c₆ + x c₇))))))
+
+which is the form of DOP853's dense output. Cut after c₃ it is the cubic that matches the values
+and the rates at both ends, and cut after c₅ the quintic that matches their second derivatives too.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from swinglab.engines.batch.compiling import kernel
-from swinglab.engines.batch.network import Network
+from swinglab.engines.batch.compiling import inlined
 from swinglab.engines.run import SAME_TIME
 from swinglab.support.arrays import Floats, Indices
 
-# A record holds θ, θ̇ and θ̈ at both ends of its step, since θ̈ jumps when the control switches.
-AT_START, AT_END, RECORD_LENGTH = 0, 3, 6
-# The entries of `History.cursors`.
-STORED, LAST_READ = 0, 1
+RECORD_LENGTH = 8
+# The first entry of `History.cursors`. The others say where each signal has last read.
+STORED = 0
 
 
 class History(NamedTuple):
-    nodes: Indices
-    stiffness: Floats
-    limit: Floats
-    delay: float
+    rows: Indices
+    """The rows of the state that are recorded."""
     times: Floats
     """Record k spans times[k] to times[k + 1]."""
     records: Floats
-    """Shaped (record, field, controlled node, RECORD_LENGTH)."""
+    """Shaped (record, field, recorded row, controlled node, RECORD_LENGTH)."""
     cursors: NDArray[np.int64]
 
 
-@kernel
-def remember(
-    net: Network, past: History, state: Floats, force: Floats, fields: int, side: int
-) -> None:
-    for field in range(fields):
-        for k, node in enumerate(past.nodes):
-            frequency = state[field, 1, node]
-            friction = net.damping[node * net.damping_stride] * frequency
-            past.records[past.cursors[STORED], field, k, side] = state[field, 0, node]
-            past.records[past.cursors[STORED], field, k, side + 1] = frequency
-            past.records[past.cursors[STORED], field, k, side + 2] = (
-                force[field, 1, node] - friction
-            )
+def cubic_records(values: Floats, rates: Floats, times: Floats) -> Floats:
+    """Records between consecutive `times`, which are the first axis of `values` and `rates`."""
+    h = np.diff(times).reshape(-1, *[1] * (values.ndim - 1))
+    records, rise = np.zeros((*values[1:].shape, RECORD_LENGTH)), np.diff(values, axis=0)
+    records[..., 0], records[..., 1], records[..., 2] = values[:-1], rise, h * rates[:-1] - rise
+    records[..., 3] = 2 * rise - h * (rates[:-1] + rates[1:])
+    return records
 
 
-@kernel
-def add_feedback(
-    past: History, state: Floats, fields: int, time: float, middle: float, force: Floats
-) -> None:
-    """Add the control term at `time`, a moment of the step that is centred on `middle`."""
-    then = time - past.delay
-    # Where the past jumps, the side that belongs to this step counts.
-    sought = then + (SAME_TIME if time < middle else -SAME_TIME)
-    r = min(past.cursors[LAST_READ], past.cursors[STORED] - 1)
+@inlined
+def find_record(past: History, signal: int, then: float, later: bool) -> tuple[int, float]:
+    """The record that holds the time `then`, and x there.
+
+    Where the past jumps, `later` chooses the side that belongs to the step being taken.
+    """
+    sought, last = then + (SAME_TIME if later else -SAME_TIME), past.cursors[STORED] - 1
+    r = min(past.cursors[1 + signal], last)
     while r > 0 and past.times[r] > sought:
         r -= 1
-    while r < past.cursors[STORED] - 1 and past.times[r + 1] < sought:
+    while r < last and past.times[r + 1] < sought:
         r += 1
-    past.cursors[LAST_READ] = r
-
-    # Quintic Hermite interpolation matches the sixth order of the steps.
-    h = past.times[r + 1] - past.times[r]
-    x = (then - past.times[r]) / h
-    y = 1 - x
-    x3, y3 = x * x * x, y * y * y
-    basis = (
-        y3 * (1 + 3 * x + 6 * x * x),
-        y3 * h * x * (1 + 3 * x),
-        y3 * h * h * x * x / 2,
-        x3 * (1 + 3 * y + 6 * y * y),
-        -x3 * h * y * (1 + 3 * y),
-        x3 * h * h * y * y / 2,
-    )
-    for field in range(fields):
-        for k, node in enumerate(past.nodes):
-            earlier = 0.0
-            for entry in range(RECORD_LENGTH):
-                earlier += basis[entry] * past.records[r, field, k, entry]
-            push = past.stiffness[k] * (earlier - state[field, 0, node])
-            force[field, 1, node] += min(max(push, -past.limit[k]), past.limit[k])
+    past.cursors[1 + signal] = r
+    return r, (then - past.times[r]) / (past.times[r + 1] - past.times[r])
 
 
-def with_room(past: History, now: float, steps: int) -> History:
-    """The history without what lies further back than the delay, and with room for `steps`."""
+@inlined
+def recall(c: Floats, x: float) -> float:
+    xy = x * (1 - x)
+    inner = c[4] + x * c[5] + xy * (c[6] + x * c[7])
+    return c[0] + x * c[1] + xy * (c[2] + x * c[3] + xy * inner)
+
+
+def with_room(past: History, since: float, steps: int) -> History:
+    """The history without what lies before `since`, and with room for `steps` more records."""
     stored = int(past.cursors[STORED])
-    if stored + steps <= len(past.records) or not len(past.nodes):
+    if stored + steps <= len(past.records):
         return past
-    first = max(int(np.searchsorted(past.times[:stored], now - past.delay)) - 2, 0)
+    first = max(int(np.searchsorted(past.times[:stored], since)) - 2, 0)
     kept = stored - first
     times = np.empty(2 * (kept + steps) + 1)
     records = np.empty((len(times) - 1, *past.records.shape[1:]))
     times[: kept + 1] = past.times[first : stored + 1]
     records[:kept] = past.records[first:stored]
-    return past._replace(times=times, records=records, cursors=np.array([kept, 0]))
+    cursors = np.zeros_like(past.cursors)
+    cursors[STORED] = kept
+    return past._replace(times=times, records=records, cursors=cursors)

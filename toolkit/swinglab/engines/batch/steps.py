@@ -1,33 +1,50 @@
-"""Single steps. `work.force[0]` holds the force at the start before, and at the end after."""
+"""Single steps. `work.rates[0]` holds the rates at the start before, and at the end after."""
 
 from typing import NamedTuple
 
 from swinglab.engines.batch.compiling import kernel
-from swinglab.engines.batch.forces import kuramoto_forces, machine_forces
-from swinglab.engines.batch.history import History, add_feedback
-from swinglab.engines.batch.network import Network
-from swinglab.engines.batch.schemes import DRIFTS, KICKS, RUNGE_KUTTA_STAGES
-from swinglab.engines.batch.simd import LANES, fma, load, splat, store
+from swinglab.engines.batch.control import Control, add_control
+from swinglab.engines.batch.generating import Generated
+from swinglab.engines.batch.history import STORED, History
+from swinglab.engines.batch.schemes import DRIFTS, KICKS, RUNGE_KUTTA_STAGES, Tableau
+from swinglab.engines.batch.simd import call, fma, load, multiply, splat, store
+from swinglab.engines.batch.vectors import LANES
+from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.support.arrays import Floats
+
+# The combination of stages runs over this many vectors at once.
+UNROLLED = 4 * LANES
 
 
 class Workspace(NamedTuple):
-    phasors: Floats
-    scratch: Floats
-    force: Floats
-    """Shaped (stage, field, variable, node); the splitting has one stage."""
-    stage_state: Floats
-    trial: Floats
-    """The trajectory and its force, kept for the error check."""
-    tableau: Floats
+    """All that a step needs beside the state, which is shaped (field, row, node)."""
+
+    model: Generated
+    control: Control
+    past: History
+    splits: bool
+    """Whether the scheme is the splitting, whose rates leave out the friction."""
+    friction: Floats
+    friction_stride: int
     drift: Floats
     """`drift_factors` for a whole step and for half a step."""
+    tableau: Tableau
+    rates: Floats
+    """Shaped (stage, field, row, node); the splitting has one stage."""
+    spare: Floats
+    """Two more states: for a stage, and for the start of a step whose dense output is wanted."""
+    trial: Floats
+    """The trajectory and its rates, kept for the error check."""
+
+
+@kernel
+def copy(source: Floats, target: Floats) -> None:
+    for i in range(0, source.size, LANES):
+        store(target, i, load(source, i))
 
 
 @kernel
 def evaluate(
-    net: Network,
-    past: History,
     work: Workspace,
     state: Floats,
     fields: int,
@@ -36,18 +53,13 @@ def evaluate(
     middle: float,
     out: Floats,
 ) -> None:
-    if net.has_voltage:
-        machine_forces(net, state, fields, work.phasors, work.scratch, out)
-    else:
-        kuramoto_forces(net, state, fields, work.phasors, work.scratch, out)
+    call(work.model.address, work.model.arguments, state, out, fields)
     if controlled:
-        add_feedback(past, state, fields, time, middle, out)
+        add_control(work.control, work.past, state, fields, time, middle, out)
 
 
 @kernel
 def splitting_step(
-    net: Network,
-    past: History,
     work: Workspace,
     state: Floats,
     fields: int,
@@ -56,62 +68,108 @@ def splitting_step(
     h: float,
     drift: Floats,
 ) -> None:
-    """Kuramoto's model: kicks by the force alternate with exact damped drifts."""
-    n, force, width = net.size, work.force[0], drift.shape[2]
+    """Kicks by a force of the phases alternate with exact damped drifts."""
+    n, force, width = state.shape[2], work.rates[0], drift.shape[2]
     middle = time + h / 2
     for stage in range(len(DRIFTS)):
         kick = splat(KICKS[stage] * h)
         for base in range(0, 2 * n * fields, 2 * n):
             for i in range(0, n, LANES):
-                at = 2 * stage * width + i * net.damping_stride
+                at = 2 * stage * width + i * work.friction_stride
                 frequency = fma(kick, load(force, base + n + i), load(state, base + n + i))
                 store(state, base + i, fma(load(drift, at), frequency, load(state, base + i)))
-                store(state, base + n + i, load(drift, at + width) * frequency)
+                store(state, base + n + i, multiply(load(drift, at + width), frequency))
         time += DRIFTS[stage] * h
-        evaluate(net, past, work, state, fields, controlled, time, middle, force)
+        evaluate(work, state, fields, controlled, time, middle, force)
     for base in range(n, 2 * n * fields, 2 * n):
         for i in range(base, base + n, LANES):
             store(state, i, fma(KICKS[-1] * h, load(force, i), load(state, i)))
 
 
 @kernel
+def _combine(
+    work: Workspace, stage: int, h: float, origin: Floats, fields: int, target: Floats
+) -> None:
+    """The state at which the rates of `stage` are taken."""
+    rates, length = work.rates, fields * origin[0].size
+    weights, earlier = work.tableau.weights[stage], work.tableau.earlier[stage]
+    terms, whole = work.tableau.terms[stage], length - length % UNROLLED
+    for i in range(0, whole, UNROLLED):
+        a = b = c = d = splat(0.0)
+        for term in range(terms):
+            weight, at = splat(weights[term]), earlier[term] * origin.size + i
+            a, b = fma(weight, load(rates, at), a), fma(weight, load(rates, at + LANES), b)
+            c = fma(weight, load(rates, at + 2 * LANES), c)
+            d = fma(weight, load(rates, at + 3 * LANES), d)
+        store(target, i, fma(h, a, load(origin, i)))
+        store(target, i + LANES, fma(h, b, load(origin, i + LANES)))
+        store(target, i + 2 * LANES, fma(h, c, load(origin, i + 2 * LANES)))
+        store(target, i + 3 * LANES, fma(h, d, load(origin, i + 3 * LANES)))
+    for i in range(whole, length, LANES):
+        a = splat(0.0)
+        for term in range(terms):
+            a = fma(weights[term], load(rates, earlier[term] * origin.size + i), a)
+        store(target, i, fma(h, a, load(origin, i)))
+
+
+@kernel
 def runge_kutta_step(
-    net: Network,
-    past: History,
     work: Workspace,
     state: Floats,
     fields: int,
     controlled: bool,
     time: float,
     h: float,
+    dense: bool,
 ) -> None:
-    """The machine model, whose voltages rule out a splitting into exactly solvable parts."""
-    n, rates, stride = net.size, work.force, state.size
-    source = state
-    for stage in range(RUNGE_KUTTA_STAGES):
-        last = stage == RUNGE_KUTTA_STAGES - 1
-        target = state if last else work.stage_state
-        weights = work.tableau[stage]
-        for base in range(0, 3 * n * fields, 3 * n):
-            for i in range(0, n, LANES):
-                a, b, c = base + i, base + n + i, base + 2 * n + i
-                # Complete this stage's force to the rates of all three variables.
-                frequency = load(source, b)
-                friction = load(net.damping, i * net.damping_stride) * frequency
-                store(rates, stage * stride + a, frequency)
-                store(rates, stage * stride + b, load(rates, stage * stride + b) - friction)
-                phase = speed = voltage = splat(0.0)
-                for j in range(stage + 1):
-                    if weights[j] != 0:
-                        phase = fma(weights[j], load(rates, j * stride + a), phase)
-                        speed = fma(weights[j], load(rates, j * stride + b), speed)
-                        voltage = fma(weights[j], load(rates, j * stride + c), voltage)
-                store(target, a, fma(h, phase, load(state, a)))
-                store(target, b, fma(h, speed, load(state, b)))
-                store(target, c, fma(h, voltage, load(state, c)))
-        reached = 0.0
-        for weight in weights:
-            reached += h * weight
-        out = rates[0 if last else stage + 1]
-        evaluate(net, past, work, target, fields, controlled, time + reached, time + h / 2, out)
-        source = target
+    """For all other equations. With `dense`, the step leaves its dense output in the history."""
+    origin, end = state, RUNGE_KUTTA_STAGES
+    if dense:
+        origin = work.spare[1]
+        copy(state, origin)
+    for stage in range(1, len(work.rates) if dense else end + 1):
+        target = state if stage == end else work.spare[0]
+        _combine(work, stage, h, origin, fields, target)
+        reached = time + h * work.tableau.times[stage]
+        out = work.rates[0 if stage == end and not dense else stage]
+        evaluate(work, target, fields, controlled, reached, time + h / 2, out)
+    if dense:
+        _record_dense_output(work, origin, state, h)
+        copy(work.rates[end], work.rates[0])
+
+
+@kernel
+def _record_dense_output(work: Workspace, origin: Floats, state: Floats, h: float) -> None:
+    past, dense = work.past, work.tableau.dense
+    for field in range(len(state)):
+        for place, row in enumerate(past.rows):
+            for k, node in enumerate(work.control.nodes):
+                c = past.records[past.cursors[STORED], field, place, k]
+                c[0] = origin[field, row, node]
+                c[1] = state[field, row, node] - c[0]
+                c[2] = h * work.rates[0, field, row, node] - c[1]
+                c[3] = c[1] - c[2] - h * work.rates[RUNGE_KUTTA_STAGES, field, row, node]
+                for order in range(len(dense)):
+                    total = 0.0
+                    for stage in range(len(work.rates)):
+                        total += dense[order, stage] * work.rates[stage, field, row, node]
+                    c[4 + order] = h * total
+
+
+@kernel
+def record_phases(work: Workspace, state: Floats, h: float, at_end: bool) -> None:
+    """Call it at both ends of a step. The quintic matches the sixth order of the splitting."""
+    for field in range(len(state)):
+        for k, node in enumerate(work.control.nodes):
+            c = work.past.records[work.past.cursors[STORED], field, 0, k]
+            phase, frequency = state[field, PHASE, node], state[field, FREQUENCY, node]
+            friction = work.friction[node * work.friction_stride] * frequency
+            bend = h * h / 2 * (work.rates[0, field, FREQUENCY, node] - friction)
+            if not at_end:
+                c[0], c[2], c[4], c[6], c[7] = phase, h * frequency, bend, 0.0, 0.0
+                continue
+            c[1] = phase - c[0]
+            c[2] -= c[1]
+            c[3] = c[1] - c[2] - h * frequency
+            c[4] += c[2] - c[3]
+            c[5] = bend + c[2] + 2 * c[3] - c[4]

@@ -11,10 +11,11 @@ import numpy as np
 from jitcdde import UnsuccessfulIntegration, jitcdde
 
 from swinglab.engines.jitc.modules import compiled_module
-from swinglab.engines.jitc.table import TABLE_ADDRESS, parameter_table
+from swinglab.engines.jitc.table import TABLE_ADDRESS, Table
 from swinglab.engines.run import SAME_TIME, Run
 from swinglab.engines.tangents import random_past
-from swinglab.models.feedback import Feedback
+from swinglab.equations.document import FREQUENCY, PHASE
+from swinglab.models.control_loop import ControlLoop
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError
 
@@ -33,17 +34,14 @@ Anchor = tuple[float, Floats, Floats]
 
 
 class DelayedIntegrator:
-    def __init__(self, run: Run, control: Feedback, fields: Floats) -> None:
-        self._run, self._control, self._end = weakref.proxy(run), control, run.time
-        self._tables = [
-            parameter_table(run.system, run.coupling, control, on) for on in (False, True)
-        ]
+    def __init__(self, run: Run, table: Table, loop: ControlLoop, fields: Floats) -> None:
+        self._run, self._table, self._loop, self._end = weakref.proxy(run), table, loop, run.time
         before = fields.copy()
-        if control.past is not None and run.time == 0:
-            before[0] = control.past.values
+        if run.time == 0:
+            before[0] = loop.before(fields[0])
         rate = np.zeros_like(fields)
-        rate[:, 0] = before[:, 1]
-        lags = (2 * control.delay, JUMP_WIDTH * 4)
+        rate[:, PHASE] = before[:, FREQUENCY]
+        lags = (2 * loop.longest_lag, JUMP_WIDTH * 4)
         anchors = [(run.time - lag, (before - lag * rate).ravel(), rate.ravel()) for lag in lags]
         anchors += [
             (run.time - lag, (fields - lag * rate).ravel(), rate.ravel())
@@ -52,7 +50,7 @@ class DelayedIntegrator:
         self._load(anchors, len(fields) - 1)
 
     def _load(self, anchors: list[Anchor], tangents: int) -> None:
-        run, delay = self._run, self._control.delay
+        run, delay = self._run, self._loop.longest_lag
         self._tangents = tangents
         past_gb = 2 * anchors[0][1].nbytes * ANCHORS_PER_SWING * run.fastest_rate * delay / 1e9
         if past_gb > LARGEST_PAST_GB:
@@ -62,7 +60,9 @@ class DelayedIntegrator:
             )
         self._dde: Any = jitcdde(
             n=len(anchors[0][1]),
-            module_location=str(compiled_module(run.system, delayed=True, tangents=tangents)),
+            module_location=str(
+                compiled_module(run.system, self._loop.law, delayed=True, tangents=tangents)
+            ),
             control_pars=[TABLE_ADDRESS],
             delays=[delay],
             max_delay=delay + 1e-3,
@@ -71,7 +71,7 @@ class DelayedIntegrator:
         # jitcdde refers to itself, so its past, hundreds of megabytes that the garbage collector
         # cannot see, would linger. The weak reference to the run serves the same end.
         weakref.finalize(self, self._dde.reset_integrator)
-        longest = min(delay / 2, 1 / run.fastest_rate)
+        longest = min(self._loop.shortest_lag / 2, 1 / run.fastest_rate)
         if tangents:
             longest = min(longest, (24 * SPURIOUS_DAMPING / run.fastest_rate**4) ** (1 / 3))
         self._dde.add_past_points(anchors)
@@ -89,7 +89,8 @@ class DelayedIntegrator:
         self._end = end
         if on != self._on:
             self._on = on
-            self._dde.set_parameters([float(self._tables[on].ctypes.data)])
+            self._table.switch(on)
+            self._dde.set_parameters([self._table.address])
             # The last anchor's derivative is the next step's first stage: recompute it.
             self._dde.jump(0.0, self._dde.t, JUMP_WIDTH, forward=False)
 
@@ -106,22 +107,23 @@ class DelayedIntegrator:
         return fields
 
     def add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
-        nodes, past = self._control.nodes, self._dde.DDE.get_full_state()
+        loop, past = self._loop, self._dde.DDE.get_full_state()
+        remembered = (slice(None), loop.remembered[:, None], loop.nodes)
         lags = past[-1][0] - np.array([time for time, _, _ in past])
-        values, rates = random_past(vectors[:, 0, nodes], lags, self._control.delay, random)
-        earlier, rate, size = vectors.copy(), np.zeros_like(vectors), self._run.system.dimension
+        values, rates = random_past(vectors[remembered], lags, loop.longest_lag, random)
+        earlier, rate, size = vectors.copy(), np.zeros_like(vectors), vectors[0].size
         anchors = []
         for index, (time, state, derivative) in enumerate(past):
-            earlier[:, 0, nodes], rate[:, 0, nodes] = values[index], rates[index]
+            earlier[remembered], rate[remembered] = values[index], rates[index]
             anchors.append(
                 (time, np.append(state[:size], earlier), np.append(derivative[:size], rate))
             )
         self._dde.reset_integrator()
         self._load(anchors, len(vectors))
-        self.begin(on=self._run.time > self._control.on, end=self._end)
+        self.begin(on=self._run.time > loop.on, end=self._end)
 
     def orthonormalise(self) -> tuple[Floats, Floats]:
         """The lengths removed, and the new trajectory and vectors."""
-        core, delay = self._dde.DDE, self._control.delay
+        core, delay = self._dde.DDE, self._loop.longest_lag
         lengths = core.orthonormalise(self._tangents, delay)
         return lengths, core.get_current_state().copy()

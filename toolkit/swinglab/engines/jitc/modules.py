@@ -1,5 +1,7 @@
 """Compiled modules, built on first use and kept on disk."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os
@@ -16,15 +18,19 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from swinglab.engines.cache import SealedFolder
+from swinglab.equations.texts import dynamics
 from swinglab.models.system import System
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, cache_folder
-from swinglab.support.memo import until_edited
 from swinglab.support.progress import poll, task
 
-# Generating and compiling takes about a millisecond an equation, and memory in proportion.
+if TYPE_CHECKING:
+    from swinglab.equations.control_law import ControlLaw
+
+# jitcdde keeps several copies of the state on the stack.
 MOST_EQUATIONS = 200_000
 POLL_SECONDS = 0.1
 # Some repairs, such as a freed disk, leave no trace on the compiler, so a failure is not final.
@@ -70,41 +76,46 @@ def _environment() -> bytes:
     """All that a compiled module depends on, apart from its equations."""
     from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
-    here = Path(__file__).parent
-    sources = [here / name for name in ("build.py", "table.py", "support.h", "../trigonometry.py")]
-    sources.append(here / "../../models/equations.py")
     facts = [version(name) for name in ("jitcode", "jitcdde", "numpy")]
     facts += [sys.version, platform.machine(), get_host_cpu_name()]
     facts.append(get_host_cpu_features().flatten())
-    return repr(facts).encode() + b"".join(path.read_bytes() for path in sources)
+    return repr(facts).encode() + Path(__file__).with_name("build.py").read_bytes()
 
 
-@until_edited
-def _known(system: System) -> dict[tuple[bool, int], Path]:
-    return {}
+_known: dict[tuple[Any, ...], Path] = {}
 
 
-def compiled_module(system: System, *, delayed: bool, tangents: int, retry: bool = True) -> Path:
-    """The module for this topology and model: jitcdde's if `delayed`, else jitcode's.
+def compiled_module(
+    system: System,
+    law: ControlLaw | None = None,
+    *,
+    delayed: bool = False,
+    tangents: int = 0,
+    retry: bool = True,
+) -> Path:
+    """The module for these equations and this many nodes: jitcdde's if `delayed`, else jitcode's.
 
     Without `retry`, a build that has lately failed with the same compiler fails at once.
     """
-    known = _known(system)
-    if (delayed, tangents) not in known or not known[delayed, tangents].exists():
-        known[delayed, tangents] = _find_or_build(system, delayed, tangents, retry)
-    return known[delayed, tangents]
+    shape = (dynamics(system.equations).program, law, system.grid.size, tangents, delayed)
+    key = (*shape, cache_folder("jitc"))
+    if key not in _known or not _known[key].exists():
+        from swinglab.engines.jitc.source import module_source
+
+        rows = system.shape[0] + (len(law.program.outputs) - 1 if law else 0)
+        spec = {"dimension": rows * system.grid.size, "tangents": tangents}
+        spec["cursors"] = len(law.signals) if law and delayed else 0
+        _known[key] = _find_or_build(spec | {"source": module_source(*shape)}, retry)
+    return _known[key]
 
 
-def _find_or_build(system: System, delayed: bool, tangents: int, retry: bool) -> Path:
-    if (count := system.dimension * (1 + tangents)) > MOST_EQUATIONS:
+def _find_or_build(request: dict[str, Any], retry: bool) -> Path:
+    if (count := request["dimension"] * (1 + request["tangents"])) > MOST_EQUATIONS:
         raise CompilerError(
-            f"The jitc engine would have to compile {count:,} equations, and its limit is "
+            f"The jitc engine would have to integrate {count:,} equations, and its limit is "
             f"{MOST_EQUATIONS:,}. Use --engine batch."
         )
-    variables, nodes = system.shape
-    shape = {"nodes": nodes, "variables": variables, "lines": system.grid.lines.tolist()}
-    options = {"weighted": system.grid.is_weighted, "delayed": delayed, "tangents": tangents}
-    spec = json.dumps(shape | options).encode()
+    spec, delayed = json.dumps(request).encode(), request["cursors"] > 0
     name = "swinglab_" + hashlib.sha256(_environment() + spec).hexdigest()[:20]
     entry = SealedFolder(cache_folder("jitc") / name)
     library = entry.path / (name + sysconfig.get_config_var("EXT_SUFFIX"))

@@ -1,4 +1,4 @@
-"""Uncontrolled runs, by jitcode."""
+"""Runs that need no past, by jitcode."""
 
 import threading
 import warnings
@@ -6,9 +6,10 @@ import warnings
 from jitcode import UnsuccessfulIntegration, jitcode
 
 from swinglab.engines.jitc.modules import compiled_module
-from swinglab.engines.jitc.table import TABLE_ADDRESS, parameter_table
+from swinglab.engines.jitc.table import TABLE_ADDRESS, Table
 from swinglab.engines.run import Run
 from swinglab.engines.tangents import gram_schmidt
+from swinglab.equations.control_law import ControlLaw
 from swinglab.support.arrays import Floats
 
 # In units of 1 / fastest_rate. Error control alone lets small, fast tangent components go wrong.
@@ -18,10 +19,9 @@ _turn = threading.Lock()
 
 
 class OrdinaryIntegrator:
-    def __init__(self, run: Run, fields: Floats) -> None:
-        self._run, self._count = run, len(fields)
-        self._table = parameter_table(run.system, run.coupling, None, on=False)
-        module = compiled_module(run.system, delayed=False, tangents=len(fields) - 1)
+    def __init__(self, run: Run, table: Table, law: ControlLaw | None, fields: Floats) -> None:
+        self._run, self._table, self._count = run, table, len(fields)
+        module = compiled_module(run.system, law, tangents=len(fields) - 1)
         self._ode = jitcode(
             n=fields.size, module_location=str(module), control_pars=[TABLE_ADDRESS], verbose=False
         )
@@ -39,7 +39,7 @@ class OrdinaryIntegrator:
     def integrate(self, until: float) -> Floats:
         try:
             with _turn, warnings.catch_warnings(action="ignore"):
-                self._ode.set_parameters([float(self._table.ctypes.data)])
+                self._ode.set_parameters([self._table.address])
                 return self._ode.integrate(until).copy()
         except UnsuccessfulIntegration:
             raise self._run.too_fast() from None

@@ -4,8 +4,11 @@ import numpy as np
 
 from swinglab.engines.jitc.delayed import DelayedIntegrator
 from swinglab.engines.jitc.ordinary import OrdinaryIntegrator
+from swinglab.engines.jitc.table import Table
 from swinglab.engines.run import Run
+from swinglab.equations.texts import dynamics
 from swinglab.models.feedback import Feedback
+from swinglab.models.parameters import model_constants
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -24,39 +27,45 @@ class JitcRun(Run):
         tolerance: float,
     ) -> None:
         super().__init__(system, coupling, state, feedback, tolerance)
-        self._fields = state.values[None]
+        self._values = self._first[None]
+        constants = model_constants(system, self.coupling, dynamics(system.equations).program)
+        self._table = Table(system.grid, constants, self.loop)
         self._integrator: OrdinaryIntegrator | DelayedIntegrator | None = None
+        self._on = False
 
     @property
-    def state(self) -> State:
-        return State(*self._fields[0].copy())
+    def _fields(self) -> Floats:
+        return self._values
 
-    @property
-    def tangents(self) -> Floats:
-        return self._fields[1:].copy()
-
-    def add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
-        self.tangent_count = len(vectors)
-        self._fields = np.concatenate([self._fields[:1], vectors])
+    def _add_tangents(self, vectors: Floats, random: np.random.Generator) -> None:
+        self._values = np.concatenate([self._values[:1], vectors])
         if isinstance(self._integrator, DelayedIntegrator):
             self._integrator.add_tangents(vectors, random)
         else:
             self._integrator = None
 
     def orthonormalise(self) -> Floats:
-        self._integrator = self._integrator or OrdinaryIntegrator(self, self._fields)
+        self._integrator = self._integrator or self._ordinary(self._on)
         lengths, fields = self._integrator.orthonormalise()
-        self._fields = fields.reshape(self._fields.shape)
+        self._values = fields.reshape(self._values.shape)
         return lengths
 
+    def _ordinary(self, on: bool) -> OrdinaryIntegrator:
+        """While a controller without variables is off, the model's own module serves."""
+        self._on, loop = on, self.loop
+        self._table.switch(on)
+        law = loop.law if loop and (on or len(loop.initial)) else None
+        return OrdinaryIntegrator(self, self._table, law, self._values)
+
     def _integrator_until(self, end: float) -> OrdinaryIntegrator | DelayedIntegrator:
-        control, middle = self.feedback, (self.time + end) / 2
-        if control and control.needs_record_at(middle):
+        loop, middle = self.loop, (self.time + end) / 2
+        on = bool(loop and loop.acts_at(middle))
+        if loop and loop.needs_record_at(middle):
             if not isinstance(self._integrator, DelayedIntegrator):
-                self._integrator = DelayedIntegrator(self, control, self._fields)
-            self._integrator.begin(on=control.acts_at(middle), end=end)
-        elif not isinstance(self._integrator, OrdinaryIntegrator):
-            self._integrator = OrdinaryIntegrator(self, self._fields)
+                self._integrator = DelayedIntegrator(self, self._table, loop, self._values)
+            self._integrator.begin(on=on, end=end)
+        elif not isinstance(self._integrator, OrdinaryIntegrator) or on != self._on:
+            self._integrator = self._ordinary(on)
         return self._integrator
 
     def _integrate(self, times: Floats, out: Floats) -> None:
@@ -66,7 +75,7 @@ class JitcRun(Run):
             while self.time < time:
                 self._poll()
                 target = time if time - self.time < 1.5 * stretch else self.time + stretch
-                self._fields = integrator.integrate(target).reshape(self._fields.shape)
+                self._values = integrator.integrate(target).reshape(self._values.shape)
                 self.time = target
-                self.require_bounded(self._fields[0, 1])
+                self.require_bounded(self._values[0])
             sample[:] = self._fields[: len(sample)]

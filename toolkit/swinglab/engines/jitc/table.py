@@ -1,40 +1,52 @@
-"""The table through which Python hands parameters to a compiled module."""
+"""The table through which Python hands the grid and the parameters to a compiled module."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import symengine
 
-from swinglab.models.feedback import Feedback
-from swinglab.models.system import System
-from swinglab.support.arrays import Floats
+if TYPE_CHECKING:
+    from swinglab.grids.grid import Grid
+    from swinglab.models.control_loop import ControlLoop
+    from swinglab.support.arrays import Floats
 
 # The modules' only control parameter. A double holds any address exactly.
 TABLE_ADDRESS = symengine.Symbol("table_address")
 
-
-def table_sections(nodes: int, lines: int) -> dict[str, range]:
-    lengths = {"voltage_rate": 1, "field_voltage": 1, "reactance": 1, "delay": 1, "weight": lines}
-    lengths |= dict.fromkeys(("drive", "pull", "damping", "stiffness", "limit"), nodes)
-    lengths["controlled"] = 1 + nodes
-    ends = np.cumsum(list(lengths.values())).tolist()
-    return {name: range(end - lengths[name], end) for name, end in zip(lengths, ends, strict=True)}
+_NUMBERS = ("constants", "weights", "law_constants", "lags", "limits")
+_POSITIONS = ("ends", "controlled", "neighbours")
+_COUNTS = ("end_count", "controlled_count", "neighbour_count", "is_on")
 
 
-def parameter_table(system: System, coupling: float, control: Feedback | None, on: bool) -> Floats:
-    """The parameters, with the feedback switched on or off."""
-    sections = table_sections(system.grid.size, len(system.grid.lines))
-    table = np.zeros(sections["controlled"].stop)
-    part = {name: table[section.start : section.stop] for name, section in sections.items()}
-    part["voltage_rate"][:] = 1 / system.voltage_time
-    part["field_voltage"][:] = system.field_voltage
-    part["reactance"][:] = system.reactance
-    part["weight"][:] = system.grid.weights
-    part["drive"][:] = system.response * system.power_mw
-    part["pull"][:] = system.response * coupling
-    part["damping"][:] = system.damping
-    if control:
-        part["delay"][:] = control.delay
-    if control and on:
-        part["stiffness"][control.nodes] = control.stiffness(system)
-        part["limit"][control.nodes] = control.limit(system)
-        part["controlled"][: 1 + len(control.nodes)] = [len(control.nodes), *control.nodes]
-    return table
+class _Struct(ctypes.Structure):
+    """As in rates.c."""
+
+    _fields_ = (
+        *((name, ctypes.c_void_p) for name in (*_NUMBERS, *_POSITIONS)),
+        *((name, ctypes.c_int64) for name in _COUNTS),
+    )
+
+
+class Table:
+    """It keeps alive the arrays that its `address` leads to. The control starts switched off."""
+
+    def __init__(self, grid: Grid, constants: Floats, loop: ControlLoop | None) -> None:
+        arrays: dict[str, Any] = {"constants": constants, "weights": np.tile(grid.weights, 2)}
+        arrays["ends"] = np.concatenate([grid.lines, grid.lines[:, ::-1]])
+        counts = {"end_count": 2 * len(grid.lines)}
+        if loop:
+            arrays |= {"law_constants": loop.constants, "lags": loop.lags, "limits": loop.limit}
+            arrays |= {"controlled": loop.nodes, "neighbours": loop.neighbours}
+            counts |= {"controlled_count": len(loop.nodes), "neighbour_count": len(loop.neighbours)}
+        self._arrays = {
+            name: np.array(values, np.float64 if name in _NUMBERS else np.int64, order="C")
+            for name, values in arrays.items()
+        }
+        self._struct = _Struct(**{n: a.ctypes.data for n, a in self._arrays.items()}, **counts)
+        self.address = float(ctypes.addressof(self._struct))
+
+    def switch(self, on: bool) -> None:
+        self._struct.is_on = on
