@@ -64,6 +64,18 @@ def test_a_grid_that_needs_no_control_is_not_cured():
     result = swinglab.tune(broken([]), nodes=["a"], gains=[1, 2], delays=[4])
     assert set(result["outcome"].values.flat) == {"in_step"}
     assert not result["success"].any() and "recommended_gain" not in result.attrs
+    session = swinglab.ControlSession(broken([]), solver=BATCH)
+    assert session.step("a").outcome == "in_step"
+
+
+def test_an_edit_between_steps_is_honoured_in_all_of_them():
+    point = broken()
+    session = swinglab.ControlSession(point, protocol=swinglab.Protocol(time_cap=20), solver=BATCH)
+    session.step("a")
+    point.system.inertia[:] *= 10
+    fresh = swinglab.ControlSession(point, protocol=session.protocol, solver=BATCH)
+    fresh.step("a")
+    assert swinglab.control_dataset(session).identical(swinglab.control_dataset(fresh))
 
 
 def test_more_exponents_change_neither_the_vector_nor_the_cure():

@@ -1,5 +1,6 @@
 """The stored time series of `simulate` and `disturb`."""
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -36,6 +37,15 @@ def test_the_flows_balance_each_node_at_rest_and_vanish_on_an_open_line(model):
     assert system.grid.node_sum(flows[-1], -flows[-1]) == pytest.approx(system.power_mw, abs=1e-2)
     line = np.isin(system.grid.lines, system.grid.indices("67")).all(axis=1)
     assert ((flows[:, line][:, 0] == 0) == (result["time"].values <= 1 + 1e-9)).all()
+
+
+def test_a_stretched_chain_is_no_slip():
+    power = np.zeros(21)
+    power[[0, -1]] = 10, -10
+    chain = swinglab.build_system(nx.path_graph(21), power=power)
+    result = swinglab.disturb(chain, swinglab.PowerStep("0", 700, 8), coupling=1000, solver="batch")
+    assert np.ptp(result["phase"].values, axis=1).max() > 3 * np.pi / 2
+    assert result["slip_time"].isnull().all()
 
 
 def running_pair(**settings):

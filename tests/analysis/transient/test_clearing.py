@@ -57,7 +57,7 @@ def slips_in_a_fine_scan(system, step, durations):
     return np.abs(after.y[: len(durations)] - rest).max(axis=1) > 1.5 * np.pi
 
 
-@pytest.mark.parametrize("share", [-0.84, -0.85, -0.87, -0.9, -1.0])
+@pytest.mark.parametrize("share", [-0.598, -0.6, -0.85])
 def test_it_is_the_start_of_the_first_unsafe_window(share):
     """Dropping the load for half a swing does harm, and for a whole swing none."""
     system, durations = single_machine(0.5, 0.1), np.arange(1, 3000) / 1000

@@ -1,5 +1,6 @@
 """Control, one node at a time."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,7 @@ from swinglab.engines.solver import Solver, as_solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.errors import InputError, require_count
 from swinglab.support.memo import arrays_in
-from swinglab.support.progress import task
+from swinglab.support.progress import notice, task
 
 # A ranking that has not worked with twice as many nodes as were unlocked is not going to.
 PATIENCE = 2
@@ -22,7 +23,8 @@ class ControlSession:
     """A growing set of controlled nodes, with the outcome of each.
 
     `steps[n]` is the outcome with the first n nodes; step 0 is computed when first needed.
-    `strategy`, `protocol` and `solver` may be changed between steps.
+    `strategy`, `protocol` and `solver` may be changed between steps. After an edit of the system
+    or of the operating state, the steps so far are computed again.
 
     Args:
         operating: where every step restarts from.
@@ -53,6 +55,7 @@ class ControlSession:
         self.solitary_only, self.draw = solitary_only, draw
         self.steps = list(steps)
         self._plan: tuple[object, Plan] | None = None
+        self._basis = arrays_in(operating)
 
     @property
     def strategy(self) -> str | Strategy:
@@ -74,6 +77,8 @@ class ControlSession:
     @property
     def current(self) -> Step:
         """The latest step."""
+        if (basis := arrays_in(self.operating)) != self._basis:
+            self.steps[:], self._basis, self._plan = _repeated(self), basis, None
         if not self.steps:
             self.steps.append(control_step(self.operating, (), self.protocol, self.solver))
         return self.steps[-1]
@@ -145,9 +150,14 @@ class Choice:
     controlled: tuple[str, ...] = ()
     chosen_by: str = ""
     tied_with: tuple[str, ...] = ()
+    is_needed: bool = True
+    """False for a grid that is in step without control, for which no node deserves credit."""
 
     def recorded_in(self, step: Step) -> Step:
-        return replace(step, chosen_by=self.chosen_by, tied_with=self.tied_with)
+        lock_time = step.lock_time if self.is_needed else math.nan
+        return replace(
+            step, lock_time=lock_time, chosen_by=self.chosen_by, tied_with=self.tied_with
+        )
 
 
 def choose(session: ControlSession, node: str | None) -> Choice:
@@ -161,7 +171,9 @@ def choose(session: ControlSession, node: str | None) -> Choice:
         raise InputError(f"Node '{chosen}' is under control already. Choose another.")
     chooser = name_of(session.strategy) if node is None else BY_HAND
     tied = ties(system, latest, chosen, session.solitary_only) if chooser == "lyapunov" else ()
-    return Choice((*latest.controlled, chosen), chooser, tied)
+    return Choice(
+        (*latest.controlled, chosen), chooser, tied, not session.steps[0].profile.synchronized
+    )
 
 
 def describe_strategy(session: ControlSession) -> str:
@@ -173,10 +185,28 @@ def describe_strategy(session: ControlSession) -> str:
     return names or name_of(session.strategy)
 
 
+def current_steps(session: ControlSession) -> list[Step]:
+    """All its steps, the first at least, on the system as it is now."""
+    latest = session.current
+    return [*session.steps[:-1], latest]
+
+
+def _repeated(session: ControlSession) -> list[Step]:
+    """The session's steps on its system as it is now."""
+    if session.steps:
+        notice("The system or its operating state was edited, so the steps are computed again.")
+    steps: list[Step] = []
+    for old in session.steps:
+        is_needed = not (steps and steps[0].profile.synchronized)
+        step = control_step(session.operating, old.controlled, old.protocol, session.solver)
+        steps.append(Choice(old.controlled, old.chosen_by, (), is_needed).recorded_in(step))
+    return steps
+
+
 def _planned(session: ControlSession, checkpoint: Checkpoint = NO_CHECKPOINT) -> Plan:
     """The search's answer. It stands until a setting changes or another node is chosen."""
     operating, taken = session.operating, session.current.controlled
-    basis = (session.protocol, session.solver, session.solitary_only, arrays_in(operating))
+    basis = (session.protocol, session.solver, session.solitary_only)
     if session._plan is None or session._plan[0] != basis or not session._plan[1].serves(taken):
         ends, limit = (session.steps[0], session.current), len(taken) + node_limit(session)
         problem = Problem(operating, session.protocol, *ends, session.solitary_only, limit)

@@ -23,7 +23,8 @@ from swinglab.support.seeds import random_stream
 Strategy = Callable[[System, Sequence[Step]], Any]
 
 BY_HAND = "hand"
-# Two values of ξ tie if they differ by less than this many standard errors of their difference.
+# Two values of ξ tie if they differ by less than this many times the sum of their errors. The
+# errors add up in full, since the vector is normalised and one node gains what another loses.
 TIE_ERRORS = 2.0
 
 
@@ -109,7 +110,7 @@ def ties(system: System, step: Step, node: str, solitary_only: bool) -> tuple[st
     if spectrum is None or spectrum.vector_errors is None or not others[chosen]:
         return ()
     others[system.grid.indices([*step.controlled, node])] = False
-    doubt = TIE_ERRORS * np.hypot(spectrum.vector_errors, spectrum.vector_errors[chosen])
+    doubt = TIE_ERRORS * (spectrum.vector_errors + spectrum.vector_errors[chosen])
     close = spectrum.vector[chosen] - spectrum.vector <= doubt
     return tuple(_best_first(system, spectrum.vector, others & close))
 

@@ -9,7 +9,7 @@ import xarray as xr
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.cure.session import ControlSession
+from swinglab.cure.session import ControlSession, current_steps
 from swinglab.cure.step import Step, Traces
 from swinglab.cure.strategies import StoredStrategy, name_of
 from swinglab.results import outcomes
@@ -34,7 +34,7 @@ _MEASURES = ("peak_power_mw", "energy_mwh", "lock_time")
 def control_dataset(*sessions: ControlSession) -> xr.Dataset:
     """The steps of one or more sessions that share an operating point, run after run."""
     operating = sessions[0].operating
-    system, steps = operating.system, [s for x in sessions for s in x.steps or [x.current]]
+    system, steps = operating.system, [s for x in sessions for s in current_steps(x)]
     order = np.zeros((len(steps), system.grid.size), dtype=np.int32)
     tied = np.zeros(order.shape, dtype=bool)
     for row, step in zip(tied, steps, strict=True):

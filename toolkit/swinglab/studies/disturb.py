@@ -57,7 +57,7 @@ def disturb(
     intact = at_rest(origin, coupling)
     system, rest, single = intact.system, intact.state, chosen.for_single_run(intact.system)
     faulted, struck = disturbance.strike(system, rest)
-    cleared, slips = disturbance.duration or 0.0, FirstSlips(rest)
+    cleared, slips = disturbance.duration or 0.0, FirstSlips(system, rest)
 
     def observe(samples: Samples) -> None:
         slips.see(samples)

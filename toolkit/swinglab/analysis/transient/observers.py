@@ -7,6 +7,7 @@ import numpy as np
 from swinglab.analysis.flows import line_angles
 from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
 from swinglab.engines.run import Run, Samples
+from swinglab.grids.topology import closed_lines
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -81,9 +82,13 @@ def _highest_crest(times: Floats, values: Floats) -> float:
 
 
 class FirstSlips(Observer):
-    """The `times` at which each node first slipped a pole against the median node; else NaN."""
+    """The `times` at which each node first slipped a pole against the median node; else NaN.
 
-    def __init__(self, rest: State) -> None:
+    Until some line has slipped, a large angle is only a stretched chain, and does not count.
+    """
+
+    def __init__(self, system: System, rest: State) -> None:
+        self._lines, self._has_begun = closed_lines(system.grid), False
         self._rest, self.times = rest.phase, np.full(len(rest.phase), np.nan)
 
     def see(self, samples: Samples) -> None:
@@ -91,7 +96,10 @@ class FirstSlips(Observer):
         middle = [(len(self._rest) - 1) // 2, len(self._rest) // 2]
         low, high = np.partition(advance, middle, axis=1)[:, middle].T
         typical = np.where(np.abs(low) < np.abs(high), low, high)
-        slipped = np.abs(advance - typical[:, None]) > SLIP_ANGLE
+        angles = advance[:, self._lines[:, 0]] - advance[:, self._lines[:, 1]]
+        begun = np.logical_or.accumulate(np.abs(angles).max(axis=1) > SLIP_ANGLE) | self._has_begun
+        self._has_begun = bool(begun[-1])
+        slipped = (np.abs(advance - typical[:, None]) > SLIP_ANGLE) & begun[:, None]
         first = np.where(slipped.any(axis=0), samples.times[slipped.argmax(axis=0)], np.nan)
         self.times = np.fmin(self.times, first)
 

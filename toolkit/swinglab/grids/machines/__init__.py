@@ -1,1 +1,0 @@
-"""Classical machines: from a power-flow case and machine data to a grid of the machines alone."""
