@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swinglab.grids.grid import NODE_COLUMNS, Grid
+from swinglab.grids.grid import LINE_COLUMNS, NODE_COLUMNS, Grid
+from swinglab.grids.machines.machines import machine_faults
 from swinglab.grids.topology import components
 from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.errors import InputError
@@ -13,7 +14,7 @@ from swinglab.support.errors import InputError
 
 def check_grid(grid: Grid) -> None:
     """Raise an `InputError` for the first fault. The balance of power is not checked."""
-    for faults in (_id_faults, _shape_faults, _line_faults, _value_faults):
+    for faults in (_id_faults, _shape_faults, _line_faults, _value_faults, _machine_faults):
         for fault in faults(grid):
             raise InputError(f"The grid {grid.name} {fault}")
 
@@ -45,13 +46,18 @@ def _shape_faults(grid: Grid) -> Iterator[str]:
     if grid.weights.shape != (len(grid.lines),):
         lines = counted(len(grid.lines), "line")
         yield f"has {lines} and weights of shape {grid.weights.shape}. Give one weight per line."
+    for name in LINE_COLUMNS:
+        if (values := getattr(grid, name)) is not None and values.shape != grid.weights.shape:
+            lines = counted(len(grid.lines), "line")
+            yield f"has {lines} and {name} of shape {values.shape}. Give one per line."
     if grid.names is not None and len(grid.names) != grid.size:
         yield f"has {grid.size} nodes and {counted(len(grid.names), 'name')}. Give one per node."
     arrays = [(name, getattr(grid, name)) for name in NODE_COLUMNS]
     for name, values in [*arrays, *grid.columns.items()]:
         if values is not None and np.shape(values) != (grid.size,):
             yield f"has {grid.size} nodes and {name} of shape {np.shape(values)}. Give one each."
-    for first, second in (("lon", "lat"), ("capacity_mw", "demand_mw")):
+    pairs = (("lon", "lat"), ("capacity_mw", "demand_mw"), ("back_weights", "back_loss_angles"))
+    for first, second in pairs:
         if (getattr(grid, first) is None) != (getattr(grid, second) is None):
             yield f"has only one of {first} and {second}. Give both or neither."
 
@@ -69,11 +75,20 @@ def _line_faults(grid: Grid) -> Iterator[str]:
     order = np.argsort(pairs)
     for line in order[1:][np.diff(pairs[order]) == 0]:
         yield f"has several lines {name(line)}. List the pair once, with the sum of their weights."
-    for line in np.flatnonzero(~(np.isfinite(grid.weights) & (grid.weights >= 0))):
-        yield (
-            f"has the weight {grid.weights[line]:g} on the line {name(line)}. "
-            "Give a finite number of at least 0."
-        )
+    for noun, weights in (("weight", grid.weights), ("back weight", grid.back_weights)):
+        if weights is not None:
+            for line in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0))):
+                yield (
+                    f"has the {noun} {weights[line]:g} on the line {name(line)}. "
+                    "Give a finite number of at least 0."
+                )
+    for angles in (grid.loss_angles, grid.back_loss_angles):
+        if angles is not None:
+            for line in np.flatnonzero(np.isinf(angles)):
+                yield (
+                    f"has the loss angle {angles[line]:g} on the line {name(line)}. "
+                    "Give a finite number, or NaN for none."
+                )
     if (outside := np.flatnonzero(components(grid.size, grid.lines))).size:
         yield (
             f"is not connected: no line joins its largest part to {examples(grid.ids_at(outside))}"
@@ -107,3 +122,9 @@ def _value_faults(grid: Grid) -> Iterator[str]:
                 yield f"has a total {name} of {values.sum():g}. Give a total above 0."
     if grid.total_power_mw is not None and not 0 < grid.total_power_mw < np.inf:
         yield f"has the total_power_mw {grid.total_power_mw}. Give a number above 0, or None."
+
+
+def _machine_faults(grid: Grid) -> Iterator[str]:
+    if grid.machines is not None:
+        for fault in machine_faults(grid.machines, grid.size):
+            yield f"has machines whose {fault}. Load the case and its machine data again."

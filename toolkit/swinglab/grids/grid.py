@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from swinglab.grids.machines.machines import Machines
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError, did_you_mean
 
 NODE_COLUMNS = ("lon", "lat", "power_mw", "capacity_mw", "demand_mw", "inertia", "damping")
+LINE_COLUMNS = ("loss_angles", "back_weights", "back_loss_angles")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +51,18 @@ class Grid:
     NaN means that this one node has no value."""
     unread_power: tuple[str, ...] = ()
     """What looked like power data in the source of a grid that has no power."""
+    loss_angles: Floats | None = None
+    """Per line, arctan(r/x) in rad; any angle in a reduced network. NaN counts as 0."""
+    back_weights: Floats | None = None
+    """With `back_loss_angles`, each line as its second node sees it, if phase shifters make that
+    differ from what its first node sees."""
+    back_loss_angles: Floats | None = None
+    machines: Machines | None = None
+    """Present if the nodes are classical machines. `power_mw` then sums to the losses."""
 
     def __post_init__(self) -> None:
         """Lists become arrays. Arrays of the right type are kept as they are, without a copy."""
-        arrays = [name for name in NODE_COLUMNS if getattr(self, name) is not None]
+        arrays = [name for name in NODE_COLUMNS + LINE_COLUMNS if getattr(self, name) is not None]
         converted: dict[str, object] = {
             "ids": tuple(self.ids),
             "names": None if self.names is None else tuple(self.names),
