@@ -5,13 +5,14 @@ import numpy as np
 from swinglab.grids.balance import balance_power, is_balanced
 from swinglab.grids.draft import Draft
 from swinglab.grids.grid import Grid
+from swinglab.grids.losses import admittances, given_loss_angles, in_parallel
 from swinglab.grids.topology import components
 from swinglab.grids.unread import report_unread
 from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
 
-WEIGHTINGS = ("given", "unit", "rating", "susceptance")
+WEIGHTINGS = ("given", "unit", "rating", "susceptance", "admittance")
 _QUANTITIES = {"given": "weight", "rating": "rating", "susceptance": "susceptance"}
 
 
@@ -34,8 +35,14 @@ def assemble(
     was_balanced = is_balanced(draft.node_values.get("power_mw", np.zeros(1)))
     _keep_one_island(draft, allowed=largest_island)
     _check_machines(draft)
-    lines, line_weights = _merge_parallel_lines(draft, _line_weights(draft, weights))
-    if weights in ("rating", "susceptance"):
+    if weights == "admittance":
+        lines, line_weights, loss_angles = _merge_parallel_lines(draft, *admittances(draft))
+    else:
+        listed = _line_weights(draft, weights)
+        lines, line_weights, loss_angles = _merge_parallel_lines(
+            draft, listed, given_loss_angles(draft)
+        )
+    if weights in ("rating", "susceptance", "admittance"):
         line_weights = line_weights / line_weights.mean()
         draft.notes.append(f"Weighted the lines by {weights}, scaled to a mean of 1.")
     # An imbalance that dropping islands caused is no fault of the file.
@@ -61,6 +68,7 @@ def assemble(
         notes=tuple(draft.notes),
         columns=draft.columns,
         unread_power=unread_power,
+        loss_angles=loss_angles,
     )
 
 
@@ -70,9 +78,13 @@ def _account(draft: Draft, weighting: str) -> tuple[str, ...]:
         kept = counted(len(draft.columns), "further node column")
         names = ", ".join(map(quoted, draft.columns))
         draft.notes.append(f"Kept {kept} for parameters of the same name: {names}.")
-    for choice, quantity in _QUANTITIES.items():
+    for choice, quantity in {**_QUANTITIES, "admittance": "resistance"}.items():
         values = draft.line_values.get(quantity, np.empty(0))
-        if draft.origin and choice != weighting and np.isfinite(values).any():
+        is_used = choice == weighting or (choice, weighting) == ("susceptance", "admittance")
+        is_given = (
+            np.nan_to_num(values).any() if choice == "admittance" else np.isfinite(values).any()
+        )
+        if draft.origin and is_given and not is_used:
             draft.notes.append(
                 f"Did not use the lines' {quantity}, which is for --weights {choice}."
             )
@@ -138,21 +150,35 @@ def _line_weights(draft: Draft, weighting: str) -> Floats | None:
     return values
 
 
-def _merge_parallel_lines(draft: Draft, weights: Floats | None) -> tuple[Indices, Floats]:
+def _merge_parallel_lines(
+    draft: Draft, weights: Floats | None, angles: Floats | None
+) -> tuple[Indices, Floats, Floats | None]:
     """One line per pair of nodes, in the order and direction of its first mention."""
     start, end = draft.lines.T
     pairs = np.minimum(start, end) * len(draft.ids) + np.maximum(start, end)
     _, first, group = np.unique(pairs, return_index=True, return_inverse=True)
     listed = np.ones(len(pairs)) if weights is None else weights
-    forward = np.bincount(group, listed * (start < end))
-    backward = np.bincount(group, listed * (start > end))
+    counts = np.ones(len(pairs), dtype=bool)
+    compared = [listed] if angles is None else [listed, np.nan_to_num(angles)]
+    forward, backward = (
+        [np.bincount(group, values * way) for values in compared] for way in (start < end, start > end)
+    )
     if np.array_equal(forward, backward):
         draft.notes.append("Every line is listed in both directions; counted each once.")
-        merged = forward
+        counts = start < end
     else:
         outcome = "each pair of nodes counts as 1" if weights is None else "their weights add up"
+        if angles is not None:
+            outcome += ", with the loss angles as their phases"
         draft.note_count(f"Merged {{}}; {outcome}.", len(pairs) - len(first), "parallel line")
-        merged = forward + backward
     order = np.argsort(first)
-    totals = np.ones(len(first)) if weights is None else merged[order].astype(np.float64)
-    return draft.lines[first[order]], totals
+    if angles is None:
+        merged = np.bincount(group[counts], listed[counts]).astype(np.float64)
+    else:
+        merged, angles = in_parallel(group[counts], listed[counts], angles[counts])
+        angles = angles[order]
+    return (
+        draft.lines[first[order]],
+        np.ones(len(first)) if weights is None else merged[order],
+        angles,
+    )

@@ -1,10 +1,12 @@
 """What a reader found, before it is checked and made into a grid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from swinglab.grids.machines.network import Network
 from swinglab.grids.topology import components
 from swinglab.grids.unread import Holder, Unread
 from swinglab.grids.wording import counted, megawatts
@@ -37,11 +39,14 @@ class Draft:
     columns: dict[str, Floats] = field(default_factory=dict)
     """Further numbers per node, by their headings. Of merged nodes, the one that stays counts."""
     line_values: dict[str, Floats] = field(default_factory=dict)
-    """Any of `weight`, `rating` and `susceptance`; NaN where a line has none."""
+    """Any of `weight`, `loss_angle`, `rating`, `susceptance`, and `resistance` and `reactance` in
+    one unit; NaN where a line has none."""
     notes: list[str] = field(default_factory=list)
     total_power_mw: float | None = None
     synthetic: bool = False
     credit: str = ""
+    network: Callable[[], Network] | None = None
+    """Reads the AC network, if the source is a case that can take machine data."""
 
     def __post_init__(self) -> None:
         self.lines = np.asarray(self.lines, dtype=np.intp).reshape(-1, 2)

@@ -13,6 +13,7 @@ from swinglab.grids.assemble import WEIGHTINGS, assemble
 from swinglab.grids.catalogue.entries import catalogue, read_entry
 from swinglab.grids.check import check_grid
 from swinglab.grids.grid import Grid
+from swinglab.grids.machines.nearby import note_dyr_files
 from swinglab.grids.readers.objects import read_object
 from swinglab.grids.readers.paths import read_path, whole_source
 from swinglab.support.errors import InputError, did_you_mean, require_choice, require_count
@@ -36,6 +37,7 @@ def load_grid(
     rebalance: bool = False,
     seed: int = 0,
     encoding: str | None = None,
+    dynamics: PathLike | None = None,
 ) -> Grid:
     """Load a grid. Its `notes` say what was merged, dropped, rebalanced or not used.
 
@@ -43,13 +45,18 @@ def load_grid(
         source: A catalogue name, `synthetic:NODES[:LINES]`, a file, a folder, a networkx
             graph, an adjacency matrix (NumPy, SciPy, nested lists or a labelled DataFrame), or a
             DataFrame of lines with the columns `from` and `to`. A `Grid` is checked and returned.
-        weights: `given` (the source's weights, or 1 without any), `unit`, `rating` or
-            `susceptance`. The last two are scaled to a mean of 1.
+        weights: `given` (the source's weights, or 1 without any), `unit`, `rating`,
+            `susceptance` or `admittance`. The last three are scaled to a mean of 1, and the last
+            also gives each line the loss angle arctan(r/x).
         largest_island: Keep the largest connected part instead of refusing a disconnected grid.
         rebalance: Scale the generation to the demand instead of refusing unbalanced power.
         seed: Chooses among synthetic grids, and has no effect on others.
         encoding: Of text files without a byte-order mark, such as `cp1250`. Detected by default.
+        dynamics: A PSS/E `.dyr` file, or a table of `bus`, `H` and `xd_transient`, for a PSS/E,
+            MATPOWER or pandapower case. The grid's nodes are then the case's classical machines.
     """
+    if dynamics is not None:
+        _require_plain_case(source, weights=weights, rebalance=rebalance)
     if isinstance(source, Grid):
         check_grid(source)
         return source
@@ -76,10 +83,37 @@ def load_grid(
     with decoding(encoding):
         path = whole_source(_require_path(source))
         absolute = path.resolve()
-        grid = build(read_path(path), absolute.name if path.is_dir() else path.stem)
+        draft = read_path(path)
+        if dynamics is None:
+            if draft.network is not None:
+                draft.notes += note_dyr_files(path)
+            grid = build(draft, absolute.name if path.is_dir() else path.stem)
+        else:
+            from swinglab.grids.machines.build import machine_grid
+
+            file = Path(dynamics)
+            with suppress(RuntimeError):  # an unknown ~user
+                file = file.expanduser()
+            grid = machine_grid(draft, path.stem, file, largest_island=largest_island)
+            flags += ["--dynamics", str(file.absolute())]
     if encoding is not None:
         flags += ["--encoding", encoding]
     return replace(grid, arguments=(str(absolute if path.is_dir() else path.absolute()), *flags))
+
+
+def _require_plain_case(source: GridSource, *, weights: str, rebalance: bool) -> None:
+    name = source.strip().lower() if isinstance(source, str) else ""
+    is_built_in = name.split(":")[0] in ["synthetic", *(entry.name for entry in catalogue())]
+    if is_built_in or not isinstance(source, str | os.PathLike):
+        raise InputError(
+            "--dynamics needs the file of a PSS/E, MATPOWER or pandapower case as the grid. "
+            "Give such a file, or leave out --dynamics."
+        )
+    if weights != "given" or rebalance:
+        raise InputError(
+            "With --dynamics, the power flow gives the weights and the power. "
+            f"Leave out {'--rebalance' if rebalance else '--weights'}."
+        )
 
 
 def _require_path(source: PathLike) -> Path:

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from swinglab.grids.draft import Draft
 from swinglab.grids.grid import NODE_COLUMNS, Grid
+from swinglab.grids.losses import LARGEST_LOSS_ANGLE
 from swinglab.grids.power import real_power
 from swinglab.grids.tables.fields import NODE_FIELDS, match_header
 from swinglab.grids.wording import quoted
@@ -34,11 +35,12 @@ def require_grid_folder(folder: PathLike, *, overwrite: bool) -> None:
 
 
 def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None:
-    """Write a folder that `load_grid` reads back with the same ids, lines, weights and columns.
+    """Write a folder that `load_grid` reads back with the same nodes, lines and their values.
 
     Other files in an existing folder are left alone.
     """
     target = Path(folder)
+    _require_plain_lines(grid)
     require_grid_folder(target, overwrite=overwrite)
     exists = target.is_dir()
     try:
@@ -57,6 +59,20 @@ def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None
         ) from error
 
 
+def _require_plain_lines(grid: Grid) -> None:
+    if grid.machines is not None:
+        raise InputError(
+            f"The grid {grid.name} is a case reduced to its machines, which nodes.csv and "
+            "lines.csv cannot hold. Keep the case and its machine data, or leave out --dynamics."
+        )
+    is_steep = grid.loss_angles is not None and (abs(grid.loss_angles) > LARGEST_LOSS_ANGLE).any()
+    if is_steep or grid.back_weights is not None:
+        raise InputError(
+            f"The grid {grid.name} has loss angles beyond π/2, or lines that differ by direction, "
+            "which lines.csv cannot hold. Keep the code that made it."
+        )
+
+
 def _write_files(grid: Grid, folder: Path) -> None:
     values = {name: getattr(grid, name) for name in NODE_COLUMNS}
     if grid.has_power and grid.total_power_mw is not None:
@@ -73,6 +89,8 @@ def _write_files(grid: Grid, folder: Path) -> None:
     }
     if grid.is_weighted:
         lines["weight"] = grid.weights.tolist()
+    if grid.loss_angles is not None:
+        lines["loss_angle"] = grid.loss_angles.tolist()
     for name, columns in (("nodes.csv", nodes), ("lines.csv", lines)):
         write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))
     description = {_VERSION_KEY: FORMAT_VERSION, "credit": grid.credit, "synthetic": grid.synthetic}

@@ -54,7 +54,10 @@ def elmod(root: Path) -> Draft:
     draft, _, lines = _network("elmod", folder / "nodes.csv", folder / "lines.csv")
     circuits = lines.numbers("circuits")
     draft.line_values["rating"] *= circuits
-    draft.line_values["susceptance"] *= circuits * lines.numbers("kilovolts") ** 2  # from Ω
+    base_ohms = circuits * lines.numbers("kilovolts") ** 2  # on 1 MVA, for all circuits together
+    draft.line_values["susceptance"] *= base_ohms
+    for name in draft.line_values.keys() & {"resistance", "reactance"}:
+        draft.line_values[name] /= base_ohms
 
     sheets = {sheet.name: sheet for sheet in open_sheets(root / "pomato/dataset_de_oct.xlsx")}
     hours = sheets["demand_el"].rows("")

@@ -29,7 +29,9 @@ _CGMES = f"is a CGMES model, {_BY_POWERIO}"
 _XIIDM = f"is an XIIDM network, {_BY_POWERIO}"
 _BY_SUFFIX = {
     ".npz": "is an archive of arrays. Save the matrix with numpy.save, or list its lines",
-    ".dyr": "holds PSS/E's dynamic data, and no network. Give the .raw file",
+    ".dyr": (
+        "holds PSS/E's dynamic data, and no network. Give the .raw file, and this one as --dynamics"
+    ),
     ".sav": "is a binary PSS/E case. Export it from PSS/E as a .raw file",
     ".gexf": "is a GEXF graph, which swinglab does not read. Export it as GraphML",
     ".gt": "is a binary graph-tool file. Save the graph as .graphml",

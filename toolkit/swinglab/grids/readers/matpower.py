@@ -5,6 +5,8 @@ import re
 import numpy as np
 
 from swinglab.grids.draft import Draft
+from swinglab.grids.machines.cases.matpower import matpower_network
+from swinglab.grids.machines.network import Network
 from swinglab.grids.readers.case import FIXED_COLUMNS_NOTE, Case, Record, parse_case
 from swinglab.grids.readers.power_flow import draft_from_case
 from swinglab.grids.tables.numbers import parse_number
@@ -30,6 +32,8 @@ _IRRELEVANT = re.compile(
     r"|(bus|gen)\(\s*[\w:]+\s*,\s*(QD|QG|[PQV]M(IN|AX))\s*\)\s*)=[^;\n]*;[ \t]*$",
     re.MULTILINE,
 )
+# Of those, an AC power flow would need these.
+_REACTIVE = re.compile(r"^[ \t]*mpc\.(bus|gen)\(\s*[\w:]+\s*,\s*Q[DG]\s*\)\s*=", re.MULTILINE)
 # Some cases list apparent power and end by multiplying it with a power factor.
 _POWER_FACTOR = re.compile(
     r"^pf = (?P<factor>0?\.\d+);\s*mpc\.bus\(:, PD\) = mpc\.bus\(:, PD\) \* pf;\s*\Z", re.MULTILINE
@@ -44,6 +48,7 @@ _REBUILT = re.compile(
 
 def read_matpower(text: str, source: str) -> Draft:
     text = _COMMENT.sub(lambda match: match[1] or "", text)
+    changes_reactive_power = bool(_REACTIVE.search(text))
     fields = Parts(_fields(text, source), _describe)
     tables = {name: fields.take(name) for name in CASE_FIELDS if name in fields}
     text = _FIELD.sub(lambda field: field[0] if field["name"] in tables else "", text)
@@ -68,7 +73,13 @@ def read_matpower(text: str, source: str) -> Draft:
         if len(first_row) > width:
             size = f"from column {width + 1} to {len(first_row)}"
             case.left_out.append(Unread("table end", f"mpc.{name}", size))
-    return draft_from_case(case)
+
+    def network() -> Network:
+        if changes_reactive_power:
+            raise _is_a_program(source)
+        return matpower_network(case)
+
+    return draft_from_case(case, network)
 
 
 def _is_a_program(source: str) -> InputError:

@@ -176,10 +176,15 @@ def add_line_columns(draft: Draft, *tables: Table, empty_weight: float | None = 
 
 
 def _line_values(lines: Table, empty_weight: float | None) -> dict[str, Floats]:
-    # These two matter only under --weights, which then refuses any gaps.
+    # Ratings and impedances matter only under --weights, which then refuses any gaps.
     values = {c: lines.numbers_if_any(c) for c in filter(lines.has, ("rating", "susceptance"))}
     if lines.has("reactance") and "susceptance" not in values:
         values["susceptance"] = susceptances(lines.numbers_if_any("reactance"))
+    pair = ("resistance", "reactance")
+    if all(map(lines.has, pair)) and lines.unit("resistance") == lines.unit("reactance"):
+        values |= {name: lines.numbers_if_any(name) for name in pair}
+    if lines.has("loss_angle"):
+        values["loss_angle"] = lines.numbers("loss_angle", empty=np.nan, gaps=NO_VALUE)
     if lines.has("weight"):
         values["weight"] = lines.numbers("weight", empty=empty_weight)
     return values

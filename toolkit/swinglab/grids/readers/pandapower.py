@@ -2,9 +2,12 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from swinglab.grids.draft import Draft
+from swinglab.grids.machines.cases.pandapower import pandapower_network
+from swinglab.grids.machines.cases.pandapower_branches import winding_impedances
 from swinglab.grids.readers.case import Case, Record, parse_case
 from swinglab.grids.readers.pandapower_tables import Frame, Net
 from swinglab.grids.readers.power_flow import draft_from_case
@@ -59,7 +62,7 @@ def read_pandapower(text: str, source: str) -> Draft:
             "Save any other JSON grid as CSV tables or GraphML."
         ) from error
     case.origin.append(net)
-    return draft_from_case(case)
+    return draft_from_case(case, partial(pandapower_network, case, net))
 
 
 def _powerio_id(bus: float) -> int:
@@ -160,22 +163,22 @@ def _add_connections(
         for s in switches
         if s["et"] == "b"
     ]
+    impedances = net.table("impedance", "from_bus to_bus rft_pu xft_pu sn_mva in_service")
     case.branches += [
         {
             "from_id": _powerio_id(record["from_bus"]),
             "to_id": _powerio_id(record["to_bus"]),
+            "r": record.get("rft_pu", 0) * case.base_mva / record["sn_mva"],
             "x": record["xft_pu"] * case.base_mva / record["sn_mva"],
             "rate_a": record["sn_mva"],
             "in_service": record["in_service"],
         }
-        for record in net.table("impedance", "from_bus to_bus xft_pu sn_mva in_service").values()
+        for record in impedances.values()
     ]
-    columns = " ".join(f"{side}_bus sn_{side}_mva vk_{side}_percent" for side in _SIDES)
+    columns = " ".join(f"{s}_bus sn_{s}_mva vk_{s}_percent vkr_{s}_percent" for s in _SIDES)
     for index, record in net.table("trafo3w", f"{columns} in_service").items():
         buses = [record[f"{side}_bus"] for side in _SIDES]
         ratings = [record[f"sn_{side}_mva"] for side in _SIDES]
-        # Each short-circuit voltage lies between a side and the next, at the smaller rating.
-        bases = [min(pair) for pair in zip(ratings, ratings[1:] + ratings[:1], strict=True)]
         case.transformers_3w.append(
             {
                 "windings": [
@@ -183,8 +186,8 @@ def _add_connections(
                     for bus, rating in zip(buses, ratings, strict=True)
                 ],
                 "z": [
-                    {"x": record[f"vk_{side}_percent"] / 100 * case.base_mva / base}
-                    for side, base in zip(_SIDES, bases, strict=True)
+                    {"r": pair.real, "x": pair.imag}
+                    for pair in winding_impedances(record, case.base_mva)
                 ],
                 "in_service": record["in_service"],
                 "extras": {"winding_in_service": [(index, bus) not in opened for bus in buses]},

@@ -51,6 +51,9 @@ class Net:
             for index, row in self._rows(name).items()
         }
 
+    def has_column(self, name: str, column: str) -> bool:
+        return name in self._tables and column in next(iter(self._tables.take(name).values()), {})
+
     def _rows(self, name: str) -> Frame:
         rows = self._tables.take(name)
         names = next(iter(rows.values()), {})

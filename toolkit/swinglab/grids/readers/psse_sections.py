@@ -70,6 +70,10 @@ def split_raw(text: str, source: str) -> RawFile:
     return RawFile(header, revision, sections)
 
 
+def number_at(fields: Fields, position: int, default: float = 0.0) -> float:
+    return float("".join(fields[position : position + 1]) or default)
+
+
 def _split(line: str) -> tuple[Fields, str]:
     """A record's fields, between commas or blanks, and its comment."""
     fields, comment = [], ""

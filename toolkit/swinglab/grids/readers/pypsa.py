@@ -12,14 +12,14 @@ from swinglab.grids.tables.ids import NodeIndex, unique_ids
 from swinglab.grids.tables.table import NO_VALUE, Table
 from swinglab.support.arrays import Floats
 
-# Ω/km of PyPSA's standard transmission lines, which a network names but does not describe.
-_STANDARD_REACTANCES = {
-    "Al/St 240/40 2-bundle 220.0": 0.301,
-    "Al/St 240/40 3-bundle 300.0": 0.265,
-    "Al/St 240/40 4-bundle 380.0": 0.246,
-    "Al/St 490/64 4-bundle 380.0": 0.16,
-    "Al/St 560/50 4-bundle 750.0": 0.276,
-    "HTLS 4-bundle 380.0": 0.26,
+# r and x in Ω/km of PyPSA's standard lines, which a network names but does not describe.
+_STANDARD_LINES = {
+    "Al/St 240/40 2-bundle 220.0": (0.06, 0.301),
+    "Al/St 240/40 3-bundle 300.0": (0.04, 0.265),
+    "Al/St 240/40 4-bundle 380.0": (0.03, 0.246),
+    "Al/St 490/64 4-bundle 380.0": (0.015, 0.16),
+    "Al/St 560/50 4-bundle 750.0": (0.013, 0.276),
+    "HTLS 4-bundle 380.0": (0.02, 0.26),
 }
 # The short-circuit voltage and its real part, in %, of its standard transformers.
 _STANDARD_TRANSFORMERS = {
@@ -57,13 +57,14 @@ def read_pypsa(
     ends = np.vstack([line_ends, transformer_ends])
     draft = Draft(network.source, ids, ends, [network], files=list(network.files))
     kilovolts = buses.numbers("v_nom", empty=1.0)
-    line_susceptance = (
-        susceptances(_line_reactances(network, lines)) * kilovolts[line_ends[:, 0]] ** 2
-    )
-    transformer_rating, transformer_susceptance = _transformer_values(network, transformers)
+    line_impedance = _line_impedances(network, lines) / kilovolts[line_ends[:, :1]] ** 2
+    transformer_rating, transformer_impedance = _transformer_values(network, transformers)
+    resistance, reactance = np.vstack([line_impedance, transformer_impedance]).T
     draft.line_values = {
         "rating": np.concatenate([built(lines, "s_nom"), transformer_rating]),
-        "susceptance": np.concatenate([line_susceptance, transformer_susceptance]),
+        "susceptance": susceptances(reactance),
+        "resistance": resistance,
+        "reactance": reactance,
     }
     draft.drop_idle_lines(np.concatenate([lines.flags("active"), transformers.flags("active")]))
 
@@ -90,33 +91,39 @@ def _circuits(branches: Table) -> Floats:
     return np.where(circuits > 0, circuits, np.nan)
 
 
-def _line_reactances(network: Network, lines: Table) -> Floats:
-    """In Ω. A type overrides the x column, as in PyPSA, and an unknown type gives NaN."""
+def _own_impedances(branches: Table) -> Floats:
+    """A row of r and x each. PyPSA writes no r where it is 0."""
+    resistance = np.where(list(map(bool, branches.peek("r"))), branches.numbers_if_any("r"), 0.0)
+    return np.column_stack([resistance, branches.numbers_if_any("x")])
+
+
+def _line_impedances(network: Network, lines: Table) -> Floats:
+    """r and x in Ω. A type overrides those columns, as in PyPSA, and an unknown type gives NaN."""
     own = network.component("line_types", "name")
-    known = _STANDARD_REACTANCES | dict(
-        zip(own.texts("name"), own.numbers_if_any("x_per_length"), strict=True)
-    )
-    types = lines.texts("type", required=False)
-    per_km = np.array([known.get(name, np.nan) for name in types])
-    by_type = per_km * lines.numbers_if_any("length") / _circuits(lines)
-    return np.where([bool(name) for name in types], by_type, lines.numbers_if_any("x"))
+    facts = zip(*(own.numbers_if_any(f"{name}_per_length") for name in "rx"), strict=True)
+    known = _STANDARD_LINES | dict(zip(own.texts("name"), facts, strict=True))
+    impedance = _own_impedances(lines)
+    kilometres = lines.numbers_if_any("length") / _circuits(lines)
+    for row, name in enumerate(lines.texts("type", required=False)):
+        if name:
+            impedance[row] = np.multiply(known.get(name, np.nan), kilometres[row])
+    return impedance
 
 
 def _transformer_values(network: Network, transformers: Table) -> tuple[Floats, Floats]:
-    """The rating, and the susceptance on a base of 1 MVA. A type overrides s_nom and x."""
+    """The rating, and r and x on a base of 1 MVA. A type overrides s_nom, r and x."""
     own = network.component("transformer_types", "name")
     known = {name: (float(name.split()[0]), *vs) for name, vs in _STANDARD_TRANSFORMERS.items()}
     facts = zip(*(own.numbers_if_any(name) for name in ("s_nom", "vsc", "vscr")), strict=True)
     known |= dict(zip(own.texts("name"), facts, strict=True))
     rating = built(transformers, "s_nom")
-    susceptance = susceptances(transformers.numbers_if_any("x")) * transformers.numbers_if_any(
-        "s_nom"
-    )
+    impedance, base = _own_impedances(transformers), transformers.numbers_if_any("s_nom")
     circuits = _circuits(transformers)
     for row, name in enumerate(transformers.texts("type", required=False)):
         if name:
             mva, total, real = known.get(name, (np.nan,) * 3)
-            squared = total**2 - np.nan_to_num(real) ** 2
-            rating[row] = mva * circuits[row]
-            susceptance[row] = rating[row] * 100 / math.sqrt(squared) if squared > 0 else np.nan
-    return rating, susceptance
+            real = np.nan_to_num(real)
+            reactive = math.sqrt(total**2 - real**2) if total**2 > real**2 else np.nan
+            rating[row] = base[row] = mva * circuits[row]
+            impedance[row] = real / 100, reactive / 100
+    return rating, impedance / np.where(base > 0, base, np.nan)[:, np.newaxis]

@@ -25,7 +25,7 @@ LINK_PORTS = range(5)
 _TEXT_COLUMNS = ("name", "bus", "carrier", "type", "control", *(f"bus{n}" for n in LINK_PORTS))
 _NUMBER_COLUMNS = (
     "v_nom", "x", "y", "g", "s_nom", "s_nom_opt", "length", "num_parallel", "p_nom", "p_nom_opt",
-    "p_set", "sign", "x_per_length", "vsc", "vscr", "efficiency",
+    "p_set", "sign", "r", "r_per_length", "x_per_length", "vsc", "vscr", "efficiency",
     *(f"efficiency{port}" for port in LINK_PORTS[2:]),
 )  # fmt: skip
 # PyPSA's headings have no units, and its `x_pu` is another column than `x`.

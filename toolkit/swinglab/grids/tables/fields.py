@@ -20,6 +20,7 @@ class Field:
 Fields = Mapping[str, Field]
 
 POWER_UNITS = {"MW": 1.0, "kW": 1e-3, "GW": 1e3, "W": 1e-6}
+_ANGLE_UNITS = {"rad": 1.0, "radians": 1.0, **dict.fromkeys(["deg", "degrees", "°"], math.pi / 180)}
 _ID = "id nodeid busid node bus busi nodename busname vertex knoten number no nr name label"
 _ID += " vid busnumber busno busnum index idx uid"
 _PLACES = "bus node nodeid busid id vertex vid busnumber busno busnum number busname name"
@@ -66,14 +67,13 @@ LINE_FIELDS: Fields = {
     "rating": Field("rating snom ratea thermallimit capacity limit"),
     "susceptance": Field("susceptance"),
     "reactance": Field("reactance x brx"),
+    "resistance": Field("resistance r brr"),
+    "loss_angle": Field("lossangle", _ANGLE_UNITS),
     "in_service": IN_SERVICE,
 }
 STATE_FIELDS: Fields = {
     "id": Field(_ID, text=True),
-    "phase": Field(
-        "phase theta θ phi φ angle phaseangle",
-        {"rad": 1.0, "radians": 1.0, **dict.fromkeys(["deg", "degrees", "°"], math.pi / 180)},
-    ),
+    "phase": Field("phase theta θ phi φ angle phaseangle", _ANGLE_UNITS),
     "frequency": Field(
         "frequency freq omega ω angularfrequency velocity frequenz",
         {"rad/s": 1.0, "rad s^-1": 1.0, "1/s": 1.0, "Hz": 2 * math.pi},

@@ -138,6 +138,10 @@ class Table:
     def heading(self, field: str) -> str:
         return self.header[self._columns[field][0]] if field in self._columns else field
 
+    def unit(self, field: str) -> str:
+        """As the heading gives it, without case or punctuation; empty if it gives none."""
+        return squeeze(self._columns[field][1])
+
     def error(self, row: int, field: str, complaint: str) -> InputError:
         heading = self.heading(field)
         column = f", column {quoted(heading)}" if heading else ""
