@@ -161,7 +161,8 @@ def _merge_parallel_lines(
     counts = np.ones(len(pairs), dtype=bool)
     compared = [listed] if angles is None else [listed, np.nan_to_num(angles)]
     forward, backward = (
-        [np.bincount(group, values * way) for values in compared] for way in (start < end, start > end)
+        [np.bincount(group, values * way) for values in compared]
+        for way in (start < end, start > end)
     )
     if np.array_equal(forward, backward):
         draft.notes.append("Every line is listed in both directions; counted each once.")
