@@ -209,6 +209,24 @@ def test_loads_beside_any_file_do_too_but_not_those_of_another_grid(save):
     assert "'loads.csv'" in load_grid(save("north.txt", "a b\n")).unread_power[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "text"), [("P.txt", "2\n-1\n-1\n"), ("uk_power.csv", "2,-1,-1\n")]
+)
+def test_so_does_a_vector_of_power_beside_a_matrix(save, name, text):
+    save(name, text)
+    grid = load_grid(save("uk_adjacency.txt", "0 1 1\n1 0 0\n1 0 0\n"))
+    assert grid.unread_power == (f"the file '{name}'",)
+
+
+def test_other_grids_and_exported_results_do_not(save):
+    save("north_nodes.csv", "id,power\na,1\nb,-1\n")
+    save("north_lines.csv", "from,to\na,b\n")
+    save("run.csv", "id,power_mw,mean_frequency\na,1,0\nb,-1,0\n")
+    assert load_grid(save("edges.txt", "a b\n")).unread_power == ()
+    save("power.txt", "1 2\n2 3\n3 4\n4 5\n5 6\n")
+    assert load_grid(save("ring.txt", "a b\nb c\n")).unread_power == ()
+
+
 def test_other_data_does_not(folder, save):
     save("power_grid.png", b"\x89PNG")
     source = folder(nodes="id,power_factor,gain\na,1,2\nb,1,2\n", lines="from,to,flow_mw\na,b,9\n")
@@ -225,7 +243,18 @@ def test_unread_power_is_only_named_if_the_grid_has_power(folder):
 
 
 def test_names_that_speak_of_power():
-    for name in ("P", "Pg", "bus_load", "maxLoad", "Wind (GW)", "injections", "P_mech"):
+    for name in (
+        "P",
+        "Pg",
+        "bus_load",
+        "maxLoad",
+        "Wind (GW)",
+        "injections",
+        "P_mech",
+        "load_per_node",
+    ):
         assert sounds_like_power(name), name
     for name in ("load_bus", "power_grid", "gen_cost", "phase", "reactive power", "population"):
+        assert not sounds_like_power(name), name
+    for name in ("is_generator", "load_centrality", "machine_no", "generation_year"):
         assert not sounds_like_power(name), name

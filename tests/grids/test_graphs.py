@@ -135,3 +135,17 @@ def test_pajek_without_labels_and_as_networkx_writes_it(save, refusal, graph, tm
         nx.write_pajek(graph, tmp_path / "b.net")
     grid = load_grid(tmp_path / "b.net")
     assert (grid.ids, grid.weights.tolist()) == (("Köln", "007", "c"), [2.5, 1])
+
+
+def test_data_in_the_tags_of_graphml(save):
+    nodes = '<node id="a" power="2" zone="x"/><node id="b" power="-2"/>'
+    edge = '<edge id="e" source="a" target="b" weight="4"/>'
+    grid = load_grid(save("a.graphml", f"<graphml><graph>{nodes}{edge}</graph></graphml>"))
+    assert (grid.power_mw.tolist(), grid.weights.tolist()) == ([2, -2], [4])
+    assert grid.notes == ("Did not use 1 node column: 'zone'.",)
+
+
+def test_power_in_a_nested_attribute_is_noticed(save):
+    nodes = "node [ id 0 data [ power 3 ] ] node [ id 1 data [ power -3 ] ]"
+    grid = load_grid(save("a.gml", f"graph [ {nodes} edge [ source 0 target 1 ] ]"))
+    assert "'data power' (3 MW and -3 MW)" in grid.unread_power[0]

@@ -162,3 +162,26 @@ def test_bad_matrix_files(tmp_path, save, refusal):
     banner = "%%MatrixMarket matrix coordinate pattern symmetric\n"
     assert "promises" in refusal(save("a.mtx", banner + "3 3 99999999999\n2 1\n"))
     assert "limit" in refusal(save("a.mtx", banner + "9999999999 9999999999 1\n2 1\n"))
+
+
+def test_a_ring_listed_backwards_keeps_its_first_line(save):
+    assert len(load_grid(save("a.txt", "4 3\n3 2\n2 1\n1 4\n")).lines) == 4
+
+
+def test_counts_that_include_nodes_without_lines_are_pointed_out(save):
+    assert "If it counts" in " ".join(load_grid(save("a.txt", "9 3\n1 2\n2 3\n3 4\n")).notes)
+
+
+@pytest.mark.parametrize(
+    ("kind", "entry"), [("real", "2 1 1,5"), ("integer", "2 1 1.5"), ("pattern", "2 1 5")]
+)
+def test_matrix_market_entries_are_not_cut_short(save, refusal, kind, entry):
+    text = f"%%MatrixMarket matrix coordinate {kind} symmetric\n2 2 1\n{entry}\n"
+    assert f"'{entry}' is no entry" in refusal(save("a.mtx", text))
+
+
+def test_matrix_market_from_fortran_with_a_repeated_entry(save):
+    text = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n2 1 2.0D+01\n2 1 1\n"
+    grid = load_grid(save("a.mtx", text))
+    assert grid.weights.tolist() == [21]
+    assert "listed more than once" in " ".join(grid.notes)

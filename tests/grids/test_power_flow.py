@@ -96,10 +96,43 @@ def test_a_solved_case_shares_its_losses_but_not_with_dispatchable_loads(save):
     losses = 500 * (2 - 2 * math.cos(0.2))
     text = MATPOWER.replace("1 2 0 0.1", "1 2 0.1 0.1").replace("1 75 0", f"1 {60 + losses} 0")
     text = text.replace("1 3 0 0 0 0 1 1 0", f"1 3 0 0 0 0 1 1 {math.degrees(0.2)}")
+    text = text.replace("7 1 80 0 0 0 1 1 0", "7 1 80 0 0 0 1 1 -15.7")
     grid = load_grid(save("a.m", text.replace("7 99 0 9 -9 1 100 0", "7 -10 0 9 -9 1 100 1")))
     share = 110 / (110 + losses)
     assert grid.power_mw == pytest.approx([(60 + losses) * share, 50 * share - 20, -90])
     assert f"solved, with losses of {losses:.6g} MW" in " ".join(grid.notes)
+
+
+def test_a_flat_start_is_unsolved_though_its_losses_fit(save):
+    # 0.06 per unit across this line loses 28.8 MW, and the surplus is 25 MW.
+    text = MATPOWER.replace("1 3 0 0 0 0 1 1 0", "1 3 0 0 0 0 1 1.06 0")
+    grid = load_grid(save("a.m", text.replace("1 2 0 0.1", "1 2 0.01 0.005")))
+    assert grid.power_mw == pytest.approx([50, 30, -80])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MATPOWER.replace("mpc", "grid"),
+        MATPOWER.replace("mpc =", "[baseMVA, bus, gen, branch] =").replace("mpc.", ""),
+        MATPOWER.replace(" -360 360", ""),
+        MATPOWER.replace(";\n", "\n"),
+        MATPOWER.replace("7 1 80", "7 1 ... the mill\n 80"),
+    ],
+    ids=["another name", "version 1", "its short branches", "no semicolons", "a continued row"],
+)
+def test_other_ways_to_write_a_case(save, text):
+    assert load_grid(save("a.m", text)).power_mw == pytest.approx([50, 30, -80])
+
+
+def test_a_row_with_a_number_too_many_is_refused(save, refusal):
+    text = MATPOWER.replace("7 1 80", "7 1 0 80")
+    assert "Row 3 of mpc.bus" in refusal(save("a.m", text))
+
+
+def test_stray_matrices_and_scripts_are_named(save):
+    grid = load_grid(save("a.m", MATPOWER + "wind = [7 30];\nadd_wind;\nend\n"))
+    assert "Did not use 2 MATLAB statements: 'wind', 'add_wind'." in grid.notes
 
 
 def test_each_island_has_its_own_slack(save):
@@ -134,6 +167,8 @@ def test_kilowatts_are_converted(save):
     [
         "mpc.bus(:, PD) = 2 * mpc.bus(:, PD);",
         "mpc.branch(3, 11) = 1;",
+        "mpc.bus *= 2;",
+        "if with_link\nmpc.dcline = [1 7 1 20 0 0 0 1 1 0 100 -9 9 -9 9 0 0];\nend",
         "mpc = scale_load(2, mpc);",
         "x = 1; mpc = scale_load(2, mpc);",
         "mpc.gen = [mpc.gen; 7 30 0 9 -9 1 100 1 200 0];",

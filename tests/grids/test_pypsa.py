@@ -62,6 +62,18 @@ CHANGES = {
     "built capacity": (generators(p_nom_opt=[25.0, 75.0]), [10, 30, -40]),
     "before an optimisation": (generators(p_nom_opt=[0.0, 0.0]), [30, 10, -40]),
     "solved": ({"generators-p": {"h": [40.0]}}, [0, 40, -40]),
+    "solved, with no output for the slack": (
+        generators(control=["Slack", "PQ"]) | {"generators-p": {"g": [UNSET], "h": [10.0]}},
+        [30, 10, -40],
+    ),
+    "solved by storage alone": (
+        {"storage_units": {"name": ["s"], "bus": ["b"]}, "storage_units-p": {"s": [40.0]}},
+        [0, 40, -40],
+    ),
+    "only storage varies": (
+        {"stores": {"name": ["s"], "bus": ["c"]}, "stores-p_set": {"s": [20.0, 8.0]}},
+        [15, 5, -20],
+    ),
     "partly solved": (
         {"generators-p": {"g": [0, 5.0], "h": [0, 45.0]}, "loads-p_set": {"d": [9.0, 50.0]}},
         [5, 45, -50],

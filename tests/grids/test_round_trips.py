@@ -55,7 +55,7 @@ def test_any_ids_survive(tmp_path_factory, names, seed):
 
     phase, frequency = np.random.default_rng(seed).normal(size=(2, grid.size)) * 1e3
     write_state_columns(folder / "state.csv", grid, {"phase": phase, "frequency": frequency})
-    state = read_state_columns(folder / "state.csv", grid)
+    state = read_state_columns(folder / "state.csv", grid, [])
     assert {name: values.tolist() for name, values in state.items()} == {
         "phase": phase.tolist(),
         "frequency": frequency.tolist(),
@@ -106,7 +106,9 @@ def test_a_failed_write_leaves_no_file(tmp_path):
 
 def test_state_in_another_order_style_and_unit(save):
     text = "State\nID;Theta [deg];Omega [Hz];Voltage\n1.0;−90;0,5;1\n0;180;0;0,9\n"
-    state = read_state_columns(save("s.csv", text.encode("utf-16")), load_grid(nx.path_graph(2)))
+    state = read_state_columns(
+        save("s.csv", text.encode("utf-16")), load_grid(nx.path_graph(2)), []
+    )
     assert state["phase"] == pytest.approx([math.pi, -math.pi / 2])
     assert state["frequency"] == pytest.approx([0, math.pi])
     assert state["voltage"].tolist() == [0.9, 1]
@@ -124,5 +126,5 @@ def test_state_in_another_order_style_and_unit(save):
 def test_bad_states(save, rows, expected):
     with pytest.raises(InputError, match=expected):
         read_state_columns(
-            save("s.csv", "id,phase,frequency\n" + rows), load_grid(nx.path_graph(2))
+            save("s.csv", "id,phase,frequency\n" + rows), load_grid(nx.path_graph(2)), []
         )

@@ -33,12 +33,22 @@ LINES = "from,to\n1,2\n2,3\n"
         ),
         ({"plants": "node,p,status\n1,8,1\n2,9,0\n", "demand": "node,MW\n3,8\n"}, [8, 0, -8]),
         ({"gen": "bus,pg,pmax\n1,1,3\n2,0,1\n", "load": "bus,pd\n3,8\n"}, [6, 2, -8]),
+        ({"gen": "bus,p,p_nom\n1,NA,3\n2,NA,1\n", "load": "bus,p\n3,8\n"}, [6, 2, -8]),
+        ({"gen": "bus,p\n1,20\n2,-2\n", "load": "bus,p\n3,8\n"}, [10, -2, -8]),
+        ({"gen": "bus,p\n1,8\n", "load": "bus,p_mw,scaling\n3,16,0.5\n"}, [8, 0, -8]),
+        ({"gen": "bus,p,status\n1,8,operating\n2,9,retired\n", "load": "bus,p\n3,8\n"}, [8, 0, -8]),
     ],
 )
 def test_generators_and_loads(folder, tables, power):
     source = folder(branch=LINES, **tables)
     for path in (source, source / "branch.csv"):
         assert real_power(load_grid(path)) == pytest.approx(power)
+
+
+def test_a_series_of_loads_is_not_added_up(folder):
+    grid = load_grid(folder(lines=LINES, gen="bus,p\n1,8\n", loads="hour,bus,p\n1,3,8\n2,3,9\n"))
+    assert not grid.has_power
+    assert "'loads.csv'" in " ".join(grid.unread_power)
 
 
 def test_a_unit_at_an_unknown_bus_is_refused(folder, refusal):
@@ -67,6 +77,7 @@ def test_a_grid_written_among_its_sources_takes_them_only_once(folder, weights_o
         ("bus,p\n1,5\n2,0\n3,-5\n", "dst_bus,src_bus\n2,1\n3,2\n"),
         ("ID,Number,p\n51,1,5\n52,2,0\n53,3,-5\n", "source,dest\n1.0,2.0\n2.0,3.0\n"),
         ("key,name,p\n1,A,5\n2,A,0\n3,B,-5\n", "node_i,node_j\n1,2\n2,3\n"),
+        ("id,p\n'1',5\n'2',0\n'3',-5\n", "from,to\n'1','2'\n'2','3'\n"),
         (",p\n1,5\n2,0\n3,-5\n", ",0,1\n0,1,2\n1,2,3\n"),
         (",name,p\n1,A,5\n2,B,0\n3,C,-5\n", "Unnamed: 0,from,to\n0,1,2\n1,2,3\n"),
         ('"X","id","p","x","y"\n1,1,5,0,0\n2,2,0,0,1\n3,3,-5,1,1\n', '"V1","V2"\n1,2\n2,3\n'),

@@ -18,14 +18,15 @@ T = TypeVar("T")
 
 _MEGAWATTS_PER = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}
 _POWER_WORD = re.compile(
-    r"[mkg]w|gs|p(d|g|l|m|i|in|gen|load|mech|net|inj|max|nom|set)?|(net|active|real)?power|leistung"
+    r"[mkg]w|gs|p(d|g|l|m|i|in|el|gen|load|mech|net|inj|max|nom|set)?|(net|active|real)?power"
     r"|(load|demand|gen|generator|generation|injection|plant|powerplant|machine)s?|inj|dispatch"
-    r"|consumption|production|capacity|erzeugung|verbrauch"
+    r"|consumption|production|capacity|erzeugung|verbrauch|(wirk)?leistung|einspeisung|supply"
 )
 # With one of these, as in `load_id` or `power_grid`, the name is about something else.
 _OTHER_WORD = re.compile(
     r"q|m?vars?|reactive|factor|(cost|price|id|name|type|bus|node|value)s?|count|number|damping"
     r"|gain|droop|time|grid|system|network|flow|storage|energy|[mkg]wh"
+    r"|is|has|no|nr|year|kv|centrality|law"
 )
 # A report stays readable beside a folder of thousands of files.
 _MOST_NAMED = 100
@@ -83,6 +84,7 @@ def sounds_like_power(name: str) -> bool:
         return True
     # `bus_load` is a load, and `load_bus` a bus.
     found = found[1:] if found[:1] in (["bus"], ["node"]) else found
+    found = found[:-2] if found[-2:-1] in (["per"], ["by"], ["at"]) else found  # `load_per_node`
     return any(map(_POWER_WORD.fullmatch, found)) and not any(map(_OTHER_WORD.fullmatch, found))
 
 

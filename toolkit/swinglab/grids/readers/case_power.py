@@ -1,5 +1,7 @@
 """The generation, demand, slack and losses at each bus of a power-flow case."""
 
+from functools import partial
+
 import numpy as np
 
 from swinglab.grids.draft import Draft, sum_by_node
@@ -35,7 +37,10 @@ def add_power(draft: Draft, case: Case) -> None:
         )
     draft.node_values |= {"generation_mw": generation, "demand_mw": demand}
     if case.slack_buses is None:
-        draft.node_values |= {"slack": _slack(case), "losses_mw": _losses(case, conductance)}
+        draft.node_values["slack"] = _slack(case)
+        sent, losses = _stored_flow(case, conductance)
+        if _explains(sent, (generation - demand) * case.live_buses()):
+            draft.node_values["losses_mw"] = losses
     else:
         units = [{"bus": bus, "share": 1.0} for bus in case.slack_buses]
         draft.node_values["slack"] = total(units, "share")
@@ -82,15 +87,27 @@ def _slack(case: Case) -> Floats:
     return (is_reference & ~np.isin(everywhere, case.positions(case.generators))).astype(float)
 
 
-def _losses(case: Case, shunts_mw: Floats) -> Floats:
-    """What the stored voltages would dissipate, beyond the shunts' nominal draw."""
-    branches = [branch for branch in case.branches if branch["in_service"] and branch.get("r")]
+def _explains(sent: Floats, power: Floats) -> bool:
+    """Whether the stored voltages carry most of the power. Their losses alone may fit by chance.
+
+    No bus counts for more than its own power, since rounding upsets the flow on a short line.
+    """
+    missed = np.fmin(np.abs(sent - power), np.abs(power))
+    return bool(missed.sum() < np.abs(power).sum() / 2)
+
+
+def _stored_flow(case: Case, shunts_mw: Floats) -> tuple[Floats, Floats]:
+    """What each bus sends at the stored voltages, and the losses beyond the shunts' nominal MW."""
+    branches = [b for b in case.branches if b["in_service"] and (b.get("r") or b.get("x"))]
     ends = case.ends(branches)
     with np.errstate(all="ignore"):  # a case with odd numbers here just counts as unsolved
         voltage = column(case.buses, "vm") * np.exp(1j * np.radians(column(case.buses, "va")))
         tap, r, x = (column(branches, key) for key in ("tap", "r", "x"))
         ratio = np.where(tap == 0, 1, tap) * np.exp(1j * np.radians(column(branches, "shift")))
-        drop = np.abs(voltage[ends[:, 0]] / ratio - voltage[ends[:, 1]])
-        series = case.base_mva * drop**2 * r / (r**2 + x**2) * case.is_live(ends)
+        start, end = voltage[ends[:, 0]] / ratio, voltage[ends[:, 1]]
+        current = case.base_mva * np.conj((start - end) / (r + 1j * x)) * case.is_live(ends)
+        leaving, arriving = (start * current).real, (end * current).real
         beyond_nominal = shunts_mw * (np.abs(voltage) ** 2 - 1)
-        return sum_by_node(len(voltage), ends[:, 0], series) + beyond_nominal
+        at_start, at_end = (partial(sum_by_node, len(voltage), buses) for buses in ends.T)
+        sent = at_start(leaving) - at_end(arriving) + beyond_nominal
+        return sent, at_start(leaving - arriving) + beyond_nominal

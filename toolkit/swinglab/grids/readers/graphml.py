@@ -14,6 +14,7 @@ from swinglab.grids.wording import counted, examples
 from swinglab.support.errors import InputError
 
 _NUMBER_TYPES = ("int", "integer", "long", "short", "float", "double")
+_OWN_ATTRIBUTES = ("id", "source", "target", "directed", "edgedefault")
 
 
 def read_graphml(text: str, source: str) -> Draft:
@@ -85,7 +86,12 @@ def _defaults(keys: Mapping[str, Element], kind: str) -> dict[str, Any]:
 
 def _data(element: Element, keys: Mapping[str, Element]) -> dict[str, Any]:
     record: dict[str, Any] = {}
-    drawn: dict[str, Any] = {}
+    # Hand-written files put data into the tag itself. Those with a namespace are the format's.
+    drawn: dict[str, Any] = {
+        name: value
+        for name, value in element.items()
+        if name not in _OWN_ATTRIBUTES and not name.startswith(("{", "parse."))
+    }
     for data in element.iterfind("{*}data"):
         key = keys.get(data.get("key", ""), Element("key", id=data.get("key", "")))
         record[_name(key)] = _value(data, key)

@@ -43,11 +43,11 @@ def read_graph(graph: nx.Graph, source: str = "The graph") -> Draft:
     if graph.is_directed():
         draft.notes.append("Read the directed graph as undirected.")
 
-    records = [_with_position(attributes) for attributes in graph.nodes.values()]
+    records = [_flattened(_with_position(attributes)) for attributes in graph.nodes.values()]
     nodes = _table(source, records, _NODE_ATTRIBUTES, lambda row: f"node {quoted(ids[row])}")
     add_node_columns(draft, nodes.named("node"))
     add_further_columns(draft, nodes)
-    lines = _table(source, [edge[2] for edge in edges], _EDGE_ATTRIBUTES, draft.line_name)
+    lines = _table(source, [_flattened(e[2]) for e in edges], _EDGE_ATTRIBUTES, draft.line_name)
     add_line_columns(draft, lines.named("line"), empty_weight=1.0)  # networkx's own default
     facts = {str(key): value for key, value in graph.graph.items() if key != "name"}
     draft.origin += [nodes, lines, Parts(facts, _describe)]
@@ -80,6 +80,17 @@ def _with_position(attributes: Mapping[str, Any]) -> Mapping[str, Any]:
     if is_pair and len(place) >= 2 and not others.keys() & {"x", "y"}:
         return {**dict(zip("xyz", place, strict=False)), **others}
     return attributes
+
+
+def _flattened(attributes: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`data [ power 3 ]` as `data power`, so that power is noticed there too."""
+    flat: dict[str, Any] = {}
+    for name, value in attributes.items():
+        if isinstance(value, Mapping) and name != "graphics":
+            flat |= {f"{name} {inner}": part for inner, part in value.items()}
+        else:
+            flat[name] = value
+    return flat
 
 
 def _table(

@@ -69,7 +69,7 @@ def unnamed_lines(sheet: Sheet) -> BareList:
     columns = "from, to and weight" if width == LIST_COLUMNS else "from and to"
     if is_indexed or _is_header(first.cells, rest):
         notes.append(f"Read the columns headed {shown} as {columns}.")
-    elif _counts(first.cells, rest):
+    elif _counts_lines(first.cells, rest) and _counts_nodes(first.cells, rest):
         notes.append(
             f"Read {shown} as the numbers of nodes and lines, and the rest as {columns}. "
             "If it is a line, add a header."
@@ -78,6 +78,8 @@ def unnamed_lines(sheet: Sheet) -> BareList:
         notes.append(f"Found no header; read {columns} from row {first.number} on.")
         if delimiter == "," and _could_be_from_pandas(first.cells, rest):
             notes.append(f"Read {shown} as a line. If pandas wrote it as a header, delete it.")
+        elif _counts_lines(first.cells, rest) and int(first.cells[0]) >= len(_ends(rest)):
+            notes.append(f"Read {shown} as a line. If it counts the nodes and lines, delete it.")
         rest = rows[top:]
     positions = {field: position for position, field in enumerate(_FIELDS)}
     table = Table(
@@ -147,14 +149,20 @@ def _could_be_from_pandas(cells: list[str], rest: Sequence[Row]) -> bool:
     return cells[0] == "0" and is_made_up(cells) and "0" not in _ends(rest)
 
 
-def _counts(cells: list[str], rest: Sequence[Row]) -> bool:
-    """Whether the cells are `nodes lines`, or `nodes nodes lines`, of the rows below."""
-    if len(rest) < _FEWEST_COUNTED or not all(c.isdecimal() and len(c) < 10 for c in cells):
+def _counts_lines(cells: list[str], rest: Sequence[Row]) -> bool:
+    """Whether the cells could be `nodes lines`, or `nodes nodes lines`, by the number of rows."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
         return False
     *sizes, lines = map(int, cells)
     pairs = {frozenset(row.cells[:2]) for row in rest}
-    if len(set(sizes)) > 1 or lines not in (len(rest), len(pairs)):
+    return len(set(sizes)) == 1 and lines in (len(rest), len(pairs))
+
+
+def _counts_nodes(cells: list[str], rest: Sequence[Row]) -> bool:
+    # A ring that is listed backwards starts with `n n-1`, and n - 1 lines follow.
+    degrees = Counter(end for row in (cells, *(row.cells for row in rest)) for end in row[:2])
+    if len(rest) < _FEWEST_COUNTED or set(degrees.values()) == {2}:
         return False
     ends = _ends(rest)
     highest = max((int(end) for end in ends if end.isdecimal() and len(end) < 10), default=-1)
-    return sizes[0] in (len(ends), highest + ("0" in ends))
+    return int(cells[0]) in (len(ends), highest + ("0" in ends))

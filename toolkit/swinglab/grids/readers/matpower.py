@@ -1,6 +1,7 @@
 """MATPOWER cases. They are MATLAB programs, which are parsed and never run."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -40,19 +41,43 @@ _POWER_FACTOR = re.compile(
 )
 # powerio passes over these without a word: `mpc = scale_load(2, mpc)`, `mpc.switch(1, 5) = 0`.
 _REBUILT = re.compile(
-    r"(^|[;,])[ \t]*(mpc[ \t]*=(?![ \t]*struct\b)|mpc\.(switch|baseMVA)?\("
+    r"(^|[;,])[ \t]*(mpc[ \t]*=(?![ \t]*struct\b)|mpc\.(switch|baseMVA)?\(|mpc\.\w+ *[-+*/.]+="
     r"|\[[^\]\n]*\bmpc\b[^\]\n]*\][ \t]*=)",
+    re.MULTILINE,
+)
+# A table that follows one of these may never be set.
+_BRANCHING = re.compile(r"^[ \t]*(if|for|while|switch|try|return)\b", re.MULTILINE)
+_RESULT = re.compile(r"^[ \t]*function[ \t]+(\w+)[ \t]*=", re.MULTILINE)
+# The first version of the format returns its tables one by one.
+_RESULTS = re.compile(r"^[ \t]*function[ \t]*\[\s*(baseMVA\b[^\]]*)\]", re.MULTILINE)
+# A matrix outside the case, and a script that is called.
+_STRAY = re.compile(
+    r"^[ \t]*(?:(?P<matrix>\w+)[ \t]*=[ \t]*\[|(?!(?:end\w*|else|return|define_constants|clc|clear)"
+    r"\b)(?P<script>[A-Za-z]\w*)[ \t]*;?[ \t]*$)",
     re.MULTILINE,
 )
 
 
 def read_matpower(text: str, source: str) -> Draft:
-    text = _COMMENT.sub(lambda match: match[1] or "", text)
+    text = _named_mpc(_COMMENT.sub(lambda match: match[1] or "", text))
     changes_reactive_power = bool(_REACTIVE.search(text))
     fields = Parts(_fields(text, source), _describe)
     tables = {name: fields.take(name) for name in CASE_FIELDS if name in fields}
-    text = _FIELD.sub(lambda field: field[0] if field["name"] in tables else "", text)
-    text = _IRRELEVANT.sub("", text)
+    widths: dict[str, int] = {}
+
+    def plain(field: re.Match[str]) -> str:
+        """powerio needs a semicolon after each row, and takes rows of any length."""
+        name, value = field["name"], field["value"]
+        if name in _WIDTHS and value.startswith("["):
+            rows = _rows(value)
+            widths[name] = _width(rows, f"mpc.{name} in {source}")
+            # Version 1 has no limits on a branch's angle.
+            end = " -360 360;\n" if (name, widths[name]) == ("branch", 11) else ";\n"
+            value = "[\n{}]".format("".join(" ".join(row) + end for row in rows))
+        return f"mpc.{name} = {value};" if name in tables else ""
+
+    strays = [stray[0] or stray[1] for stray in _STRAY.findall(_FIELD.sub("", text))]
+    text = _IRRELEVANT.sub("", _FIELD.sub(plain, text))
     power_factor = _POWER_FACTOR.search(text)
     case = parse_case(_POWER_FACTOR.sub("", text), source, "matpower", "a MATPOWER case")
     if _REBUILT.search(text) or any("ASSIGNMENT" in item.code for item in case.diagnostics):
@@ -68,10 +93,10 @@ def read_matpower(text: str, source: str) -> Draft:
     _choose_reference(case)
     case.notes.append(FIXED_COLUMNS_NOTE)
     case.origin.append(fields)
-    for name, width in _WIDTHS.items():
-        first_row = next(iter(_rows(tables.get(name, "")[:10_000])), [])
-        if len(first_row) > width:
-            size = f"from column {width + 1} to {len(first_row)}"
+    case.left_out += [Unread("MATLAB statement", name) for name in dict.fromkeys(strays)]
+    for name, width in widths.items():
+        if width > _WIDTHS[name]:
+            size = f"from column {_WIDTHS[name] + 1} to {width}"
             case.left_out.append(Unread("table end", f"mpc.{name}", size))
 
     def network() -> Network:
@@ -80,6 +105,29 @@ def read_matpower(text: str, source: str) -> Draft:
         return matpower_network(case)
 
     return draft_from_case(case, network)
+
+
+def _named_mpc(text: str) -> str:
+    """The case with its tables in `mpc`, whatever the function calls them."""
+    if (result := _RESULT.search(text)) and "mpc." not in text:
+        return re.sub(rf"(?<![\w.]){result[1]}\b", "mpc", text)
+    if results := _RESULTS.search(text):
+        names = "|".join(re.findall(r"\w+", results[1]))
+        text = text.replace(results[0], "function mpc")
+        return re.sub(rf"(?<![\w.])({names})\b", r"mpc.\1", text)
+    return text
+
+
+def _width(rows: list[list[str]], table: str) -> int:
+    """A missing or surplus number would shift the rest of its row to other columns."""
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise InputError(
+                f"Row {number} of {table} has {len(row)} entries, where others have {width}. "
+                "Give each row the same columns, as plain numbers."
+            )
+    return width
 
 
 def _is_a_program(source: str) -> InputError:
@@ -93,10 +141,12 @@ def _is_a_program(source: str) -> InputError:
 def _fields(text: str, source: str) -> dict[str, str]:
     """Each field's value as text. powerio would take the first of two, and ignore a `* 2`."""
     fields: dict[str, str] = {}
+    branching = _BRANCHING.search(text)
     for field in _FIELD.finditer(text):
         name, value = field["name"], field["value"]
         is_plain = name not in fields and not field["tail"].strip() and "mpc" not in value
-        if name in CASE_FIELDS and not is_plain:
+        is_certain = branching is None or field.start() < branching.start()
+        if name in CASE_FIELDS and not (is_plain and is_certain):
             raise _is_a_program(source)
         fields[name] = value
     return fields

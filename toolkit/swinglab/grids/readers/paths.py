@@ -74,7 +74,7 @@ def whole_source(path: Path) -> Path:
 def read_path(path: Path) -> Draft:
     refuse_foreign(path)
     draft = _read_folder(path) if path.is_dir() else _read_file(require_file(path))
-    draft.origin.append(neighbours(path, draft.files))
+    draft.origin.append(neighbours(path, draft.files, len(draft.ids)))
     return draft
 
 

@@ -74,18 +74,20 @@ def add_power(
         generators.sign[
             np.isin(generators.table.texts("carrier", required=False), [*without_carriers])
         ] = 0
-    moment, drawn, output = _choose_moment(draft, network, loads, generators, is_ac)
+    storage = {component: _units(network, index, component, sign=1.0) for component in _STORAGE}
+    links = network.component("links", "name")
+    moment, drawn, output = _choose_moment(draft, network, loads, is_ac)
     _note_idle(draft, loads, drawn, "load")
     _note_idle(draft, generators, output, "generator")
     injected = output * generators.sign
     generation = at_buses(generators, injected.clip(min=0))
     demand = at_buses(loads, -drawn * loads.sign) - at_buses(generators, injected.clip(max=0))
     for component, noun in _STORAGE.items():
-        units = _units(network, index, component, sign=1.0)
+        units = storage[component]
         power = moment.value(component, "p" if moment.is_solved else "p_set") * units.sign
         _note_fixed(draft, power != 0, noun, power)
         demand -= at_buses(units, power)
-    demand += _link_demand(draft, moment, index)
+    demand += _link_demand(draft, moment, links, index)
     shunts = _units(network, index, "shunt_impedances", sign=-1.0)
     kilovolts = network.component("buses").numbers("v_nom", empty=1.0)[shunts.bus]
     conductance = -shunts.sign * shunts.table.numbers("g", empty=0.0) * kilovolts**2
@@ -95,6 +97,10 @@ def add_power(
     draft.node_values |= {"generation_mw": generation, "demand_mw": demand}
     if moment.is_solved:
         draft.notes.append("Took the generators' output from the stored solution.")
+        # An AC power flow stores no output for a slack that had no set point.
+        is_open = _is_marked_slack(generators) & (generators.sign > 0) & (output == 0)
+        if is_open.any() and (generation - demand)[is_ac].sum() < 0:
+            draft.node_values["slack"] = at_buses(generators, is_open.astype(float))
     else:
         _share_the_rest(draft, generators, injected, is_ac)
 
@@ -104,6 +110,11 @@ def _units(network: Network, index: NodeIndex, component: str, sign: float) -> _
     table.texts("name", required=False)  # names only tell the units apart
     signs = table.numbers("sign", empty=sign) * table.flags("active")
     return _Units(table, index.positions(table, "bus"), signs)
+
+
+def _is_marked_slack(generators: _Units) -> Mask:
+    controls = generators.table.texts("control", required=False)
+    return np.array([control.lower() == "slack" for control in controls], dtype=bool)
 
 
 def _note_idle(draft: Draft, units: _Units, power: Floats, noun: str) -> None:
@@ -117,7 +128,7 @@ def _note_fixed(draft: Draft, is_used: Mask, noun: str, power: Floats) -> None:
 
 
 def _choose_moment(
-    draft: Draft, network: Network, loads: _Units, generators: _Units, is_ac: Mask
+    draft: Draft, network: Network, loads: _Units, is_ac: Mask
 ) -> tuple[_Moment, Floats, Floats]:
     """The moment, and each load's and each generator's power then."""
     drawn = network.values("loads", "p_set")
@@ -126,12 +137,13 @@ def _choose_moment(
             f"{network.source}: loads-p_set has no value for '{loads.table.texts('name')[load]}' "
             f"in snapshot {snapshot + 1}. Give a number."
         )
-    output = network.values("generators", "p")
-    # A power flow may have been run for some snapshots only.
-    solved = np.nan_to_num(output).any(axis=1)
+    solved = _solved_snapshots(network)
+    output = network.values("generators", "p" if solved.any() else "p_set")
+    lengths = [len(drawn), len(solved), len(output)]
     if not solved.any():
-        output = network.values("generators", "p_set")
-    count = len(drawn) if len(drawn) > 1 else len(output)
+        lengths += [len(network.values(name, "p_set")) for name in (*_STORAGE, "links")]
+        lengths.append(len(network.values("links", "efficiency", 1.0)))
+    count = next((length for length in lengths if length > 1), 1)
     totals = np.resize(np.nan_to_num(drawn) @ (-loads.sign * is_ac[loads.bus]), count)
     eligible = np.resize(solved, count) if solved.any() else np.ones(count, dtype=bool)
     snapshot = int(np.where(eligible, totals, np.inf).argmin())
@@ -145,9 +157,16 @@ def _choose_moment(
     return moment, moment.pick(drawn, "loads-p_set"), moment.pick(output, "the generators' series")
 
 
-def _link_demand(draft: Draft, moment: _Moment, index: NodeIndex) -> Floats:
+def _solved_snapshots(network: Network) -> Mask:
+    """A power flow may have been run for some snapshots only, and storage may supply others."""
+    suppliers = [name for name in ("generators", *_STORAGE) if network.has_series(name, "p")]
+    found = [np.count_nonzero(np.nan_to_num(network.values(n, "p")), axis=1) for n in suppliers]
+    count = max(map(len, found), default=1)
+    return np.any([np.zeros(count), *(f for f in found if len(f) == count)], axis=0)
+
+
+def _link_demand(draft: Draft, moment: _Moment, links: Table, index: NodeIndex) -> Floats:
     """What links draw at each bus. `p0` enters a link, and the other ports deliver their share."""
-    links = moment.network.component("links", "name")
     links.texts("name", required=False)
     is_on = links.flags("active")
     sent = moment.value("links", "p0" if moment.is_solved else "p_set") * is_on
@@ -173,8 +192,7 @@ def _share_the_rest(draft: Draft, generators: _Units, injected: Floats, is_ac: M
     generation, demand = values["generation_mw"] * is_ac, values["demand_mw"] * is_ac
     produces = (generators.sign > 0) & is_ac[generators.bus]
     capacity = built(generators.table, "p_nom") * generators.sign * produces
-    controls = generators.table.texts("control", required=False)
-    is_slack = produces & np.array([control.lower() == "slack" for control in controls], dtype=bool)
+    is_slack = produces & _is_marked_slack(generators)
     # Without set points, PyPSA still marks a slack, which may be far too small for the whole grid.
     is_able = not 0 < capacity[is_slack].sum() < demand.sum() and (
         capacity[is_slack].any() or not capacity.any()

@@ -54,6 +54,7 @@ class Network:
         self._components = Parts(components, _describe)
         self._series = Parts(series, lambda name, _: Unread("time-varying table", name))
         self._tables: dict[str, Table] = {}
+        self._points: dict[str, Floats] = {}
 
     def component(self, name: str, *required: str) -> Table:
         """PyPSA writes no table for a component that the network lacks."""
@@ -75,7 +76,12 @@ class Network:
 
         A gap in a series is NaN.
         """
-        units, key = self._tables[component], f"{component}-{attribute}"
+        key = f"{component}-{attribute}"
+        if key not in self._points:
+            self._points[key] = self._read(key, self._tables[component], attribute, default)
+        return self._points[key]
+
+    def _read(self, key: str, units: Table, attribute: str, default: float) -> Floats:
         fixed = np.full(len(units), default)
         if attribute in _FIELDS:
             fixed = units.numbers(attribute, empty=default, gaps=NO_VALUE)

@@ -12,11 +12,14 @@ def text_lines(text: str) -> Iterator[str]:
 
 
 def quotation_mark(text: str, delimiter: str) -> str:
-    """`'` if it wraps every heading, or makes ragged rows even. Otherwise it is just text."""
+    """`'` if it wraps every heading or each row's first cell, or makes ragged rows even."""
     if "'" not in text:
         return '"'
     gap = re.escape(delimiter)
     if re.match(rf"'[^'\n]*'({gap} *'[^'\n]*')+ *\n", text):
+        return "'"
+    _, _, body = text.strip().partition("\n")
+    if body and not re.search(rf"^(?!'[^'\n]*'{gap})", body, re.MULTILINE):
         return "'"
     if not re.search(rf"(?<![^{gap} \n])'[^'\n{gap}]*{gap}[^'\n]*'", text):
         return '"'

@@ -15,20 +15,14 @@ from swinglab.grids.wording import counted, examples, quoted
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.errors import InputError
 
-_TRUE = {"1", "10", "true", "yes", "y", "on", "closed", "active", "inservice", "wahr", "ja"}
+_TRUE = {
+    "1", "10", "true", "yes", "y", "on", "closed", "active", "inservice", "wahr", "ja",
+    "operating", "operational", "inoperation", "online",
+}  # fmt: skip
 _FALSE = {
-    "0",
-    "00",
-    "false",
-    "no",
-    "n",
-    "off",
-    "open",
-    "inactive",
-    "outofservice",
-    "falsch",
-    "nein",
-}
+    "0", "00", "false", "no", "n", "off", "open", "inactive", "outofservice", "falsch", "nein",
+    "shutdown", "retired", "decommissioned", "offline",
+}  # fmt: skip
 NO_VALUE = frozenset({"", "-", "na", "n/a", "<na>", "nan", "none", "null"})
 _BRANCH_ROLES = ("line", "transformer")
 
