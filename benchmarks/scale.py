@@ -12,10 +12,11 @@ import numpy as np
 from problem import best_time, hardware, print_row, use_one_core
 
 import swinglab
-from swinglab.engines.batch import forces
+from swinglab.engines.batch import generating
 from swinglab.engines.batch.run import BatchRun
 from swinglab.engines.batch.schemes import DRIFTS
-from swinglab.engines.batch.simd import LANES, fma, load, store
+from swinglab.engines.batch.simd import fma, load, store
+from swinglab.engines.batch.vectors import LANES
 from swinglab.models.state import random_state
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import TOLERANCE
@@ -55,19 +56,19 @@ def multiply_and_add(values: Floats) -> None:
     for _ in range(ROUNDS):
         a, b, c, d = fma(a, 0.5, 1), fma(b, 0.5, 1), fma(c, 0.5, 1), fma(d, 0.5, 1)
         e, f, g, h = fma(e, 0.5, 1), fma(f, 0.5, 1), fma(g, 0.5, 1), fma(h, 0.5, 1)
-    store(values, 0, a + b + c + d + e + f + g + h)
+    for place, total in enumerate((a, b, c, d, e, f, g, h)):
+        store(values, LANES * place, total)
 
 
 def inspect_kernel() -> None:
-    system = swinglab.build_system()
-    bundle = BatchRun(system, COUPLING, random_state(system), None, TOLERANCE)._bundles[0]
-    work, kernel = bundle._work, numba.njit(forces.kuramoto_forces.py_func)
-    kernel(bundle.net, bundle.state, 1, work.phasors, work.scratch, work.force[0])
-    assembly = kernel.inspect_asm(kernel.signatures[0])
+    """Of the first function that was generated, which is that of `kuramoto`."""
+    assembly = generating.assembly(next(iter(generating.engines)))
     kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul)([ps])d\b", assembly)
-    print(f"\nx86 arithmetic in the force: {kinds.count('p')} vector, {kinds.count('s')} scalar")
+    print(
+        f"\nx86 arithmetic in the force and its tangent: {kinds.count('p')} vector, {kinds.count('s')} scalar"
+    )
     per_operation = best_time(multiply_and_add, np.arange(64.0)) / ROUNDS / 8
-    floor = per_operation * OPERATIONS_PER_BLOCK * bundle.net.size / LANES
+    floor = per_operation * OPERATIONS_PER_BLOCK * swinglab.load_grid().size / LANES
     print(f"One 8-wide multiply-add takes {1e9 * per_operation:.2f} ns, so the arithmetic of one")
     print(f"force on germany takes at least {1e6 * floor:.2f} µs, before any neighbour is fetched.")
 

@@ -34,7 +34,7 @@ def test_changing_a_parameter_compiles_nothing():
         swinglab.simulate(
             town(TURBINE, parameters={"lag": lag}), coupling=300, duration=1, solver="batch"
         )
-        return len(generating._engines)
+        return len(generating.engines)
 
     assert run(0.8) == run(np.linspace(1, 2, 11))
 

@@ -136,23 +136,32 @@ def kept_partials(program: Program) -> list[Expression]:
 
 
 # By their code, which is the same for a copy of a model. An engine owns the machine code.
-_engines: dict[str, llvm.ExecutionEngine] = {}
+engines: dict[str, llvm.ExecutionEngine] = {}
+
+
+def _optimised(code: str) -> tuple[llvm.ModuleRef, llvm.TargetMachine]:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=3, jit=True
+    )
+    module = llvm.parse_assembly(code)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+    passes = llvm.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(module, passes)
+    return module, machine
 
 
 def _compile(code: str) -> int:
     with global_compiler_lock:
-        if code not in _engines:
-            llvm.initialize_native_target()
-            llvm.initialize_native_asmprinter()
-            machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-                llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=3, jit=True
-            )
-            module = llvm.parse_assembly(code)
-            module.triple, module.data_layout = machine.triple, str(machine.target_data)
-            options = llvm.create_pipeline_tuning_options(speed_level=2)
-            options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
-            passes = llvm.create_pass_builder(machine, options)
-            passes.getModulePassManager().run(module, passes)
-            _engines[code] = llvm.create_mcjit_compiler(module, machine)
-            _engines[code].finalize_object()
-        return int(_engines[code].get_function_address("generated"))
+        if code not in engines:
+            engines[code] = llvm.create_mcjit_compiler(*_optimised(code))
+            engines[code].finalize_object()
+        return int(engines[code].get_function_address("generated"))
+
+
+def assembly(code: str) -> str:
+    module, machine = _optimised(code)
+    return str(machine.emit_assembly(module))
