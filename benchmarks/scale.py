@@ -64,9 +64,8 @@ def inspect_kernel() -> None:
     """Of the first function that was generated, which is that of `kuramoto`."""
     assembly = generating.assembly(next(iter(generating.engines)))
     kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul)([ps])d\b", assembly)
-    print(
-        f"\nx86 arithmetic in the force and its tangent: {kinds.count('p')} vector, {kinds.count('s')} scalar"
-    )
+    vector, scalar = kinds.count("p"), kinds.count("s")
+    print(f"\nx86 arithmetic in the force and its tangent: {vector} vector, {scalar} scalar")
     per_operation = best_time(multiply_and_add, np.arange(64.0)) / ROUNDS / 8
     floor = per_operation * OPERATIONS_PER_BLOCK * swinglab.load_grid().size / LANES
     print(f"One 8-wide multiply-add takes {1e9 * per_operation:.2f} ns, so the arithmetic of one")

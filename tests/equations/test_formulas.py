@@ -101,7 +101,7 @@ def test_an_engine_follows_every_function_and_its_derivative(engine):
 def test_the_vector_functions_match_libm(name, error):
 
     program = dynamics(model(f"{name}(frequency)")).program
-    sizes = np.append(np.geomspace(1e-12, 700, 400), np.linspace(0, 700, 20_000))
+    sizes = np.append(np.geomspace(1e-12, 300, 400), np.linspace(0, 300, 20_000))
     inputs, outputs = aligned_zeros(4, 2 * len(sizes)), aligned_zeros(2, 2 * len(sizes))
     inputs[1] = np.append(sizes, -sizes)
     call = controller_call(program, np.empty((0, 2 * len(sizes))))

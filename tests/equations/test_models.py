@@ -12,6 +12,7 @@ from small_grids import kicked, pair, system_of, town, town_graph
 from swinglab.analysis import stability
 from swinglab.engines.batch import generating
 from swinglab.equations.texts import built_in_text, dynamics
+from swinglab.models.state import flat_state, state_of
 
 
 def test_structure_is_found_in_the_expressions():
@@ -131,10 +132,11 @@ def test_a_synchronous_state_may_turn():
     assert swinglab.basin(system, nodes=["3"], samples=4, max_frequency=1)["stability"].max() == 1
 
 
-@pytest.mark.parametrize("dense", [400, 0])
+@pytest.mark.parametrize("dense", [("QUICKLY_DENSE",), ("QUICKLY_DENSE", "LARGEST_DENSE"), ()])
 def test_the_critical_coupling_is_where_oscillations_set_in(dense, monkeypatch):
     """The friction falls with the load on the line, as 1 − 1.25 sin²δ: to 0 at K = √1.25."""
-    monkeypatch.setattr(stability, "LARGEST_DENSE", dense)
+    for name in dense:
+        monkeypatch.setattr(stability, name, 0)
     fading = model("power - p_out - (damping - 1.25 * i_p**2) * frequency")
     system = pair(1, model=fading, per_unit=True, damping=1)
     assert swinglab.info(system)["critical_coupling_mw"] == pytest.approx(1.25**0.5, rel=1e-3)
@@ -159,6 +161,60 @@ def test_a_model_that_blows_up_says_so(rate, engine):
     system = town(model(SWING, variables={"x": 0}, rates={"x": rate}))
     with pytest.raises(swinglab.IntegrationError, match=r"equations of mine.toml blow up"):
         swinglab.simulate(system, coupling=300, duration=10, solver=engine)
+
+
+DEADBAND = "max(-0.2, min(0.2, -3 * (frequency - max(-0.05, min(0.05, frequency))))) - s"
+REGULATOR = {
+    "voltage": "(field - voltage - 0.5 * i_q) / 2",
+    "field": "(min(3, max(0, 100 * (1.05 - voltage))) - field) / 0.05",
+}
+LIMITED = {
+    "quadratic damping": model("power + 0.1 - p_out - damping * frequency * abs(frequency)"),
+    "deadband": model(f"{SWING} + 0.06 + s", variables={"s": 0}, rates={"s": DEADBAND}),
+    "regulator": model(SWING, "voltage", variables={"voltage": 1, "field": 1}, rates=REGULATOR),
+    "current limit": model(
+        SWING,
+        "voltage",
+        variables={"voltage": 1},
+        rates={"voltage": "1 - voltage - max(0, sqrt(i_p**2 + i_q**2) - 0.3)"},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LIMITED)
+def test_the_synchronous_state_behind_a_limiter_is_where_a_run_ends(name):
+    edges, power = [("a", "b"), ("b", "c")], {"a": 0.7, "b": -0.2, "c": -0.5}
+    system = system_of(edges, power, model=LIMITED[name], per_unit=True, damping=0.5)
+    rest = swinglab.synchronous_state(system, 2).values
+    run = swinglab.Solver("batch", 1e-8).start(system, 2, state_of(system, flat_state(system)))
+    run.advance(200)
+    reached = run.state.values
+    reached[0] -= reached[0, 0]
+    assert rest == pytest.approx(reached, abs=1e-5)
+    assert 0.6 < swinglab.info(system)["critical_coupling_mw"] < 2
+
+
+@pytest.mark.parametrize(
+    "friction",
+    [
+        "0.5 * max(frequency, 0) + 0.5 * min(frequency, 0)",
+        "0.5 * max(0, frequency) + 0.5 * min(0, frequency)",
+        "0.5 * frequency + frequency * sqrt(abs(frequency))",
+        "0.5 * frequency + 1 / (1 + exp(-4000 * (frequency - 2)))",
+    ],
+)
+@pytest.mark.parametrize("duration", [None, 1000])
+def test_awkward_slopes_at_rest(friction, duration):
+    system = pair(0.0, model=model(f"power - p_out - ({friction})"), per_unit=True)
+    start = {"coupling": 2, "initial": np.zeros((2, 2)), "duration": duration, "exponents": 4}
+    found = swinglab.lyapunov(system, **start)["exponents"].values
+    assert found == pytest.approx([0, -0.25, -0.25, -0.5], abs=2e-3)
+
+
+def test_an_integrator_is_named_as_the_reason_for_no_single_state():
+    system = town(model(f"{SWING} + s", variables={"s": 0}, rates={"s": "-0.2 * frequency"}))
+    with pytest.raises(swinglab.ImpossibleError, match="s only integrates the frequency"):
+        swinglab.info(system)
 
 
 def test_the_spectrum_at_rest_is_that_of_each_mode():

@@ -2,14 +2,18 @@
 
 import contextlib
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from symengine import Symbol
 
 import swinglab
 from own_equations import SWING, TURBINE, controller, model
 from small_grids import kicked, town
+from swinglab.equations.formula import Formula
 from swinglab.equations.texts import BUILT_IN, built_in_text
+from swinglab.models.rates import Rates
 
 HOSTILE = [
     "__import__('os').system('true')",
@@ -20,6 +24,8 @@ HOSTILE = [
     "-" * 1900 + "1",
     "+".join(["power"] * 300),
     "((((power+power)**64)**64)**64)**64",
+    "(" * 60 + "frequency" + ")**63" * 60,
+    "max(" * 30 + "frequency" + ",i_p,i_q,1,2,3,4,5,6,7)" * 30,
     "1e999",
     "1j",
     "power if power else 1",
@@ -90,6 +96,19 @@ def test_a_copy_of_a_built_in_one_is_valid_and_never_passes_for_it(kind):
     make = swinglab.Model if kind == "model" else swinglab.Controller
     for name in BUILT_IN[kind]:
         assert make(built_in_text(kind, name) + "\n", name).name == f"own {name}"
+
+
+@pytest.mark.parametrize("layer", ["sin(1+{})", "(1+{})*i_q", "max({},i_p)**2", "1/(2+{})"])
+def test_the_deepest_formula_that_is_allowed_runs(layer):
+    formula = "frequency"
+    with contextlib.suppress(swinglab.InputError):
+        while True:
+            formula = layer.format(formula)
+            Formula("", dict.fromkeys(["frequency", "i_p", "i_q"], Symbol("x")), {}, {}).parse(
+                formula
+            )
+            allowed = formula
+    assert Rates(town(model(allowed)), 1.0, np.zeros((2, 11))).jacobian().shape == (22, 22)
 
 
 WORDS = "power frequency p_out i_q pi 0 1 2 0.5 1e300 64 ( ( ) ) , + - * / ** . sin exp log sqrt"

@@ -1,6 +1,6 @@
 """Programs build the exported classes themselves, with the released arguments."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -32,6 +32,11 @@ def test_the_machine_model_takes_its_parameters_and_voltages():
     system = replace(pair(), model="machine", field_voltage=2.0, reactance=1e-6, voltage_time=0.5)
     start = replace(swinglab.State(phase=np.zeros(2), frequency=np.zeros(2)), voltage=np.ones(2))
     assert final_angle(system, start) == pytest.approx(np.arcsin(1 / 16), abs=1e-3)
+
+
+def test_a_protocol_can_be_taken_apart_and_put_together():
+    protocol = swinglab.Protocol(gain=2)
+    assert swinglab.Protocol(**asdict(protocol)) == protocol
 
 
 def test_a_protocol_and_its_replacement_reach_the_result():

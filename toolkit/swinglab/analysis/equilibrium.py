@@ -2,7 +2,7 @@
 
 The unknowns are the phases, the model's own variables and that common frequency. A spring on the
 first node takes away the common shift of all phases, and the frequency is whatever leaves the
-spring slack.
+spring slack. Where no rate feels the frequency, a common acceleration takes its place.
 
 Many models, the built-in ones among them, run down a potential with friction. Their Jacobian is
 then minus a symmetric Hessian, once each row is scaled, and a state is stable exactly where that
@@ -20,13 +20,16 @@ from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
+from swinglab.support.progress import poll
 
-# From a good guess, and from the model's first one.
-ITERATIONS, PATIENT_ITERATIONS = 12, 100
+ITERATIONS = 12
 # Newton's error is about the square of its last step.
 CONVERGED_STEP = 1e-7
-# From a first guess, no step turns a line further than this, in rad.
-PATIENT_TURN = 0.5
+# From a rough guess, the state first relaxes in up to so many implicit steps, the first of this
+# length in s. None turns a line further than this, in rad.
+RELAXATIONS, FIRST_RELAXATION, PATIENT_TURN = 400, 0.1, 0.5
+# In rad/s². A power flow leaves less of a mismatch than this.
+NO_ACCELERATION = 1e-6
 # A common frequency below this, in rad/s, is rounding.
 NO_FREQUENCY = 1e-10
 
@@ -56,20 +59,28 @@ def _potential_scales(at: Rates) -> Floats | None:
 
 
 class _Linearised:
-    """The factorised Jacobian. Raises `RuntimeError` if it is singular, or certainly unstable."""
+    """The factorised Jacobian. Raises `RuntimeError` if it is singular, or certainly unstable.
 
-    def __init__(self, at: Rates) -> None:
+    With a `relaxation` in 1/s, it is that of an implicit Euler step for all but the phases.
+    """
+
+    def __init__(self, at: Rates, relaxation: float = 0.0) -> None:
         count, size = at.system.shape
-        scales = _potential_scales(at)
+        scales = None if relaxation else _potential_scales(at)
         self.is_minimum, self._unknowns = scales is not None, [PHASE, *range(2, count)]
-        self._scales = np.ones((count - 1, size)) if scales is None else scales
-        blocks, by_frequency = {}, []
+        if scales is None:
+            scales = np.vstack([1 / at.system.response, np.ones((count - 2, size))])
+        self._scales = scales
+        blocks, slack = {}, np.zeros((count - 1, size))
         for equation, scale in enumerate(self._scales):
             for place, unknown in enumerate(self._unknowns):
                 rows, columns, values = at.block(1 + equation, unknown)
                 blocks[equation, place] = rows, columns, -scale[rows] * values
             rows, _, values = at.block(1 + equation, FREQUENCY)
-            by_frequency.append(np.bincount(rows, values, size))
+            slack[equation] = np.bincount(rows, values, size)
+        slack[0] -= relaxation
+        for place in range(1, count - 1):
+            blocks[place, place][2][:size] += relaxation
         first_diagonal = blocks[0, 0][2]
         first_diagonal[0] += abs(first_diagonal[0]) + 1e-12
         matrix = assemble(blocks, count - 1, size)
@@ -87,17 +98,22 @@ class _Linearised:
         pivoted = (self._factors.perm_r != self._factors.perm_c).any()
         if self.is_minimum and (pivoted or self._factors.U.diagonal().min() <= 0):
             raise RuntimeError
-        self._by_frequency = self._grounded(np.array(by_frequency))
+        self._is_damped = bool(slack.any())
+        if not self._is_damped:
+            slack[0] = -1
+        self._by_slack = self._grounded(slack)
 
     def _grounded(self, rates: Floats) -> Floats:
         return self._factors.solve((self._scales * rates).ravel()).reshape(rates.shape)
 
     def cancelling(self, rates: Floats) -> Floats:
         """The change of the state that cancels these rates of all variables but the phase."""
-        unknowns, pull = self._grounded(rates), self._by_frequency[0, 0]
+        unknowns = self._grounded(rates)
         change = np.empty((len(rates) + 1, rates.shape[1]))
-        change[FREQUENCY] = frequency = -unknowns[0, 0] / pull if pull else 0.0
-        change[self._unknowns] = unknowns + frequency * self._by_frequency
+        with np.errstate(all="ignore"):
+            slack = -unknowns[0, 0] / self._by_slack[0, 0]
+            change[FREQUENCY] = slack if self._is_damped else 0
+            change[self._unknowns] = unknowns + slack * self._by_slack
         return change
 
 
@@ -119,6 +135,11 @@ class Equilibrium:
     def rates(self) -> Rates:
         return Rates(self.system, self.coupling, self.values)
 
+    @property
+    def accelerates(self) -> bool:
+        """Whether all nodes speed up or slow down together, as they can without any damping."""
+        return bool(np.abs(self.rates.rates[FREQUENCY]).min() > NO_ACCELERATION)
+
     def slope(self) -> Floats:
         """Its derivative by the load 1 / K."""
         return self._linearised.cancelling(-(self.coupling**2) * self.rates.by_coupling())
@@ -131,26 +152,49 @@ def size_of(system: System, change: Floats, at: Floats) -> float:
     return float(np.abs(np.concatenate(parts)).max())
 
 
-def find_equilibrium(
-    system: System, coupling: float, guess: Floats, *, patient: bool = False
-) -> Equilibrium | None:
-    """The one near `guess`, if there is one. A `patient` search accepts a rough guess."""
+def find_equilibrium(system: System, coupling: float, guess: Floats) -> Equilibrium | None:
+    """The one near `guess`, if there is one."""
     values, previous, constants = guess.copy(), 1.0, None
     values[FREQUENCY] = values[FREQUENCY].mean()
-    for _ in range(PATIENT_ITERATIONS if patient else ITERATIONS):
+    for _ in range(ITERATIONS):
         at = Rates(system, coupling, values, constants)
         try:
             linearised, constants = _Linearised(at), at.constants
         except RuntimeError:
             return None
         step = linearised.cancelling(at.rates[1:])
-        length = size_of(system, step, values)
-        if not length < (np.inf if patient else previous):
+        if not (length := size_of(system, step, values)) < previous:
             return None
-        turn = np.abs(line_angles(system, step[PHASE])).max()
-        values = values + step / (max(turn / PATIENT_TURN, 1) if patient else 1)
+        values, previous = values + step, length
         if length < CONVERGED_STEP:
             values[FREQUENCY] *= abs(values[FREQUENCY, 0]) > NO_FREQUENCY
-            return Equilibrium(system, coupling, values + 0.0, linearised)
-        previous = length
+            found = Equilibrium(system, coupling, values + 0.0, linearised)
+            # A deadband, say, has no damping here, but will have once the nodes have sped up.
+            return found if at.dynamics.is_galilean or not found.accelerates else None
+    return None
+
+
+def relax_to_equilibrium(system: System, coupling: float, guess: Floats) -> Equilibrium | None:
+    """From a rough guess, by pseudo-transient continuation, which no limiter traps in a cycle."""
+    at, span = Rates(system, coupling, guess), FIRST_RELAXATION
+    for _ in range(RELAXATIONS):
+        poll()
+        if found := find_equilibrium(system, coupling, at.values):
+            return found
+        try:
+            step = _Linearised(at, 1 / span).cancelling(at.rates[1:])
+        except RuntimeError:
+            return None
+        turn = np.abs(line_angles(system, step[PHASE])).max() / PATIENT_TURN
+        after = Rates(system, coupling, at.values + step / max(turn, 1), at.constants)
+        # Were the equations linear, the rates after the step would be the step over its span.
+        with np.errstate(all="ignore"):
+            surprise = np.abs(after.rates[1:] - step[1:] / span).max(axis=1)
+            expected = np.abs(at.rates[1:]).max(axis=1) + np.abs(step[1:] / span).max(axis=1)
+        # The phases follow at once whatever the span, so only the other variables can surprise.
+        is_faithful = (surprise[1:] <= expected[1:] / 2 + CONVERGED_STEP).all()
+        if np.isfinite(after.rates).all() and (is_faithful or span < FIRST_RELAXATION * 1e-4):
+            at, span = after, min(2 * span, 1e9)
+        else:
+            span /= 4
     return None

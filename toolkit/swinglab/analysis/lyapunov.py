@@ -172,6 +172,8 @@ class _Tracker:
             shares = (squares[:, 0] + squares[:, 1]) / squares.sum(axis=(1, 2))[:, None]
             vector += np.sqrt(shares).mean(axis=0) / self.parts
             logarithms = np.log(self.run.orthonormalise())
+            if not np.isfinite(logarithms).all():
+                raise self.run.blown_up("has a tangent vector without a finite length")
             growth += logarithms
             spread = max(spread, np.ptp(logarithms))
         needed = math.ceil(self.parts * spread / WIDEST_SPREAD)

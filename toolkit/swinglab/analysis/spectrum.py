@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import eigsh
 
+from swinglab.analysis.stability import LARGEST_DENSE
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.state import State
@@ -13,8 +14,6 @@ from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.checkpoint import storable
 
-# Dense eigenvalues of a larger matrix take longer than Benettin's method.
-LARGEST_DENSE = 1500
 # ξ counts as the common shift of all phases when it is this even.
 EVEN_VECTOR = 1e-2
 

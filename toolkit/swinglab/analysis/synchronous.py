@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swinglab.analysis.equilibrium import Equilibrium, find_equilibrium, size_of
+from swinglab.analysis.equilibrium import (
+    Equilibrium,
+    find_equilibrium,
+    relax_to_equilibrium,
+    size_of,
+)
 from swinglab.analysis.flows import line_angles, line_flows
 from swinglab.analysis.stability import is_stable
 from swinglab.equations.document import FREQUENCY, PHASE
+from swinglab.equations.texts import dynamics
 from swinglab.grids.topology import islanded
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, flat_state, state_of
@@ -23,7 +29,7 @@ from swinglab.support.progress import poll
 LARGEST_ANGLE_STEP = 0.4
 # The share of the predicted way to the fold that one step takes.
 APPROACH = 0.9
-RELATIVE_PRECISION = 1e-7
+RELATIVE_PRECISION, PAST_KINK = 1e-7, 0.999
 # A state this close to a stable rest point, in rad and rad/s, can only fall into it.
 AT_REST = 0.02
 LINES_NAMED = 4
@@ -32,7 +38,7 @@ LINES_NAMED = 4
 STRONG_COUPLING, NO_COUPLING = 100.0, 1e-15
 # Where a state is unstable just above its fold, K rises by this factor at most so many times until
 # it is stable. The edge is then found to this share.
-ABOVE_FOLD, LADDER, MOST_RUNGS, EDGE_PRECISION = 1.001, 1.4, 28, 1e-5
+ABOVE_FOLD, LADDER, MOST_RUNGS, EDGE_PRECISION = 1.001, 1.5, 14, 1e-4
 
 
 @dataclass(frozen=True)
@@ -80,13 +86,39 @@ def _at_strong_coupling(system: System, least: float) -> Equilibrium:
     injected = np.nansum(np.abs(Rates(system, 1.0, flat).rates[FREQUENCY] / system.response))
     power = max(injected, np.abs(system.power_mw).sum()) or 1.0
     coupling = max(STRONG_COUPLING * power / grid.weights[grid.weights > 0].min(), least)
-    if found := find_equilibrium(system, coupling, flat, patient=True):
+    if integrators := _integrators(system):
+        raise ImpossibleError(
+            f"In the model {system.model}, {integrators[0]} only integrates the frequency, so the "
+            "synchronous state is not unique, and this study needs one. Give the variable a leak, "
+            f"such as - {integrators[0]} / 1000 in its rate, or use simulate with a --coupling."
+        )
+    if found := relax_to_equilibrium(system, coupling, flat):
         return found
     raise ImpossibleError(
         f"The model {system.model} has no synchronous state on {grid.name}, however strong the "
         "coupling. Check that each of its rates can vanish, at one definite value of its variable, "
         "and put better first guesses into its [variables]."
     )
+
+
+def _integrators(system: System) -> list[str]:
+    partials = dynamics(system.equations).program.partials
+    return [
+        name
+        for row, name in enumerate(system.equations.variables)
+        if row > FREQUENCY and {by for output, by in partials if output == row} == {FREQUENCY}
+    ]
+
+
+def _past_kink(rest: Equilibrium, final: float) -> Equilibrium | None:
+    """The state a little further on, where Newton's method has only stalled at a kink."""
+    if rest.rates.dynamics.program.is_smooth:
+        return None
+    found = relax_to_equilibrium(rest.system, max(PAST_KINK * rest.coupling, final), rest.values)
+    if found is None:
+        return None
+    turn = line_angles(rest.system, (found.values - rest.values)[PHASE])
+    return found if np.abs(turn).max() < LARGEST_ANGLE_STEP else None
 
 
 def _follow(system: System, final: float) -> Equilibrium:
@@ -103,7 +135,10 @@ def _follow(system: System, final: float) -> Equilibrium:
         if earlier and margin < earlier[1]:
             step = min(step, APPROACH * margin * (load - earlier[0]) / (earlier[1] - margin))
         if step < RELATIVE_PRECISION * load:
-            break
+            if (beyond := _past_kink(rest, final)) is None:
+                break
+            rest, slope, allowed, earlier = beyond, beyond.slope(), math.inf, None
+            continue
         target = min(load + step, final_load)
         coupling = final if final and target == final_load else 1 / target
         if found := find_equilibrium(system, coupling, rest.values + (target - load) * slope):
@@ -135,8 +170,8 @@ def critical_coupling(system: System) -> CriticalCoupling:
     else:
         raise ImpossibleError(
             f"The model {system.model} has no stable synchronous state on {system.grid.name}: "
-            f"from K = {power_text(system, fold.coupling)} up it has one, but small deviations "
-            "from it grow. Check the model's signs and parameters."
+            f"from K = {power_text(system, fold.coupling)} to {power_text(system, unstable)} it "
+            "has one, but small deviations from it grow. Check the model's signs and parameters."
         )
     while stable - unstable > EDGE_PRECISION * stable:
         middle = (stable + unstable) / 2
@@ -205,6 +240,11 @@ def synchronous_state(system: System, coupling: float) -> State:
             f"{system.model} is unstable: small deviations from it grow. Try a coupling nearer to "
             f"K_c = {power_text(system, critical_coupling(system).coupling_mw)}."
         )
+    if rest.accelerates:
+        raise ImpossibleError(
+            f"At K = {power_text(system, coupling)} the power does not match what the grid takes, "
+            "and without damping all nodes speed up or slow down for ever. Give a --damping."
+        )
     return state_of(system, rest.values)
 
 
@@ -222,4 +262,4 @@ def rest_state_near(system: System, coupling: float, state: State) -> State | No
     found = find_equilibrium(system, coupling, values := state.values)
     if found is None or size_of(system, values - found.values, values) > AT_REST:
         return None
-    return state_of(system, found.values) if is_stable(found) else None
+    return None if found.accelerates or not is_stable(found) else state_of(system, found.values)

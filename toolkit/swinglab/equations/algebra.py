@@ -7,6 +7,7 @@ import symengine
 from swinglab.equations.formula import Expression, call
 
 ZERO, ONE = symengine.Integer(0), symengine.Integer(1)
+TINY = 1e-150
 KINKED = ("abs", "min", "max")
 
 
@@ -14,18 +15,23 @@ def _positive(value: Expression) -> Expression:
     return call("step", value)
 
 
-# The derivatives of each function by each of its arguments. step(x) is 1 for x > 0, and else 0.
+# The derivatives of each function by each of its arguments. step(x) is 1 for x > 0 and 0 for
+# x < 0. At a kink it is ½, so that no slope depends on the order of arguments. Slopes that would
+# be infinite at 0 stay finite, since the chain rule often multiplies them by 0 there.
 _SLOPES: dict[str, Callable[..., tuple[Expression, ...]]] = {
     "sin": lambda x: (call("cos", x),),
     "cos": lambda x: (-call("sin", x),),
     "tanh": lambda x: (1 - call("tanh", x) ** 2,),
     "exp": lambda x: (call("exp", x),),
     "log": lambda x: (1 / x,),
-    "sqrt": lambda x: (1 / (2 * call("sqrt", x)),),
+    "sqrt": lambda x: (1 / (2 * call("sqrt", x + TINY)),),
     "abs": lambda x: (_positive(x) - _positive(-x),),
     "min": lambda a, b: (1 - _positive(a - b), _positive(a - b)),
     "max": lambda a, b: (1 - _positive(b - a), _positive(b - a)),
-    "pow": lambda x, n: (n * call("pow", x, n - 1), call("pow", x, n) * call("log", x)),
+    "pow": lambda x, n: (
+        n * call("pow", x + TINY, n - 1),
+        call("pow", x, n) * call("log", x + TINY),
+    ),
 }
 
 

@@ -21,6 +21,8 @@ from swinglab.support.errors import InputError, did_you_mean
 Expression = Any
 
 LONGEST_FORMULA, DEEPEST_NESTING = 2000, 100
+# min and max count once for each argument beyond the first.
+MOST_CALLS = 50
 # Whole powers up to this one are products; others call pow().
 HIGHEST_PRODUCT = 64
 # Exact numbers stay below this, since powers of them can take for ever.
@@ -61,6 +63,8 @@ class Formula:
         elsewhere: Mapping[str, str],
     ) -> None:
         self.place, self.names, self.special, self.elsewhere = place, names, special, elsewhere
+
+        self._calls = 0
 
     def refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.place} {problem}") from None
@@ -126,7 +130,15 @@ class Formula:
             sizes = (abs(int(number.p)), int(number.q)) if exact else (abs(float(number)),)
             if not max(sizes) < LARGEST_EXACT:
                 self.refuse("makes a number that is too large. Keep below 1e300.")
+        if any(abs(power.args[1]) > 4 * HIGHEST_PRODUCT for power in value.atoms(symengine.Pow)):
+            self.refuse(f"makes a power above {4 * HIGHEST_PRODUCT}. Simplify it.")
         return value
+
+    def _function(self, name: str, *arguments: Expression) -> Expression:
+        self._calls += 1
+        if self._calls > MOST_CALLS:
+            self.refuse(f"calls over {MOST_CALLS} functions. Simplify it.")
+        return call(name, *arguments)
 
     def _power(self, base: Expression, exponent: Expression) -> Expression:
         if base.is_Number and exponent.is_Number:
@@ -136,7 +148,7 @@ class Formula:
                 self.refuse("has a power that is too large or no real number. Correct it.")
         if exponent.is_Integer and abs(exponent) <= HIGHEST_PRODUCT:
             return base**exponent
-        return call("pow", base, exponent)
+        return self._function("pow", base, exponent)
 
     def _name(self, name: str) -> Expression:
         if name in self.names:
@@ -168,9 +180,7 @@ class Formula:
         if not (len(arguments) >= 2 if pairwise else len(arguments) == 1):
             needed = "two or more" if pairwise else "one"
             self.refuse(f"gives {name} {len(arguments)} arguments. Give it {needed}.")
-        if len(arguments) > DEEPEST_NESTING // 10:
-            self.refuse(f"gives {name} over {DEEPEST_NESTING // 10} arguments. Give fewer.")
         value, *others = map(self.convert, arguments)
         for other in others:
-            value = call(name, value, other)
-        return value if pairwise else call(name, value)
+            value = self._function(name, value, other)
+        return value if pairwise else self._function(name, value)

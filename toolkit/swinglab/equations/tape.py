@@ -13,18 +13,22 @@ from swinglab.equations.formula import Expression
 
 Operations = Mapping[str, Callable[..., Any]]
 
+# exp stops growing here, at 10¹³⁰, so that the slope of a steep sigmoid is not ∞ / ∞.
+LARGEST_EXPONENT = 300.0
+
 NUMPY: Operations = {
     "number": np.float64,
     "add": np.add,
     "multiply": np.multiply,
     "divide": np.divide,
     "fma": lambda factor, other, summand: factor * other + summand,
-    "step": lambda x: (x > 0) * 1.0,
+    "step": lambda x: np.heaviside(x, 0.5),
+    "exp": lambda x: np.exp(np.minimum(x, LARGEST_EXPONENT)),
     "abs": np.abs,
     "min": np.minimum,
     "max": np.maximum,
     "pow": np.power,
-    **{name: getattr(np, name) for name in ("sin", "cos", "tanh", "exp", "log", "sqrt")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tanh", "log", "sqrt")},
 }
 
 

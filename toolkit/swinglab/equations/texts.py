@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from importlib import resources
 from numbers import Real
@@ -60,6 +60,8 @@ class _Equations:
         kind, known = cls._kind, BUILT_IN[cls._kind]
         if isinstance(source, cls):
             return source
+        if isinstance(source, dict) and source.keys() == {f.name for f in fields(cls)}:
+            return cls(**source)  # as `dataclasses.asdict` leaves it within a protocol
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"Cannot use {source!r} as the {kind}. Give a name or a TOML file.")
         if source in known:
@@ -181,8 +183,14 @@ def controller_from(facts: Mapping[str, Any]) -> Controller:
     """Undo `controller_facts`, where None may have become absent or empty."""
     controller = Controller.load(CONTROLLER)
     if facts.get("controller"):
-        controller = Controller(str(facts["controller_text"]), str(facts["controller"]))
-    return controller.with_values(**json.loads(facts.get("controller_values") or "{}"))
+        controller = Controller(str(facts.get("controller_text")), str(facts["controller"]))
+    try:
+        values = dict(json.loads(facts.get("controller_values") or "{}"))
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(
+            "The result's controller is damaged. Use it as swinglab wrote it."
+        ) from None
+    return controller.with_values(**values)
 
 
 def require_parameters(given: Mapping[str, Any], known: list[str], owner: str) -> None:

@@ -42,6 +42,7 @@ def _lags(system: System, law: ControlLaw, parameters: dict[str, Any]) -> Floats
     size = system.grid.size
     lags = np.reshape([lag + np.zeros(size) for lag in law.lags(parameters)], (-1, size))
     fine = (lags == 0) | ((lags >= SHORTEST_DELAY) & (lags <= 2 * LONGEST_DELAY))
+    fine |= np.isnan(lags) & np.isnan(parameters["coupling"])
     for signal, node in np.argwhere(~fine)[:1]:
         lag = lags[signal, node]
         raise InputError(
@@ -53,9 +54,12 @@ def _lags(system: System, law: ControlLaw, parameters: dict[str, Any]) -> Floats
 
 
 def check_controller(system: System, feedback: Feedback) -> None:
-    """Refuse a controller that does not fit the model, or its parameters the grid."""
+    """Refuse a controller that does not fit the model, or its parameters the grid.
+
+    The coupling is not known yet, so a lag that depends on it has to wait.
+    """
     law = control_law(feedback.controller, system.equations)
-    _lags(system, law, _parameters(system, 1.0, feedback))
+    _lags(system, law, _parameters(system, math.nan, feedback))
     mention_near_columns([*feedback.controller.parameters, "gain"], system.grid)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from swinglab.equations.texts import Model, require_parameters
+from swinglab.equations.texts import Model, is_built_in, require_parameters
 from swinglab.grids.balance import is_balanced
 from swinglab.grids.check import require_no_unread_power
 from swinglab.grids.grid import Grid
@@ -215,9 +215,14 @@ def _sort_parameters(
             if name in chosen:
                 raise InputError(f"The {name} is set twice. Keep one of the two values.")
             fields[name] = float(value)
-            chosen |= {name: value} if name in model.parameters else {}
+            if name in model.parameters:
+                chosen[name] = value
+            elif value != 1:
+                notice(f"The {model.name} model has no {name}, so that setting does nothing.")
     values = resolved({name: model.parameters[name] for name in chosen}, chosen, grid)
     for name in values.keys() & fields:
+        if is_built_in(model):
+            require_per_node(name, values[name], grid, positive=True)
         value = float(values[name][0])
         if not np.ptp(values[name]) and 0 < value != 1:
             fields[name] = value

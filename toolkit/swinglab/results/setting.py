@@ -18,7 +18,7 @@ from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
 from swinglab.results.variables import MEANINGS, labelled, state_variables, stored_name
 from swinglab.support.defaults import CONTROLLER, MODELS
-from swinglab.support.errors import require_choice
+from swinglab.support.errors import InputError, require_choice
 
 FORMAT_VERSION = 2
 
@@ -134,10 +134,13 @@ def stored_names(result: xr.Dataset, moment: str = "") -> dict[str, str]:
     """Where a result keeps each of its model's variables, or their "initial" or "final" values."""
     prefix = f"{moment}_" if moment else ""
     # A name that has been taken since the result was written is found all the same.
-    return {
+    names = {
         name: key if (key := prefix + stored_name(name)) in result else prefix + name
         for name in model_from(result).variables
     }
+    if absent := [key for key in names.values() if key not in result]:
+        raise InputError(f"The result lacks {absent[0]}. Use it as swinglab wrote it.")
+    return names
 
 
 def solver_from(result: xr.Dataset) -> Solver:

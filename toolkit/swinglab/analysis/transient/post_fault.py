@@ -80,7 +80,9 @@ class PostFault:
     def outcome(self, coupling: float, profile: Profile) -> str:
         if islanded(self.system.grid).any():
             return "islanded"
-        if coupling < self.critical_coupling_mw:
+        # A run that ends locked outweighs a search that has found no state at all.
+        is_unknown = math.isinf(self.critical_coupling_mw) and profile.synchronized
+        if coupling < self.critical_coupling_mw and not is_unknown:
             return "no_synchronous_state"
         return "in_step" if profile.synchronized else "out_of_step"
 

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS, ROUNDER
-from swinglab.equations.tape import Operations
+from swinglab.equations.tape import LARGEST_EXPONENT, Operations
 
 LANES = 8
 DOUBLE, WORD, INDEX = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
@@ -24,8 +24,8 @@ Value = Any
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 # The Taylor series of (eʳ − 1) / r, exact to rounding for |r| < ln 2 / 2.
 _EXPM1_COEFFICIENTS = [1 / math.factorial(order) for order in range(13, 0, -1)]
-# Beyond these, exp leaves the normal doubles, and tanh is ±1.
-_LARGEST_EXPONENT, _LARGEST_TANH = 708.0, 20.0
+# Below the first, exp leaves the normal doubles; beyond the second, tanh is ±1.
+_SMALLEST_EXPONENT, _LARGEST_TANH = -708.0, 20.0
 
 
 class Vectors:
@@ -79,9 +79,17 @@ class Vectors:
         less = self.builder.fcmp_ordered("<", self.number(left), self.number(right))
         return self.builder.select(less, self.number(then), self.number(otherwise))
 
-    def _within(self, value: Value, bound: float) -> Value:
+    def _within(self, value: Value, low: float, high: float) -> Value:
         """NaN stays NaN."""
-        return self._where_less(bound, value, bound, self._where_less(value, -bound, -bound, value))
+        return self._where_less(high, value, high, self._where_less(value, low, low, value))
+
+    def _choose(self, comparison: str, first: Value, second: Value) -> Value:
+        """The second if it compares so with the first, else the first; NaN if either is."""
+        a, b, builder = self.number(first), self.number(second), self.builder
+        taken = builder.or_(
+            builder.fcmp_ordered(comparison, b, a), builder.fcmp_unordered("uno", b, b)
+        )
+        return builder.select(taken, b, a)
 
     def _horner(self, coefficients: Sequence[float], z: Value) -> Value:
         total = coefficients[0]
@@ -109,11 +117,13 @@ class Vectors:
         return self.builder.bitcast(bits, VECTOR), rest
 
     def exp(self, x: Value) -> Value:
-        scale, rest = self._exponential(self._within(x, _LARGEST_EXPONENT))
-        return self._where_less(_LARGEST_EXPONENT, x, math.inf, self.fma(scale, rest, scale))
+        scale, rest = self._exponential(self._within(x, _SMALLEST_EXPONENT, LARGEST_EXPONENT))
+        return self.fma(scale, rest, scale)
 
     def tanh(self, x: Value) -> Value:
-        scale, rest = self._exponential(self.multiply(2, self._within(x, _LARGEST_TANH)))
+        scale, rest = self._exponential(
+            self.multiply(2, self._within(x, -_LARGEST_TANH, _LARGEST_TANH))
+        )
         growth = self.fma(scale, rest, self.subtract(scale, 1))
         return self.divide(growth, self.add(growth, 2))
 
@@ -124,9 +134,9 @@ class Vectors:
         return {name: getattr(self, name) for name in names} | {
             "cos": lambda x: self.cosine_and_sine(x)[0],
             "sin": lambda x: self.cosine_and_sine(x)[1],
-            "step": lambda x: self._where_less(0, x, 1, 0),
-            "min": lambda a, b: self._where_less(b, a, b, a),
-            "max": lambda a, b: self._where_less(a, b, b, a),
+            "step": lambda x: self._where_less(0, x, 1, self._where_less(x, 0, 0, 0.5)),
+            "min": lambda a, b: self._choose("<", a, b),
+            "max": lambda a, b: self._choose(">", a, b),
             "abs": lambda x: self._intrinsic("fabs", x),
             "sqrt": lambda x: self._intrinsic("sqrt", x),
             "log": lambda x: self._intrinsic("log", x),

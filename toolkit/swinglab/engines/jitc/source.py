@@ -7,6 +7,7 @@ import symengine
 from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS
 from swinglab.equations.control_law import ControlLaw
 from swinglab.equations.program import Program
+from swinglab.equations.tape import LARGEST_EXPONENT
 
 _PRELUDE = """
 #include <stdint.h>
@@ -14,9 +15,10 @@ _PRELUDE = """
 #undef min
 #undef max
 #define abs(x) fabs(x)
-static inline double step(double x) { return x > 0; }
-static inline double min(double a, double b) { return b < a ? b : a; }
-static inline double max(double a, double b) { return a < b ? b : a; }
+static inline double step(double x) { return x > 0 ? 1 : x < 0 ? 0 : 0.5; }
+static inline double min(double a, double b) { return b < a || b != b ? b : a; }
+static inline double max(double a, double b) { return b > a || b != b ? b : a; }
+#define exp(x) exp(min(x, LARGEST_EXPONENT))
 """
 
 
@@ -33,7 +35,7 @@ def module_source(
         "CHORD": ",".join(map(repr, CHORD_COEFFICIENTS)),
         "HALF_COSINE": ",".join(map(repr, HALF_COSINE_COEFFICIENTS)),
     }
-    parts = [_PRELUDE, _functions("model", model)]
+    parts = [f"#define LARGEST_EXPONENT {LARGEST_EXPONENT}", _PRELUDE, _functions("model", model)]
     if law:
         sizes["SIGNALS"] = len(law.signals)
         sizes["SIGNAL_ROWS"] = "".join(f"{signal.row}," for signal in law.signals)
