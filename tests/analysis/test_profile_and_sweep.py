@@ -5,7 +5,7 @@ import xarray as xr
 import swinglab
 from small_grids import kicked, pair, system_of, town
 from swinglab.analysis import sweep
-from swinglab.results.sweep import sweep_from
+from swinglab.studies.sweep.dataset import sweep_from
 
 
 def test_free_rotors_give_the_closed_form_deviation(engine):

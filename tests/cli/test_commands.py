@@ -114,7 +114,7 @@ def test_control_below_the_critical_coupling_is_impossible_unless_forced(call, t
         ("info town --seed 99999999999999999999999", "seed is 9"),
         ("info germny", "Did you mean 'germany'"),
         ("lyapunov town --coupling 300 --exponents 23", "22 exponents"),
-        ("lyapunov town --exponents many", "neither a whole number nor 'all'"),
+        ("lyapunov town --exponents many", 'a whole number of at least 1, or "all"'),
         ("sweep town --max 10 --step 20", "does not suit"),
         ("sweep town --workers 0", "workers is 0"),
         ("control town --gain nan", "gain is nan"),

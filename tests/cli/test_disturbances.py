@@ -10,7 +10,7 @@ import pytest
 import swinglab
 from small_grids import town_graph
 from swinglab.cli.main import run
-from swinglab.results.tables import TABLES
+from swinglab.studies.study import all_studies
 
 # Read as a formula by matplotlib and by spreadsheets, and as two ids without its quotes.
 LEAF = r"=$\a,{}$"
@@ -33,7 +33,9 @@ def command(capsys, tmp_path, monkeypatch):
 def rows_of(command, file):
     """The main table, after drawing the result and exporting each of its other tables."""
     command(f"plot {file}.nc -o {file}.svg")
-    for table in reversed(TABLES[swinglab.load(f"{file}.nc").attrs["kind"]]):
+    for table in reversed(
+        all_studies()[swinglab.load(f"{file}.nc").attrs["kind"]].part("dataset").TABLES
+    ):
         command(f"export {file}.nc --table {table} --overwrite")
     with open(f"{file}.csv", encoding="utf-8") as text:  # noqa: PTH123
         return list(csv.DictReader(text))

@@ -110,7 +110,7 @@ class User:
 
     def position(self, *nodes):
         """Of a node on the map, or of the middle of a line."""
-        scene = self.bench.desk.scene
+        scene = self.bench.page_model.scene
         return scene.positions[scene.grid.indices(nodes)].mean(axis=0)
 
     def right_click(self, nodes, label):
@@ -173,8 +173,8 @@ def launch(qtbot, monkeypatch, pools):
 
     yield start
     for window in windows:
-        for desk in window.bench.desks.values():
-            desk.cancel()
+        for page_model in window.bench.page_models.values():
+            page_model.cancel()
         window.context.engines = window.context.chores = Pool()
         window.leave()
         window.deleteLater()

@@ -4,36 +4,38 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from swinglab.settings.kinds import Between, Ids
+from swinglab.settings.setting import Setting
 from swinglab.support.errors import InputError
-from swinglab_gui.model.form import Field, join_ids, number_word, split_ids
+from swinglab_gui.model.form import parse
 from swinglab_gui.model.preferences import Preferences
 from swinglab_gui.model.tables import Column
 from swinglab_gui.views import theme
 
-STEP = Field("by", "Step", None, "", "MW", (-1e8, 1e8))
+STEP = Setting("by", "Step", Between(-1e8, 1e8), "", unit="MW")
 
 
 @pytest.mark.parametrize(
     ("text", "value"), [(" 2,5 ", 2.5), ("−3", -3), ("1e3", 1000), ("1 000", 1000), ("", None)]
 )
 def test_numbers_as_people_type_them(text, value):
-    assert STEP.parse(text) == value
+    assert parse(STEP, text) == value
 
 
 @pytest.mark.parametrize("text", ["1,234", "−1,234", "nan", "inf", "1e9", "two"])
 def test_ambiguous_and_impossible_numbers_are_refused_by_name(text):
     with pytest.raises(InputError, match=f"Step.*{text}"):
-        STEP.parse(text)
+        parse(STEP, text)
 
 
 @given(st.floats(-1e8, 1e8))
 def test_a_command_keeps_every_digit(value):
-    assert STEP.parse(number_word(value)) == value
+    assert parse(STEP, STEP.text(value)) == value
 
 
 @given(st.lists(st.text('ab,"<# ', min_size=1).map(str.strip).filter(bool)))
 def test_ids_survive_a_list(ids):
-    assert split_ids(join_ids(ids)) == ids
+    assert Ids().parse(Ids().text(ids)) == tuple(ids)
 
 
 def test_ids_sort_as_numbers():

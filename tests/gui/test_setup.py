@@ -29,7 +29,7 @@ def test_launch_shows_the_german_grid_and_its_numbers(launch):
 
 
 def test_every_page_says_what_it_is_for_before_it_has_results(user):
-    for name in user.bench.desks:
+    for name in user.bench.page_models:
         user.go(name)
         assert user.page.headline.words and user.page.detail.words
         assert all(card.canvas or card.picture.hint for card in user.page.cards)
@@ -37,7 +37,9 @@ def test_every_page_says_what_it_is_for_before_it_has_results(user):
 
 def test_parameters_reach_the_system_and_the_command(user, capsys):
     user.choose("model", "Machine")
-    user.type(seed=7, damping="0,75", reactance=0.5, grid_seed=2)
+    user.type(seed=7, damping="0,75", reactance=0.5)
+    user.bench.setup.form.set(seed=2)
+    user.wait()
     system = user.bench.context.scene.system
     assert (system.model, system.seed, system.damping[0], system.reactance) == (
         "machine",
@@ -76,7 +78,7 @@ def test_an_import_option_mends_a_refused_file_and_its_notes_show(launch, tmp_pa
 
     user.click(user.window.table_switch)
     assert user.window.table.rows.index(0, 0).data() == "<b>x"
-    assert shown(tooltip(*user.bench.desk.describe("map", 0))).startswith("Node <b>x\n")
+    assert shown(tooltip(*user.bench.page_model.describe("map", 0))).startswith("Node <b>x\n")
     user.right_click(["<b>x"], "Kick it")
     assert "Node <b>x kicked" in shown(user.page.detail.text())
 

@@ -12,7 +12,7 @@ def assert_same(result, other, *names):
 
 def assert_round_trip(user, launch, path, *names):
     """The command repeats the page, and so does that of the page once saved and reopened."""
-    result = user.bench.desk.result
+    result = user.bench.page_model.result
     assert_same(result, user.repeat(), *names)
     user.save(path)
     later = launch(path)

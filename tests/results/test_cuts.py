@@ -10,7 +10,7 @@ import xarray as xr
 import swinglab
 from release.runs import STORED
 from small_grids import town
-from swinglab.results.tables import TABLES
+from swinglab.studies.study import all_studies
 from swinglab_gui.jobs.files import open_result
 
 FILES = sorted((STORED / "results").glob("*.nc"))
@@ -32,7 +32,10 @@ def test_any_cut_is_saved_and_is_drawn_and_exported_or_refused_by_name(file, tmp
         swinglab.save(whole.isel({dimension: -1}), path, overwrite=True)
         xr.testing.assert_identical(swinglab.load(path), whole.isel({dimension: -1}))
         for part in (-1, [-1], []):
-            for use in (swinglab.plot, *map(export, TABLES[file.stem])):
+            for use in (
+                swinglab.plot,
+                *map(export, all_studies()[file.stem].part("dataset").TABLES),
+            ):
                 try:
                     use(whole.isel({dimension: part}))
                 except swinglab.InputError as error:

@@ -10,7 +10,7 @@ import xarray as xr
 import swinglab
 from small_grids import COUPLING, kicked, town_graph
 from swinglab.results.setting import system_from
-from swinglab.results.tables import TABLES
+from swinglab.studies.study import all_studies
 
 AWKWARD = {"a": "=1+1", "b": "$\\frac$ <b>", "c": "Süd, 007"}
 QUICK = swinglab.Protocol(gain=3, settle=30, average=20, exponents=2, time_cap=100)
@@ -47,7 +47,7 @@ def test_a_saved_result_comes_back_whole_and_draws_alone(results, kind, tmp_path
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_table_is_rectangular_and_keeps_text_as_text(results, kind, tmp_path):
-    for table in TABLES[kind]:
+    for table in all_studies()[kind].part("dataset").TABLES:
         swinglab.export(results[kind], tmp_path / f"{table}.csv", table=table)
         rows = list(csv.reader((tmp_path / f"{table}.csv").read_text("utf-8").splitlines()))
         assert len(rows) > 2 and len({len(row) for row in rows}) == 1

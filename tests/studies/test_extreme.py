@@ -4,21 +4,18 @@ import pytest
 
 import swinglab
 from small_grids import system_of
-from swinglab.results.extreme import event_from
-from swinglab.studies.claims.extreme import EVENT_CRITERIA
-from swinglab.studies.comparison import Start
-from swinglab.studies.extreme import extreme_event
+from swinglab.studies.extreme.claims import EVENT_CRITERIA
+from swinglab.studies.extreme.compute import extreme_event
+from swinglab.studies.extreme.dataset import event_from
 
 CORE = list("012345")
 
 
 def event_on(edges, power, gain=3.0, **options):
     system = system_of(edges, power, damping=0.8)
-    start = Start(300.0, swinglab.synchronous_state(system, 300.0))
-    solver = swinglab.Solver("batch")
-    return system, extreme_event(
-        system, start, swinglab.Protocol(gain=gain), solver=solver, **options
-    )
+    options |= {"coupling": 300.0, "initial": swinglab.synchronous_state(system, 300.0)}
+    protocol, solver = swinglab.Protocol(gain=gain), swinglab.Solver("batch")
+    return system, extreme_event(system, protocol=protocol, solver=solver, **options)
 
 
 def test_a_node_that_unlocks_cuts_off_its_leaf_and_only_it_can_bring_it_back(tmp_path):

@@ -13,7 +13,7 @@ from swinglab.cli.main import run
         ("control synthetic:20 --seeds 1000000000", "limit is 10,000"),
         ("basin synthetic:20 --samples 10000000", "limit is 1,000,000"),
         ("basin synthetic:200 --samples 1000000", "limit is 20,000,000"),
-        ("lyapunov synthetic:20 --control 1 --delay 1e6", "limit of 1000 s"),
+        ("lyapunov synthetic:20 --control 1 --delay 1e6", "from 0.001 to 1000"),
         ("lyapunov synthetic:4000 --coupling 900 --exponents all", "limit is 2,500"),
         ("simulate synthetic:20 --average 1e-300", "from 1e-06"),
         ("simulate synthetic:20 --duration 1e300", "from 1e-06"),

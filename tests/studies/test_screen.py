@@ -5,7 +5,7 @@ import pytest
 import swinglab
 from small_grids import COUPLING, pair, system_of, town
 from swinglab.cure.screening import Contingency, _try_cure
-from swinglab.results.tables import TABLES
+from swinglab.studies.screen.dataset import TABLES
 
 
 def triangle():
@@ -14,7 +14,7 @@ def triangle():
 
 
 def outcomes(result):
-    table = TABLES["screen"]["lines"](result)
+    table = TABLES["lines"](result)
     return {a + b: c for a, b, c in zip(table["from"], table["to"], table["outcome"], strict=True)}
 
 
@@ -55,7 +55,7 @@ def test_a_grid_that_locks_late_by_itself_is_not_counted_as_cured():
 
 def test_bridges_island_the_grid_and_rank_by_their_power(model):
     result = swinglab.screen(town(model), coupling=COUPLING[model])
-    table = TABLES["screen"]["lines"](result)
+    table = TABLES["lines"](result)
     assert [line for line, kind in outcomes(result).items() if kind == "islanded"] == [
         "0a",
         "2b",

@@ -8,8 +8,8 @@ import pytest
 import swinglab
 from small_grids import pair, town_graph
 from swinglab.cli.main import run
-from swinglab.results.seeds import SeedOutcome, seeds_dataset
-from swinglab.studies import seeds
+from swinglab.studies.seeds import compute
+from swinglab.studies.seeds.dataset import SeedOutcome, seeds_dataset
 
 SOLVER = swinglab.Solver("batch", workers=1)
 SETTINGS = {"coupling": 260.0, "protocol": swinglab.Protocol(time_cap=100), "solver": SOLVER}
@@ -44,7 +44,7 @@ def test_a_seed_below_its_critical_coupling_counts_for_nothing():
 
 
 def test_an_interrupted_ensemble_goes_on_where_it_stopped(ensemble, tmp_path, monkeypatch):
-    original, computed, stop = seeds._trial, [], [2]
+    original, computed, stop = compute._trial, [], [2]
 
     def trial(system, seed, *rest):
         if seed in stop:
@@ -54,7 +54,7 @@ def test_an_interrupted_ensemble_goes_on_where_it_stopped(ensemble, tmp_path, mo
         computed.append(seed)
         return original(system, seed, *rest)
 
-    monkeypatch.setattr(seeds, "_trial", trial)
+    monkeypatch.setattr(compute, "_trial", trial)
     with pytest.raises(swinglab.SwinglabError, match="cut"):
         swinglab.control_over_seeds(drawn(0), 3, output=tmp_path / "e.nc", **SETTINGS)
     stop.clear()

@@ -13,10 +13,10 @@ from swinglab_gui.work.messages import Send
 
 
 def find_point(
-    send: Send, system: System, coupling: float | None, unlocked: int, solver: Solver
+    send: Send, system: System, coupling: float | str, unlocked: int, solver: Solver
 ) -> OperatingPoint:
     """While it chooses the coupling itself, it sends each point of the upsweep."""
-    if coupling is None:
+    if isinstance(coupling, str):
         return find_on_upsweep(system, solver, unlocked, on_point=send)
     require_supercritical(system, coupling, "No control can work there: raise the coupling.")
     return reach_coupling(system, coupling, solver)

@@ -18,7 +18,7 @@ def export(send: Send, picture: Picture, caption: str, path: Path) -> None:
 
         write_csv(path, *_table(picture), overwrite=True)
     else:
-        from swinglab.figures.plot import save_figure
+        from swinglab.studies.plot import save_figure
         from swinglab_gui.jobs.drawing import draw
 
         save_figure(draw(picture, caption), path, overwrite=True)

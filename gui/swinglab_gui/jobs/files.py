@@ -33,9 +33,9 @@ class Opened:
 
 
 def open_result(send: Send, path: Path) -> Opened:
-    from swinglab.results.cuts import require_uncut
     from swinglab.results.setting import solver_from, state_from, system_from
-    from swinglab.results.sweep import sweep_from
+    from swinglab.studies.cuts import require_uncut
+    from swinglab.studies.sweep.dataset import sweep_from
 
     result = swinglab.load(path)
     require_uncut(result)
@@ -55,7 +55,7 @@ def control_result(sessions: list[ControlSession]) -> xr.Dataset:
 
 
 def sweep_result(*parts: Any) -> xr.Dataset:
-    from swinglab.results.sweep import sweep_dataset
+    from swinglab.studies.sweep.dataset import sweep_dataset
 
     return sweep_dataset(*parts)
 

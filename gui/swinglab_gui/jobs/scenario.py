@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from swinglab.studies.scenarios.reading import load_scenario
-from swinglab.studies.scenarios.scenario import Scenario
+from swinglab.scenarios.reading import load_scenario
+from swinglab.scenarios.scenario import Scenario
+from swinglab.studies.sweep.ratios import without_ratios
+from swinglab.studies.sweep.settings import STUDY
 from swinglab_gui.jobs.scene import Scene, scene_of
 from swinglab_gui.work.messages import Send
 
@@ -22,4 +24,5 @@ class Preset:
 def load_preset(send: Send, source: str | Path) -> Preset:
     scenario = load_scenario(source)
     system = scenario.system()
-    return Preset(scenario, scene_of(system), scenario.sweep_arguments(system))
+    sweep = without_ratios(system, STUDY.own.checked(scenario.table("sweep")))
+    return Preset(scenario, scene_of(system), sweep)

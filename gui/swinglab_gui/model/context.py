@@ -1,4 +1,4 @@
-"""What all desks share: the workers, the set-up, the selection and the way to the user."""
+"""What all page models share: the workers, the set-up, the selection and the way to the user."""
 
 import re
 from collections.abc import Callable
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from swinglab.engines.solver import Solver
+from swinglab.settings.shared import SOLVER
+from swinglab.studies.study import all_studies
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import fields
 from swinglab_gui.model.form import Form
@@ -13,8 +15,8 @@ from swinglab_gui.model.preferences import Preferences
 from swinglab_gui.model.signal import Signal
 from swinglab_gui.work.pool import Job, Pool
 
-_GROUPS = (fields.IMPORT, fields.SYSTEM, fields.SOLVER, fields.SWEEP, fields.START, fields.FEEDBACK)
-_LABELS = {f.flag: f"“{f.label}”" for group in (*_GROUPS, fields.MEASUREMENT) for f in group}
+_SETTINGS = [s for study in all_studies().values() for g in study.groups.values() for s in g]
+_LABELS = {setting.flag: f"“{setting.label}”" for setting in _SETTINGS if setting.app}
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Context:
     def __init__(self, engines: Pool, chores: Pool) -> None:
         self.engines, self.chores = engines, chores
         self.preferences = Preferences()
-        self.system_form, self.solver_form = Form(fields.SYSTEM), Form(fields.SOLVER)
+        self.system_form, self.solver_form = Form(fields.SYSTEM), Form(SOLVER)
         self.scene: Scene | None = None
         self.loading: Job | None = None
         self.after_loading: Callable[[], None] | None = None

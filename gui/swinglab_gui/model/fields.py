@@ -1,124 +1,49 @@
-"""The fields of the set-up, sweep and control forms."""
+"""Where the app's fields differ from the toolkit's settings, and those that only it has."""
 
+from dataclasses import replace
+
+from swinglab.settings import shared
+from swinglab.settings.kinds import Choice, Count, Ids, Positive
+from swinglab.settings.setting import Setting
+from swinglab.studies.disturb import settings as disturb
 from swinglab.support import defaults
-from swinglab_gui.model.form import Field
 
-SECONDS = (0.01, 1e5)
-SEEDS = (0, 2**31 - 1)
-COUPLINGS = (1e-3, 1e8)
+MOST_AXIS_VALUES = 64
+# The Control page shows a spectrum, as the paper does.
+SHOWN_EXPONENTS = 13
+
+
+def _changed(settings: tuple[Setting, ...], **changes: dict[str, object]) -> tuple[Setting, ...]:
+    return tuple(replace(s, **changes.get(s.name, {})) for s in settings)  # type: ignore[arg-type]
+
+
+SYSTEM = _changed(shared.SYSTEM.settings, power={"default": "gaussian", "automatic": ""})
+MACHINE_ONLY = ("voltage_time", "field_voltage", "reactance")
+MEASUREMENT = _changed(shared.MEASUREMENT, exponents={"default": SHOWN_EXPONENTS})
 
 # fmt: off
-IMPORT = (
-    Field("weights", "Line weights", "given",
-          "The paper counts every line as 1. Ratings and susceptances are scaled to a mean of 1.",
-          choices={"given": "As given", "unit": "All 1", "rating": "By rating",
-                   "susceptance": "By susceptance"}),
-    Field("grid_seed", "Synthetic seed", 0, "Chooses among synthetic grids of one size.",
-          limits=SEEDS, whole=True),
-    Field("largest_island", "Keep the largest island", False,
-          "Take the largest connected part of a disconnected grid."),
-    Field("rebalance", "Rebalance the power", False,
-          "Scale the generation to the demand where a file's power does not sum to zero."),
+DISTURBANCE = (
+    Setting("kind", "Kind", Choice({name: disturb.STUDY.own[name].label for name in disturb.SIZES}),
+            "What happens at time 0.", "kick"),
+    Setting("target", "Where", Ids(),
+            "A node's id, or those of a line's two ends with a comma between.", (),
+            empty="click the map"),
+    *_changed(
+        disturb.DISTURBANCE,
+        kick_frequency={"automatic": "to where it would turn without its lines"},
+        by={"automatic": "four standard deviations of the grid's power, in the node's direction"},
+    ),
+    disturb.CLEARING_TIME,
 )
-SYSTEM = (
-    Field("power", "Power", "gaussian",
-          "Gaussian: drawn around ±105 MW, half of the nodes each. Real: the grid's own data.",
-          choices={"gaussian": "Gaussian", "real": "Real"}),
-    Field("seed", "Seed", defaults.SEED,
-          "Of every random draw: power, first state, tangent vectors, the random strategy.",
-          limits=SEEDS, whole=True),
-    Field("model", "Model", "kuramoto",
-          "Kuramoto: the swing equation. Machine: with voltage dynamics as well.",
-          choices={"kuramoto": "Kuramoto", "machine": "Machine"}),
-    Field("damping", "Damping α", None,
-          "Of all nodes. If empty: the grid's own column, else 5/6, or 2 with real power.",
-          "1/s", (1e-3, 1e3)),
-    Field("inertia", "Inertia I", None,
-          "Of all nodes. If empty: the grid's own column, else 40000.", "kg m²", (1e-3, 1e9)),
-    Field("frequency_hz", "Frequency", defaults.FREQUENCY_HZ,
-          "The grid's nominal frequency.", "Hz", (1e-3, 1e4)),
-    Field("voltage_time", "Voltage time", 1.0,
-          "How slowly the machine model's voltages relax.", "s", (1e-3, 1e3)),
-    Field("field_voltage", "Field voltage", 1.0,
-          "The voltage that an unloaded machine settles at.", "pu", (1e-3, 1e3)),
-    Field("reactance", "Reactance X", 1.0,
-          "How strongly the machine model's voltages feel their neighbours.", "pu", (1e-3, 1e3)),
-)
-MACHINE_ONLY = ("voltage_time", "field_voltage", "reactance")
-SOLVER = (
-    Field("engine", "Engine", "auto",
-          "jitc is the error-controlled reference and needs a C compiler; batch is faster. "
-          "auto takes jitc for single runs and batch for volume.",
-          choices={engine: engine for engine in defaults.ENGINES}),
-    Field("tolerance", "Tolerance", defaults.TOLERANCE,
-          "The error allowed in one integration step.", "rad", (1e-12, 1e-2)),
-    Field("workers", "Cores", None, "How many cores to use. It does not change the numbers.",
-          limits=(1, 1024), whole=True, empty="all"),
-)
-VERDICT = (
-    Field("resolution", "Resolution", defaults.RESOLUTION,
-          "λ₁ counts as regular below this, and as chaotic above.", "1/s", (1e-5, 1)),
-    Field("time_cap", "Time cap", defaults.LYAPUNOV_TIME_CAP,
-          "λ₁ is left undecided after this much simulated time.", "s", (10, 1e7)),
-)
-SWEEP = (
-    Field("maximum", "Largest K", None, "If empty: a tenth beyond where the upsweep synchronises.",
-          "MW", COUPLINGS, option="--max"),
-    Field("step", "Step ΔK", None,
-          "If empty: the largest K / 150, or without one the critical coupling / 20.",
-          "MW", COUPLINGS),
-    Field("growth", "Step growth", 0.0,
-          "Steps lengthen to about this share of the coupling, to cross a long tail quickly.",
-          limits=(0, 1)),
-    Field("transient", "Transient", defaults.SWEEP_TRANSIENT,
-          "The time discarded at each coupling.", "s", (0, 1e5)),
-    Field("average", "Average", defaults.SWEEP_AVERAGE,
-          "The averaging window at each coupling.", "s", SECONDS),
-)
-SWEEP_EXPONENT = (
-    Field("lyapunov", "Measure λ₁ and ξ", True,
-          "This takes most of a sweep's time.", option="--no-lyapunov"),
-    Field("lyapunov_duration", "Run length", None,
-          "Of each Lyapunov run. If empty: until the verdict is decided.", "s", (1, 1e7)),
-    *VERDICT,
-)
-START = (
-    Field("coupling", "Coupling K", None,
-          "Reached by sweeping up. If empty: a state above the critical coupling with few "
-          "unlocked nodes, chaotic if there is one.", "MW", COUPLINGS),
-    Field("unlocked", "Unlocked", defaults.UNLOCKED_TARGET,
-          "About how many unlocked nodes to look for, when no coupling is given.",
-          "nodes", (1, 1e5), whole=True),
-)
-STRATEGY_NAMES = {
-    "lyapunov": "Lyapunov vector", "frequency": "Frequency", "random": "Random", "search": "Search",
+AXES = {
+    name: (
+        Setting(f"first_{name}", "From", Positive(), f"The smallest {name}.", first, unit=unit),
+        Setting(f"last_{name}", "To", Positive(), f"The largest {name}.", last, unit=unit),
+        Setting(f"{name}_count", "Values", Count(most=MOST_AXIS_VALUES),
+                "How many, in equal ratios.", count),
+    )
+    for name, unit, (first, last, count) in (
+        ("gain", "", defaults.TUNE_GAINS), ("delay", "s", defaults.TUNE_DELAYS)
+    )
 }
-STRATEGY = (
-    Field("strategy", "Strategy", "lyapunov",
-          "Which node comes next. Lyapunov vector: the largest ξ. Frequency: the largest |⟨ω⟩|. "
-          "Random: any node. Search: a small set found by trial. "
-          "Each strategy keeps its own run, for comparison.",
-          choices={name: STRATEGY_NAMES[name] for name in defaults.STRATEGIES}),
-    Field("solitary_only", "Solitary nodes only", False,
-          "Pick among solitary nodes, rather than all unlocked ones."),
-)
-FEEDBACK = (
-    Field("gain", "Gain g", None, "Of the feedback. If empty: 1, or 1.3 for the machine model.",
-          limits=(0, 1e3)),
-    Field("delay", "Delay τ", defaults.DELAY, "How far back the feedback looks.", "s", (1e-2, 1e3)),
-    Field("duration", "Duration", defaults.CONTROL_DURATION,
-          "How long the control is on.", "s", SECONDS),
-    Field("cap_mw", "Power cap", None,
-          "The most power that the control may feed in or draw at each node, as for a battery.",
-          "MW", (1e-3, 1e8), empty="none", option="--cap"),
-)
-MEASUREMENT = (
-    Field("settle", "Settle", defaults.CONTROL_SETTLE,
-          "The time between switching off and averaging.", "s", (0, 1e5)),
-    Field("average", "Average", defaults.CONTROL_AVERAGE, "The averaging window.", "s", SECONDS),
-    Field("exponents", "Exponents", 13,
-          "How many Lyapunov exponents each step measures. The paper shows 13.",
-          limits=(1, 1000), whole=True),
-    *VERDICT,
-)
 # fmt: on

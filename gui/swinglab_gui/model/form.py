@@ -1,104 +1,57 @@
-"""Settings with their units, ranges and command-line flags."""
+"""The values of a page's settings: as people type them, and as command-line options."""
 
-import csv
-import io
-import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
+from swinglab.settings.kinds import Number, OrWord
+from swinglab.settings.setting import Setting
 from swinglab.support.errors import InputError
 from swinglab_gui.model.signal import Signal
 
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
-@dataclass(frozen=True)
-class Field:
-    """A number within `limits`, one of `choices`, a switch, or a text.
-
-    A number whose default is None may be left empty, and then shows `empty` in its place.
-    """
-
-    key: str
-    label: str
-    default: Any
-    tip: str
-    unit: str = ""
-    limits: tuple[float, float] = (0.0, math.inf)
-    choices: Mapping[Any, str] = field(default_factory=dict)
-    whole: bool = False
-    empty: str = "automatic"
-    option: str = ""
-    """The flag, where it is not the key with dashes."""
-
-    @property
-    def flag(self) -> str:
-        return self.option or "--" + self.key.replace("_", "-")
-
-    @property
-    def is_switch(self) -> bool:
-        return isinstance(self.default, bool)
-
-    @property
-    def is_text(self) -> bool:
-        return self.default == ""
-
-    @property
-    def range_words(self) -> str:
-        low, high = (f"{limit:.10g}" for limit in self.limits)
-        return f"from {low} to {high} {self.unit}".strip()
-
-    def parse(self, text: str) -> Any:
-        """A value as people type it; an empty text gives the default."""
-        if self.is_text:
-            return text.strip()
-        typed = "".join(text.split()).replace("−", "-")
-        if not typed:
-            return self.default
+def parse(setting: Setting, text: str) -> Any:
+    """A value as people type it; an empty text gives the default."""
+    typed = text.strip()
+    if not typed:
+        return setting.default
+    if isinstance(setting.kind, Number):
+        typed = "".join(typed.split()).replace("−", "-")
         if _THOUSANDS_OR_DECIMALS.fullmatch(typed):
             readings = f"{typed.replace(',', '')} or {typed.replace(',', '.')}"
-            raise InputError(f"{self.label}: '{text}' could be {readings}. Type one of those.")
-        try:
-            value = float(typed.replace(",", "."))
-        except ValueError:
-            value = math.nan
-        if not self.limits[0] <= value <= self.limits[1] or (self.whole and value % 1):
-            kind = "a whole number" if self.whole else "a number"
-            raise InputError(f"{self.label} cannot be '{text}'. Give {kind} {self.range_words}.")
-        return int(value) if self.whole else value
-
-    def words(self, value: Any) -> list[str]:
-        if self.is_switch:
-            return [self.flag] * (value != self.default)
-        if value is None and self.empty == "none":
-            return [self.flag, "none"]
-        return [] if value is None else [self.flag, number_word(value)]
+            raise InputError(f"{setting.label}: '{text}' could be {readings}. Type one of those.")
+        typed = typed.replace(",", ".")
+    try:
+        return setting.checked(setting.kind.parse(typed))
+    except ValueError:
+        raise InputError(
+            f"{setting.label} cannot be '{text}'. Give {setting.kind.words}."
+        ) from None
 
 
-def number_word(value: Any) -> str:
-    """Short, but with every digit that the number has."""
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+def shown(setting: Setting, value: Any) -> str:
+    """The text in a setting's field, which is empty for a value that is automatic."""
+    if value is None or (isinstance(setting.kind, OrWord) and value == setting.kind.meaning):
+        return ""
+    return f"{value:.10g}" if isinstance(value, float) else setting.text(value)
 
 
-def join_ids(nodes: Iterable[str]) -> str:
-    """As the command line reads them: with quotes around any id that holds a comma."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="").writerow(nodes)
-    return text.getvalue()
-
-
-def split_ids(text: str) -> list[str]:
-    cells = next(csv.reader(text.splitlines(), skipinitialspace=True), [])
-    return [cell.strip() for cell in cells if cell.strip()]
+def option_words(setting: Setting, value: Any) -> list[str]:
+    if setting.is_switch:
+        flag = setting.flag if value else f"--no-{setting.flag[2:]}"
+        return [] if value == setting.default else [flag]
+    if value is None and not isinstance(setting.kind, OrWord):
+        return []
+    return [setting.flag, setting.text(value)]
 
 
 class Form:
-    """The current values of some fields."""
+    """The current values of those settings that the app offers."""
 
-    def __init__(self, fields: Iterable[Field]) -> None:
-        self.fields = {field.key: field for field in fields}
+    def __init__(self, settings: Iterable[Setting]) -> None:
+        self.fields = {setting.name: setting for setting in settings if setting.app}
         self.values = self.defaults
         self.changed = Signal()
 
@@ -120,11 +73,19 @@ class Form:
         """Take over those values that have a field, unheard."""
         self.values = {key: values.get(key, value) for key, value in self.values.items()}
 
+    def recorded_in(self, attributes: Mapping[str, Any]) -> dict[str, Any]:
+        """The values that a result's attributes hold, and the defaults for the rest."""
+        return self.defaults | {
+            key: field.kind.restored(attributes[field.stored_name])
+            for key, field in self.fields.items()
+            if field.stored_name in attributes
+        }
+
     def words(self, values: Mapping[str, Any], always: Iterable[str] = ()) -> list[str]:
         """The command-line options for those values that are not the default."""
         return [
             word
             for key, field in self.fields.items()
             if key in values and (values[key] != field.default or key in always)
-            for word in field.words(values[key])
+            for word in option_words(field, values[key])
         ]

@@ -5,26 +5,30 @@ from typing import Any
 
 from swinglab.grids.topology import closed_lines
 from swinglab_gui.model.context import Action
-from swinglab_gui.model.control.desk import ControlDesk
-from swinglab_gui.model.desk import Desk
-from swinglab_gui.model.studies.disturb import DisturbDesk
+from swinglab_gui.model.control.page_model import ControlPageModel
+from swinglab_gui.model.page_model import PageModel
+from swinglab_gui.model.studies.disturb import DisturbPageModel
 
 # Long enough for a loaded node to break loose, in s.
 BRIEF = 1.0
 MOST_LINES = 30
 
 
-def offers(desk: Desk, disturb: DisturbDesk, kind: str, key: Any) -> list[Action]:
+def offers(page_model: PageModel, disturb: DisturbPageModel, kind: str, key: Any) -> list[Action]:
     """Disturbances strike the set-up's grid, at the page's own coupling if it has one."""
-    if desk.scene is None or kind not in ("map", "node", "line"):
+    if page_model.scene is None or kind not in ("map", "node", "line"):
         return []
-    grid = desk.scene.grid
+    grid = page_model.scene.grid
     nodes = grid.ids_at(grid.lines[key] if kind == "line" else [key])
-    coupling = {"coupling": desk.coupling} if desk.coupling and desk is not disturb else {}
+    coupling = (
+        {"coupling": page_model.coupling}
+        if page_model.coupling and page_model is not disturb
+        else {}
+    )
 
     def strike(label: str, where: list[str], submenu: str = "", **values: Any) -> Action:
         run = partial(disturb.strike, where, **coupling, **values)
-        return Action(label, run, not desk.outdated, submenu=submenu)
+        return Action(label, run, not page_model.outdated, submenu=submenu)
 
     if kind == "line":
         return [
@@ -40,7 +44,7 @@ def offers(desk: Desk, disturb: DisturbDesk, kind: str, key: Any) -> list[Action
     for ends in closed_lines(grid)[(closed_lines(grid) == key).any(axis=1)][:MOST_LINES]:
         label, trip = f"to {grid.ids[ends.sum() - key]}", {"kind": "trip", "clear_after": None}
         actions.append(strike(label, grid.ids_at(ends), "Trip a line", **trip))
-    if isinstance(desk, ControlDesk):
-        control = partial(desk.control, nodes[0])
-        actions.insert(0, Action("Control it", control, desk.can_control(nodes[0])))
+    if isinstance(page_model, ControlPageModel):
+        control = partial(page_model.control, nodes[0])
+        actions.insert(0, Action("Control it", control, page_model.can_control(nodes[0])))
     return actions

@@ -1,4 +1,4 @@
-"""Maps and charts that several desks share."""
+"""Maps and charts that several page models share."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any

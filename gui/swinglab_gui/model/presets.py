@@ -1,11 +1,12 @@
 """Scenarios as presets of the forms."""
 
-from swinglab.studies.scenarios.reading import built_in_scenarios
-from swinglab.studies.scenarios.scenario import Scenario
+from swinglab.scenarios.reading import built_in_scenarios
+from swinglab.scenarios.scenario import Scenario
+from swinglab.settings.shared import PROTOCOL
 from swinglab_gui.jobs.scenario import Preset
-from swinglab_gui.model.control.desk import ControlDesk
-from swinglab_gui.model.setup import SetupDesk
-from swinglab_gui.model.sweep import SweepDesk
+from swinglab_gui.model.control.page_model import ControlPageModel
+from swinglab_gui.model.setup import SetupPageModel
+from swinglab_gui.model.sweep import SweepPageModel
 
 STUDIES = ("control", "sweep")
 
@@ -19,12 +20,12 @@ def presets() -> list[Scenario]:
     ]
 
 
-def apply_preset(preset: Preset, setup: SetupDesk, sweep: SweepDesk, control: ControlDesk) -> None:
+def apply_preset(
+    preset: Preset, setup: SetupPageModel, sweep: SweepPageModel, control: ControlPageModel
+) -> None:
     """Set every form, and name the keys that none has a field for."""
     scenario, context = preset.scenario, setup.context
     start, steps = scenario.table("operating_point"), scenario.table("control")
-    if start.get("coupling") == "auto":
-        del start["coupling"]
     steps.pop("strategies", None)
     steps.pop("draws", None)
     left_out: list[str] = []
@@ -32,7 +33,12 @@ def apply_preset(preset: Preset, setup: SetupDesk, sweep: SweepDesk, control: Co
         (context.solver_form, scenario.table("solver") | {"workers": context.solver.workers}),
         (sweep.form, preset.sweep),
         (control.start_form, start),
-        (control.form, scenario.table("protocol") | steps | {"strategy": scenario.strategies[0]}),
+        (
+            control.form,
+            PROTOCOL.checked(scenario.table("protocol"))
+            | steps
+            | {"strategy": scenario.strategies[0]},
+        ),
     ):
         form.load(form.defaults | values)
         left_out += values.keys() - form.fields

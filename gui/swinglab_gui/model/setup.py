@@ -1,4 +1,4 @@
-"""The set-up desk: which grid, with which power and parameters."""
+"""The model of the Set-up page: which grid, with which power and parameters."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,11 +8,12 @@ import numpy as np
 
 from swinglab.grids.topology import degrees
 from swinglab.grids.wording import counted
-from swinglab.studies.scenarios.scenario import Scenario
+from swinglab.scenarios.scenario import Scenario
+from swinglab.settings.shared import GRID
 from swinglab_gui.jobs.scene import Scene, load_scene
-from swinglab_gui.model import fields, plots, wording
+from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
 
 HISTOGRAM_BINS = 20
@@ -26,10 +27,10 @@ def system_words(context: Context, scene: Scene) -> list[str] | None:
     return [*scene.grid.arguments, *options]
 
 
-class SetupDesk(Desk):
+class SetupPageModel(PageModel):
     """Its form holds the import options. `source` is the grid that was asked for last."""
 
-    name, title, fields = "setup", "Set-up", fields.IMPORT
+    name, title, fields = "setup", "Set-up", GRID.settings
 
     def __init__(self, context: Context, next_steps: Callable[[], list[Action]]) -> None:
         super().__init__(context)
@@ -53,10 +54,8 @@ class SetupDesk(Desk):
             self._load(self.source)
 
     def _load(self, source: Any) -> None:
-        options = dict(self.form.values)
-        options["seed"] = options.pop("grid_seed")
         parameters = self.context.system_form.values | ({"power": None} if self._new else {})
-        self.load(load_scene, source, options, parameters, on_done=self._loaded)
+        self.load(load_scene, source, self.form.values, parameters, on_done=self._loaded)
 
     def _loaded(self, scene: Scene) -> None:
         self.adopt(scene)
@@ -100,7 +99,7 @@ class SetupDesk(Desk):
         values = self.form.defaults
         for key, field in self.form.fields.items():
             if field.flag in flags:
-                values[key] = field.is_switch or type(field.default)(
+                values[key] = field.is_switch or field.kind.parse(
                     flags[flags.index(field.flag) + 1]
                 )
         self.form.load(values)

@@ -1,4 +1,4 @@
-"""The sweep desk: the hysteresis loop, and the state at any of its points."""
+"""The model of the Sweep page: the hysteresis loop, and the state at any of its points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,12 +10,13 @@ from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
 from swinglab.cure.operating import OperatingPoint
 from swinglab.grids.wording import counted
 from swinglab.models.state import State, random_state
+from swinglab.studies.sweep.settings import STUDY
 from swinglab_gui.jobs import sweep as jobs
 from swinglab_gui.jobs.files import Builder, Opened, sweep_result
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import fields, plots, wording
+from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.desk import Desk, Document
+from swinglab_gui.model.page_model import Document, PageModel
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Rule, Series
 
@@ -35,8 +36,8 @@ class Loop(Document):
         return [point for _, point in sorted(self.points[direction].items())]
 
 
-class SweepDesk(Desk):
-    name, title, fields = "sweep", "Sweep", (*fields.SWEEP, *fields.SWEEP_EXPONENT)
+class SweepPageModel(PageModel):
+    name, title, fields = "sweep", "Sweep", STUDY.settings
 
     def __init__(self, context: Context, offer: Callable[..., None]) -> None:
         super().__init__(context)
@@ -179,9 +180,8 @@ class SweepDesk(Desk):
     def receive(self, opened: Opened, path: Path) -> None:
         (initial, sweep), attrs = opened.content, opened.attrs
         self.cancel()
-        limits = {f.key: attrs.get(f"lyapunov_{f.key}", f.default) for f in fields.VERDICT}
-        measured = {"lyapunov": "lyapunov_resolution" in attrs}
-        self.form.load(self.form.defaults | attrs | limits | measured)
+        # Older results tell only by their settings whether they measured exponents.
+        self.form.load(self.form.recorded_in({"lyapunov": "lyapunov_resolution" in attrs} | attrs))
         loop = Loop(
             scene=opened.scene,
             solver=opened.solver,

@@ -28,7 +28,9 @@ def megawatts(value: float) -> str:
 
 
 def grid_name(grid: Grid) -> str:
-    return grid.name + " (synthetic)" * (grid.synthetic and "synthetic" not in grid.name)
+    return (
+        f"{grid.name} (synthetic)" if grid.synthetic and "synthetic" not in grid.name else grid.name
+    )
 
 
 def setting(scene: Scene) -> str:

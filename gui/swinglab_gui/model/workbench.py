@@ -1,4 +1,4 @@
-"""The whole app without its window: the desks, and what goes in and out as files."""
+"""The whole app without its window: the page models, and what goes in and out as files."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,17 +11,17 @@ from swinglab_gui.jobs.export import export
 from swinglab_gui.jobs.files import Opened, export_result, open_result, save_result
 from swinglab_gui.jobs.scenario import Preset, load_preset
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
-from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
 from swinglab_gui.model.offers import offers
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.presets import apply_preset
-from swinglab_gui.model.setup import SetupDesk
-from swinglab_gui.model.studies.basin import BasinDesk
-from swinglab_gui.model.studies.disturb import DisturbDesk
+from swinglab_gui.model.setup import SetupPageModel
+from swinglab_gui.model.studies.basin import BasinPageModel
+from swinglab_gui.model.studies.disturb import DisturbPageModel
 from swinglab_gui.model.studies.faults import changes_the_grid
-from swinglab_gui.model.studies.screen import ScreenDesk
-from swinglab_gui.model.studies.tune import TuneDesk
-from swinglab_gui.model.sweep import SweepDesk
+from swinglab_gui.model.studies.screen import ScreenPageModel
+from swinglab_gui.model.studies.tune import TunePageModel
+from swinglab_gui.model.sweep import SweepPageModel
 from swinglab_gui.pictures import Picture
 from swinglab_gui.work.pool import Job, Pool
 
@@ -31,13 +31,16 @@ RESULT_SUFFIX, SCENARIO_SUFFIX = ".nc", ".toml"
 class Workbench:
     def __init__(self, engines: Pool, chores: Pool) -> None:
         self.context = context = Context(engines, chores)
-        self.setup = SetupDesk(context, self._first_steps)
-        self.control = ControlDesk(context)
-        self.sweep = SweepDesk(context, self.control.offer)
-        self.tune = TuneDesk(context, self.control)
-        self.disturb = DisturbDesk(context, self.control.offer)
-        self.screen, self.basin = ScreenDesk(context, self.disturb.strike), BasinDesk(context)
-        desks = (
+        self.setup = SetupPageModel(context, self._first_steps)
+        self.control = ControlPageModel(context)
+        self.sweep = SweepPageModel(context, self.control.offer)
+        self.tune = TunePageModel(context, self.control)
+        self.disturb = DisturbPageModel(context, self.control.offer)
+        self.screen, self.basin = (
+            ScreenPageModel(context, self.disturb.strike),
+            BasinPageModel(context),
+        )
+        page_models = (
             self.setup,
             self.sweep,
             self.control,
@@ -46,14 +49,16 @@ class Workbench:
             self.screen,
             self.basin,
         )
-        self.desks: dict[str, Desk] = {desk.name: desk for desk in desks}
+        self.page_models: dict[str, PageModel] = {
+            page_model.name: page_model for page_model in page_models
+        }
         self._writing: list[Job] = []
         self._study, self._page, self._warm = "control", context.page, False
         context.changed.connect(self._on_change)
 
     @property
-    def desk(self) -> Desk:
-        return self.desks[self.context.page]
+    def page_model(self) -> PageModel:
+        return self.page_models[self.context.page]
 
     @property
     def writing(self) -> bool:
@@ -62,7 +67,9 @@ class Workbench:
     @property
     def idle(self) -> bool:
         film = self.disturb.film
-        return not self.activity() and not (self.desk is self.disturb and film and film.playing)
+        return not self.activity() and not (
+            self.page_model is self.disturb and film and film.playing
+        )
 
     def _first_steps(self) -> list[Action]:
         steps = [
@@ -74,14 +81,14 @@ class Workbench:
     def _on_change(self) -> None:
         if self.context.page != self._page:
             self._page = self.context.page
-            if self.desk is self.control:
+            if self.page_model is self.control:
                 self.control.measure()
 
     def pump(self) -> None:
         context = self.context
         context.chores.pump()
         context.engines.pump()
-        if self.desk is self.disturb and self.disturb.film and self.disturb.film.advance():
+        if self.page_model is self.disturb and self.disturb.film and self.disturb.film.advance():
             context.changed.emit()
         # Not before the first map is there, which it would only delay.
         if context.scene and not self._warm:
@@ -89,15 +96,19 @@ class Workbench:
             if not context.engines.processes:
                 context.engines.submit(Job("Warming up", warm_up, warm_up=True))
 
-    def activity(self) -> tuple[Job, Desk | None] | None:
-        """The job to show progress for, and its desk: the page's own before any other."""
-        running = [(desk.job, desk) for desk in (self.desk, *self.desks.values()) if desk.job]
+    def activity(self) -> tuple[Job, PageModel | None] | None:
+        """The job to show progress for, and its page model: the page's own before any other."""
+        running = [
+            (page_model.job, page_model)
+            for page_model in (self.page_model, *self.page_models.values())
+            if page_model.job
+        ]
         jobs = [*running, *((job, None) for job in self._writing)]
-        return next(((job, desk) for job, desk in jobs if job.active), None)
+        return next(((job, page_model) for job, page_model in jobs if job.active), None)
 
     def cancel(self) -> None:
-        if (activity := self.activity()) and (desk := activity[1]):
-            desk.cancel()
+        if (activity := self.activity()) and (page_model := activity[1]):
+            page_model.cancel()
 
     def close(self) -> None:
         self.context.engines.close()
@@ -132,7 +143,7 @@ class Workbench:
         self.setup.load(load_preset, source, on_done=on_done)
 
     def _receive(self, opened: Opened, path: Path) -> None:
-        context, desk = self.context, self.desks.get(opened.kind, self.setup)
+        context, page_model = self.context, self.page_models.get(opened.kind, self.setup)
 
         def proceed() -> None:
             if not changes_the_grid(opened.attrs):
@@ -141,16 +152,16 @@ class Workbench:
                 self.setup.choose_grid(self.setup.source)
             context.solver_form.load(vars(opened.solver) | {"workers": context.solver.workers})
             context.preferences.remember(path)
-            if desk is self.setup:
+            if page_model is self.setup:
                 context.tell(
                     f"The app has no page for a {opened.kind} result, so it shows the grid of "
                     f"{path.name}. To see the result, run: swinglab plot {path.name}"
                 )
             else:
-                desk.receive(opened, path.absolute())
-            context.show(desk.name)
+                page_model.receive(opened, path.absolute())
+            context.show(page_model.name)
 
-        desk.replacing(proceed)
+        page_model.replacing(proceed)
 
     def _write(
         self, label: str, path: Path, job: tuple[Any, ...], then: Callable[[], None]
@@ -163,7 +174,7 @@ class Workbench:
 
     def save(self, path: Path, then: Callable[[], Any] | None = None) -> None:
         """Save the page's result as it is now."""
-        document, build = self.desk.document, self.desk.builder()
+        document, build = self.page_model.document, self.page_model.builder()
         if document is None or build is None:
             return
         revision = document.revision
@@ -182,19 +193,19 @@ class Workbench:
         self._write("Exporting", path, (*job, path), confirm)
 
     def export(self, picture: Picture, path: Path) -> None:
-        self._export(path, export, picture, self.desk.caption())
+        self._export(path, export, picture, self.page_model.caption())
 
     def export_result(self, path: Path) -> None:
-        if build := self.desk.builder():
+        if build := self.page_model.builder():
             self._export(path, export_result, build)
 
     def command_line(self) -> str | None:
-        if (words := self.desk.command()) is None:
+        if (words := self.page_model.command()) is None:
             return None
         return command_line(["swinglab", *words])
 
-    def unsaved(self) -> list[Desk]:
-        return [desk for desk in self.desks.values() if desk.show_unsaved()]
+    def unsaved(self) -> list[PageModel]:
+        return [page_model for page_model in self.page_models.values() if page_model.show_unsaved()]
 
     def offers(self, kind: str, key: Any) -> list[Action]:
-        return offers(self.desk, self.disturb, kind, key)
+        return offers(self.page_model, self.disturb, kind, key)

@@ -60,7 +60,7 @@ class StatusBar(QFrame):
             text = wording.joined(wording.progress(job), text)
             self._bar.setMaximum(0 if share is None else BAR_STEPS)
             self._bar.setValue(round(BAR_STEPS * (share or 0)))
-        text = text or self._bench.desk.caption()
+        text = text or self._bench.page_model.caption()
         if text != self.text.words:
             self.text.say(text)
         self._bar.setVisible(activity is not None)

@@ -3,20 +3,19 @@
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from swinglab.support.errors import InputError
 from swinglab_gui.model.preferences import THEMES
+from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import is_empty
 from swinglab_gui.views import dialogs
+from swinglab_gui.views.plots.card import Card
 from swinglab_gui.views.theme import apply_theme
 from swinglab_gui.views.widgets import finish_typing
-
-if TYPE_CHECKING:
-    from swinglab_gui.views.window import Window
 
 STEP_KEYS = {"Step": "Ctrl+Right", "Back": "Ctrl+Left", "Reset": "Ctrl+Backspace"}
 MOUSE = {
@@ -29,9 +28,17 @@ MOUSE = {
 
 
 class Commands(QMenuBar):
-    def __init__(self, window: "Window") -> None:
+    """`cards` gives the plots of the page on show, and `toggle_table` shows or hides the nodes."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        bench: Workbench,
+        cards: Callable[[], list[Card]],
+        toggle_table: Callable[[], None],
+    ) -> None:
         super().__init__()
-        self._window, self._bench = window, window.bench
+        self._window, self._bench, self._cards = window, bench, cards
         file, run, view, help_ = map(self.addMenu, ("&File", "&Run", "&View", "&Help"))
         self._add(file, "&Open…", self.open, "Ctrl+O")
         self._recent = file.addMenu("Open &recent")
@@ -56,10 +63,15 @@ class Commands(QMenuBar):
         }
         run.addSeparator()
         self._add(run, "&Cancel", self._bench.cancel, "Esc")
-        for number, desk in enumerate(self._bench.desks.values(), start=1):
-            self._add(view, desk.title, partial(desk.context.show, desk.name), f"Ctrl+{number}")
+        for number, page_model in enumerate(self._bench.page_models.values(), start=1):
+            self._add(
+                view,
+                page_model.title,
+                partial(page_model.context.show, page_model.name),
+                f"Ctrl+{number}",
+            )
         view.addSeparator()
-        self._add(view, "&Node table", window.table_switch.click, "Ctrl+T")
+        self._add(view, "&Node table", toggle_table, "Ctrl+T")
         view.addSeparator()
         themes = QActionGroup(self)
         for name in THEMES:
@@ -83,11 +95,13 @@ class Commands(QMenuBar):
 
     def refresh(self) -> bool:
         """Returns whether the page has anything to copy as a command."""
-        desk = self._bench.desk
-        actions, savable = desk.actions(), desk.builder() is not None
+        page_model = self._bench.page_model
+        actions, savable = page_model.actions(), page_model.builder() is not None
         for entry in self._saving:
             entry.setEnabled(savable)
-        self._copying.setEnabled(savable or (desk.document is None and desk.command() is not None))
+        self._copying.setEnabled(
+            savable or (page_model.document is None and page_model.command() is not None)
+        )
         self._main.setText(actions[-1].label)
         self._main.setEnabled(actions[-1].enabled)
         for label, entry in self._steps.items():
@@ -95,7 +109,7 @@ class Commands(QMenuBar):
         return self._copying.isEnabled()
 
     def _press(self, label: str | None) -> None:
-        actions = self._bench.desk.actions()
+        actions = self._bench.page_model.actions()
         for action in [a for a in actions if a.label == label] if label else actions[-1:]:
             if action.enabled:
                 action.run()
@@ -109,7 +123,7 @@ class Commands(QMenuBar):
 
     def _list_plots(self) -> None:
         self._plots.clear()
-        for card in self._window.page.cards:
+        for card in self._cards():
             if card.picture:
                 entry = self._add(self._plots, f"{card.picture.title}…", card.export)
                 entry.setEnabled(not is_empty(card.picture))
@@ -119,19 +133,23 @@ class Commands(QMenuBar):
             self._bench.open(path)
 
     def save(self, then: Callable[[], Any] | None = None) -> None:
-        if (document := self._bench.desk.document) and document.path:
+        if (document := self._bench.page_model.document) and document.path:
             self._bench.save(document.path, then)
         else:
             self.save_as(then)
 
     def save_as(self, then: Callable[[], Any] | None = None, title: str = "Save") -> None:
-        desk = self._bench.desk
-        stem = f"{desk.name}-{desk.scene.grid.name}" if desk.scene else desk.name
+        page_model = self._bench.page_model
+        stem = (
+            f"{page_model.name}-{page_model.scene.grid.name}"
+            if page_model.scene
+            else page_model.name
+        )
         if path := dialogs.save_path(self._window, title, stem):
             self._bench.save(path, then)
 
     def export_result(self) -> None:
-        if path := dialogs.export_path(self._window, self._bench.desk.name):
+        if path := dialogs.export_path(self._window, self._bench.page_model.name):
             self._bench.export_result(path)
 
     def copy_command(self) -> None:
@@ -143,7 +161,7 @@ class Commands(QMenuBar):
         if line:
             QGuiApplication.clipboard().setText(line)
             self._bench.context.confirmed.emit(f"Copied: {line}")
-        elif self._bench.desk.builder():
+        elif self._bench.page_model.builder():
             question = "The command has to read this page's starting state from a file."
             if dialogs.ask(self._window, question, "Save and copy…"):
                 self.save_as(self.copy_command)

@@ -42,7 +42,7 @@ class Window(QMainWindow):
         self._clock, self._just_refreshed = QTimer(self, interval=TICK_MS), False
         for page in self.pages.values():
             self._stack.addWidget(page)
-        self.tabs = {name: self._tab(name) for name in bench.desks}
+        self.tabs = {name: self._tab(name) for name in bench.page_models}
         self.messages, self.status = MessageBar(self.context), StatusBar(bench)
         self.table = Table(self._select, self._activate)
         self.table.setObjectName("table")
@@ -51,7 +51,7 @@ class Window(QMainWindow):
             Action("Nodes", self._invalidate, tip="The node table."), "compact"
         )
         self.table_switch.setCheckable(True)
-        self.commands = Commands(self)
+        self.commands = Commands(self, bench, lambda: self.page.cards, self.table_switch.click)
         self.commands.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         tip = "Copy the command line that repeats what this page shows."
         self.copier = Button(
@@ -81,7 +81,9 @@ class Window(QMainWindow):
         return not self._outdated and not self.page.behind
 
     def _tab(self, name: str) -> Button:
-        tab = Button(Action(self.bench.desks[name].title, partial(self.context.show, name)), "tab")
+        tab = Button(
+            Action(self.bench.page_models[name].title, partial(self.context.show, name)), "tab"
+        )
         tab.setCheckable(True)
         return tab
 
@@ -119,16 +121,16 @@ class Window(QMainWindow):
         page.sidebar.setVisible(not with_table or self.width() >= ROOMY_WIDTH)
         if with_table and page.node_map:
             self.table.show_columns(node_columns(page.node_map), page.node_map.selected)
-        document = self.bench.desk.document
+        document = self.bench.page_model.document
         name = f"{document.path.name}[*] – " if document and document.path else "[*]"
         self.setWindowTitle(f"{name}swinglab")
         self.setWindowModified(bool(document and document.unsaved))
 
     def _select(self, node: int) -> None:
-        self.bench.desk.pick("node", node)
+        self.bench.page_model.pick("node", node)
 
     def _activate(self, node: int) -> None:
-        self.bench.desk.pick("map", node)
+        self.bench.page_model.pick("map", node)
 
     def _ask(self, question: str, action: Action) -> None:
         """Later: a dialog's own event loop must not start in the middle of a tick."""
@@ -153,7 +155,7 @@ class Window(QMainWindow):
             return
         if not self._leaving and (unsaved := self.bench.unsaved()):
             self.context.show(unsaved[0].name)
-            pages = ", ".join(desk.title for desk in unsaved)
+            pages = ", ".join(page_model.title for page_model in unsaved)
             answer = dialogs.ask(self, f"There is unsaved work on: {pages}.", "Save", "Discard")
             if answer == "Save":
                 self.commands.save(lambda: QTimer.singleShot(0, self, self.close))

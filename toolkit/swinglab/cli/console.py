@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -18,7 +18,6 @@ from swinglab.support.progress import Listener, Task, listening
 LOG_INTERVAL = 10.0
 # A run that needs longer than this, in s, says so.
 LONG_RUN = 3600.0
-MOST_LISTED = 12
 
 
 class _Terminal(Listener):
@@ -133,9 +132,3 @@ def _plain(value: Any) -> Any:
 def say_json(answer: dict[str, Any]) -> None:
     """Print one JSON object, with arrays as lists and null for NaN."""
     say(json.dumps(_plain(answer), allow_nan=False))
-
-
-def listed(ids: Iterable[str]) -> str:
-    names = list(ids)
-    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more if names else "none"

@@ -8,6 +8,8 @@ import click
 
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json, showing_progress
+from swinglab.cli.sources import chosen_grid
+from swinglab.settings.shared import GRID
 
 _FACTS = ("name", "nodes", "lines", "offline", "source", "terms", "difference")
 _LABELS = {"source": "source", "terms": "terms", "difference": "vs paper"}
@@ -42,15 +44,15 @@ def grids(as_json: bool) -> None:
 @click.command(epilog="GRID is a catalogue name, synthetic:N, a file or a folder.")
 @click.argument("source", metavar="GRID")
 @click.option("-o", "--output", metavar="FOLDER", help="[default: the grid's name + '-grid']")
-@options.import_options
+@options.of(GRID)
 @options.overwrite
 @options.as_json
-def convert(source: str, output: str | None, overwrite: bool, as_json: bool, **values: Any) -> None:
+def convert(source: str, output: str | None, overwrite: bool, as_json: bool, **_: Any) -> None:
     """Write a grid in the native form: a folder with nodes.csv and lines.csv."""
     from swinglab.grids.native import write_grid
 
     with showing_progress():
-        grid = options.take_grid(source, values)
+        grid = chosen_grid(source)
     # Not the bare name, which would stand for the catalogue's grid when typed again.
     output = output or re.sub(r"\W+", "-", f"{grid.name}-grid").strip("-")
     write_grid(grid, output, overwrite=overwrite)
@@ -58,5 +60,5 @@ def convert(source: str, output: str | None, overwrite: bool, as_json: bool, **v
         counts = {"nodes": grid.size, "lines": len(grid.lines)}
         say_json({"output": output, **counts, "synthetic": grid.synthetic, "notes": grid.notes})
     else:
-        kind = "synthetic " * grid.synthetic
+        kind = "synthetic " if grid.synthetic else ""
         say(f"Saved {output}: {grid.size} {kind}nodes, {len(grid.lines)} lines")

@@ -4,24 +4,12 @@ import sys
 
 import click
 
-from swinglab.cli import (
-    basin,
-    control,
-    disturb,
-    files,
-    grids,
-    gui,
-    info,
-    lyapunov,
-    reproduce,
-    screen,
-    simulate,
-    sweep,
-    tune,
-)
+from swinglab.cli import equations, files, grids, gui, reproduce
 from swinglab.cli.interrupt import INTERRUPTED, leave_soon_after_interrupt
 from swinglab.cli.run import run as run_scenario
 from swinglab.cli.streams import output_failure, prepare_streams
+from swinglab.cli.study import study_command
+from swinglab.studies.study import all_studies
 from swinglab.support.errors import InputError, SwinglabError
 
 
@@ -42,19 +30,12 @@ def swinglab(context: click.Context) -> None:
 
 for command in (
     gui.gui,
-    info.info,
-    simulate.simulate,
-    lyapunov.lyapunov,
-    sweep.sweep,
-    control.control,
-    disturb.disturb,
-    screen.screen,
-    tune.tune,
-    basin.basin,
+    *(study_command(study) for study in all_studies().values() if study.command),
     run_scenario,
     reproduce.reproduce,
     files.plot,
     files.export,
+    equations.equations,
     grids.grids,
     grids.convert,
 ):

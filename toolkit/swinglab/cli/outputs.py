@@ -43,8 +43,9 @@ def figure_beside(output: Any, *, overwrite: bool) -> Path | None:
     return figure
 
 
-def say_saved(output: Any, then: str = "Draw it with: swinglab plot") -> None:
+def say_saved(output: Any, then: str | None = None) -> None:
     if output:
+        then = then or "Draw it with: swinglab plot"
         say(f"Saved {output}. {then} {command_line([str(output)])}")
 
 
@@ -52,10 +53,3 @@ def provenance(result: Any, output: Any) -> dict[str, Any]:
     facts = {name: result.attrs[name] for name in ("grid", "model", "power", "seed")}
     engines = [name for name in result.attrs["engines_used"].split(", ") if name]
     return facts | {"engines": engines, "output": None if output is None else str(output)}
-
-
-def heading(system: Any, coupling: float | None = None) -> str:
-    size = f"{system.grid.size} {'synthetic ' * system.grid.synthetic}nodes"
-    text = f"{system.grid.name} ({size}), {system.model} model, "
-    text += f"{system.power} power, seed {system.seed}"
-    return text if coupling is None else f"{text}, K = {coupling:.10g} MW"

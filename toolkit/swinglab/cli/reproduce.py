@@ -11,6 +11,8 @@ import click
 import swinglab
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json, showing_progress
+from swinglab.cli.sources import chosen_grid
+from swinglab.settings.shared import GRID, SOLVER
 from swinglab.support import defaults
 
 
@@ -19,12 +21,12 @@ from swinglab.support import defaults
 @click.option(
     "--grid", default="germany", metavar="GRID", show_default=True, help="For the German studies."
 )
-@options.import_options
+@options.of(GRID)
 @click.option("--seed", default=defaults.SEED, metavar="N", show_default=True, help="Of all draws.")
 @click.option(
     "--seeds", type=int, metavar="N", help="In the ensemble.  [default: 20, or 3 if quick]"
 )
-@options.with_solver
+@options.of(SOLVER)
 @click.option(
     "-o",
     "--output",
@@ -36,12 +38,13 @@ from swinglab.support import defaults
 @options.overwrite
 @options.resume
 @options.as_json
-def reproduce(grid: str, output: str, as_json: bool, **settings: Any) -> None:
+def reproduce(grid: str, output: str, as_json: bool, **values: Any) -> None:
     """Run every study of the paper, draw its figures, and report which of its claims hold."""
     with showing_progress():
-        loaded = options.take_grid(grid, settings)
-        rows = swinglab.reproduce(output, grid=loaded, **settings)
-    from swinglab.studies.paper.ledger import VERDICTS
+        loaded, solver = chosen_grid(grid), swinglab.Solver(**options.given(SOLVER))
+        chosen = {name: values[name] for name in ("quick", "seed", "seeds", "overwrite", "resume")}
+        rows = swinglab.reproduce(output, grid=loaded, solver=solver, **chosen)
+    from swinglab.paper.ledger import VERDICTS
 
     report = Path(output) / "report.html"
     if as_json:

@@ -9,15 +9,12 @@ from swinglab.engines.run import Run
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System, check_system
-from swinglab.support.defaults import ENGINES, TOLERANCE
+from swinglab.support.defaults import ENGINES, MOST_WORKERS, TOLERANCE, TOLERANCE_RANGE
 from swinglab.support.errors import InputError, require_choice, require_count
 from swinglab.support.progress import notice
 
-# Below this range rounding takes over; above it the steps no longer follow the swings.
-TOLERANCE_RANGE = (1e-12, 1e-2)
 # With more variables, a control run would keep jitc busy for minutes.
 LARGEST_AUTOMATIC_JITC = 3000
-MOST_WORKERS = 4096
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+from swinglab.models.units import power_text, unit_in
 from contextlib import AbstractContextManager
 
 import matplotlib as mpl
@@ -19,7 +20,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 INK, GREY, FAINT = "#222222", "#8a8a8a", "#cfcfcf"
 
-COUPLING = "coupling $K$ (MW)"
 DEVIATION = r"$\Delta\omega$ (Hz)"
 EXPONENT = r"$\lambda_1$ (1/s)"
 MEAN_FREQUENCY = r"$\langle\omega_i\rangle$ (rad/s)"
@@ -56,8 +56,14 @@ def describe(system: System, coupling: float | None = None) -> str:
     labelled_already = not grid.synthetic or "synthetic" in grid.name
     parts = [as_typed(grid.name) + ("" if labelled_already else " (synthetic)")]
     power = "Gaussian" if system.power == "gaussian" else system.power
-    parts += [f"{system.model} model", f"{power} power", f"seed {system.seed}"]
-    return ", ".join(parts if coupling is None else [*parts, f"$K$ = {coupling:.6g} MW"])
+    parts += [f"{as_typed(system.model)} model", f"{power} power", f"seed {system.seed}"]
+    if coupling is not None:
+        parts.append(f"$K$ = {coupling:.6g} {unit_in(system, 'MW')}")
+    return ", ".join(parts)
+
+
+def coupling_label(system: System) -> str:
+    return f"coupling $K$ ({unit_in(system, 'MW')})"
 
 
 def new_figure(width: float, height: float, title: str) -> Figure:

@@ -10,12 +10,12 @@ import numpy as np
 from swinglab.equations.document import CONTROL, PHASE
 from swinglab.equations.texts import control_law, document_of, values_of
 from swinglab.grids.topology import closed_lines
-from swinglab.models.feedback import SHORTEST_DELAY, Feedback, default_gain
+from swinglab.models.feedback import Feedback, default_gain
 from swinglab.models.parameters import require_finite, system_values
 from swinglab.models.per_node import mention_near_columns, resolved
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
-from swinglab.support.defaults import LONGEST_DELAY
+from swinglab.support.defaults import LONGEST_DELAY, SHORTEST_DELAY
 from swinglab.support.errors import InputError
 
 if TYPE_CHECKING:

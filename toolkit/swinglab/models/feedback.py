@@ -10,11 +10,9 @@ from swinglab.equations.texts import Controller, controller_facts
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Indices
-from swinglab.support.defaults import CONTROLLER, GAIN, LONGEST_DELAY
+from swinglab.support.defaults import CONTROLLER, GAIN, LONGEST_DELAY, SHORTEST_DELAY
 from swinglab.support.errors import InputError, require_positive, require_time
 
-# No step may be longer than a lag, so a shorter one would make every run crawl.
-SHORTEST_DELAY = 1e-3
 DEFAULT_CONTROLLER = Controller.load(CONTROLLER)
 
 

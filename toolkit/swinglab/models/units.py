@@ -11,6 +11,11 @@ def unit_in(system: System, unit: str) -> str:
 
 
 def power_text(system: System, value: float) -> str:
-    """A power or a coupling with its unit, to four digits or to the last before the point."""
+    """A power or a coupling with its unit."""
+    return amount_text(value, unit_in(system, "MW"))
+
+
+def amount_text(value: float, unit: str = "") -> str:
+    """To four digits, or to the last before the point."""
     number = f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return f"{number} {unit_in(system, 'MW')}"
+    return f"{number} {unit}".strip()

@@ -1,1 +1,1 @@
-"""The public one-call studies, each returning a dataset."""
+"""The public one-call studies, one in each folder. `study.py` says what such a folder holds."""

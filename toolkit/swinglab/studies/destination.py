@@ -1,5 +1,6 @@
 """Where a study's result goes, and its checkpoint until then."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,10 @@ from swinglab.engines.solver import Solver
 from swinglab.models.parameters import equations_request
 from swinglab.models.system import System, has_drawn_power
 from swinglab.results.storage import require_result_name, save
+from swinglab.studies.study import Study
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint, partial_folder
 from swinglab.support.errors import InputError
-from swinglab.support.files import PathLike, require_writable
+from swinglab.support.files import require_writable
 from swinglab.support.memo import fingerprint
 
 
@@ -34,24 +36,50 @@ def setting_request(system: System, solver: Solver) -> dict[str, Any]:
 
 
 class Destination:
-    """Checks the output before the work starts, and keeps a checkpoint beside it until saved."""
+    """Checks the output before the work starts, and keeps a checkpoint beside it until saved.
+
+    The study's recorded settings enter the result's attributes, and the checkpoint's request where
+    they differ from their defaults. A new setting therefore leaves older checkpoints valid.
+
+    Args:
+        arguments: those of the study's function, which are its `locals()`.
+        request: what else the numbers depend on, and settings as the study has resolved them.
+    """
 
     def __init__(
-        self, output: PathLike | None, request: dict[str, Any], *, overwrite: bool, resume: bool
+        self, study: Study, arguments: Mapping[str, Any], request: Mapping[str, Any] | None = None
     ) -> None:
-        self._output, self._overwrite, self.checkpoint = output, overwrite, NO_CHECKPOINT
-        if output is None:
+        self._output, self._overwrite = arguments["output"], arguments["overwrite"]
+        self._chosen = {
+            setting: arguments[setting.name]
+            for setting in study.keywords
+            if setting.recorded and arguments.get(setting.name) is not None
+        }
+        self.checkpoint, resume = NO_CHECKPOINT, arguments.get("resume", False)
+        if self._output is None:
             if resume:
                 raise InputError(
                     "Resuming needs the output of the interrupted run. Give it with -o."
                 )
             return
-        require_result_name(output)
-        require_writable(output, overwrite=overwrite)
-        folder = partial_folder(Path(output))
-        self.checkpoint = Checkpoint.open(folder, request, resume=resume, overwrite=overwrite)
+        require_result_name(self._output)
+        require_writable(self._output, overwrite=self._overwrite)
+        request = {"study": study.name, **(request or {})}
+        for setting, value in self._chosen.items():
+            if value != setting.default:
+                request.setdefault(setting.stored_name, value)
+        self.checkpoint = Checkpoint.open(
+            partial_folder(Path(self._output)), request, resume=resume, overwrite=self._overwrite
+        )
+
+    def described(self, result: xr.Dataset) -> xr.Dataset:
+        """The result, with those settings among its attributes that it lacked."""
+        for setting, value in self._chosen.items():
+            result.attrs.setdefault(setting.stored_name, setting.kind.stored(value))
+        return result
 
     def deliver(self, result: xr.Dataset) -> xr.Dataset:
+        result = self.described(result)
         if self._output is not None:
             save(result, self._output, overwrite=self._overwrite)
             self.checkpoint.remove()

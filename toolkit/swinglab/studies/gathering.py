@@ -38,7 +38,7 @@ def gather(
         nonlocal due
         results[index] = result
         if on_partial and (start := time.monotonic()) >= due:
-            on_partial(build(results))
+            on_partial(destination.described(build(results)))
             pause = max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
             due = time.monotonic() + min(pause, LONGEST_SILENCE)
 

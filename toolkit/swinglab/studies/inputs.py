@@ -1,5 +1,7 @@
 """Turning what users pass to a study into a system, a coupling and a state."""
 
+from swinglab.models.units import power_text, unit_in
+from swinglab.support.files import PathLike
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,13 +17,13 @@ from swinglab.models.control_loop import check_controller
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State, initial_state
 from swinglab.models.system import System, as_system
-from swinglab.results.control import control_sessions
 from swinglab.results.setting import state_from, system_from
 from swinglab.results.storage import is_result, load
-from swinglab.results.sweep import sweep_from
+from swinglab.studies.control.dataset import control_sessions
+from swinglab.studies.study import study_of
+from swinglab.studies.sweep.dataset import sweep_from
 from swinglab.support.defaults import Fallback
-from swinglab.support.errors import InputError, require_choice, require_positive
-from swinglab.support.files import PathLike
+from swinglab.support.errors import InputError, require_choice
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
@@ -71,8 +73,8 @@ class Source:
         coupling = self.stored_coupling if chosen is None else chosen
         if coupling is None:
             coupling = DEFAULT_COUPLING_RATIO * coupling_scale(self.system)
-            notice(f"No coupling given: using {DEFAULT_COUPLING_RATIO} K_c = {coupling:.1f} MW.")
-        require_positive("coupling", coupling, or_zero=True)
+            amount = power_text(self.system, coupling)
+            notice(f"No coupling given: using {DEFAULT_COUPLING_RATIO} K_c = {amount}.")
         return float(coupling)
 
     def protocol(self, chosen: Protocol | None = None) -> Protocol:
@@ -83,12 +85,13 @@ class Source:
             return chosen or Protocol()
         if self.kind in ("control", "extreme"):
             return control_sessions(self.result.assign_attrs(kind="control"))[-1].protocol
-        # Elsewhere, times of these names belong to the study and not to the control.
-        names = ["gain", "delay", "cap_mw"]
-        if self.kind in ("screen", "tune", "basin"):
-            names += ["duration"] if self.kind == "basin" else ["duration", "settle", "average"]
+        # A study's own times, such as a simulation's duration, are not those of the control.
+        study = study_of(self.result)
+        times = [n for n in ("duration", "settle", "average") if n not in study.own.names]
         stored: dict[str, Any] = {
-            n: float(self.result.attrs[n]) for n in names if n in self.result.attrs
+            name: float(self.result.attrs[name])
+            for name in ("gain", "delay", "cap_mw", *times)
+            if name in self.result.attrs
         }
         return Protocol(**stored, controller=controller_from(self.result.attrs))
 
@@ -107,12 +110,15 @@ class Source:
         stored = replace(stored, **{n: value for n, value in changes.items() if value is not None})
         stored = stored.for_system(system)
         delay = stored.delay if delay is None or isinstance(delay, Fallback) else delay
-        times = (delay if on is None else on, math.inf if off is None else off)
-        positions = system.grid.indices(node_list(nodes))
         feedback = Feedback(
-            positions, stored.gain, delay, *times, stored.cap_mw, None, stored.controller
+            system.grid.indices(nodes),
+            stored.gain,
+            delay,
+            on=delay if on is None else on,
+            off=math.inf if off is None else off,
+            cap_mw=stored.cap_mw,
+            controller=stored.controller,
         )
-
         check_controller(system, feedback)
         return feedback
 
@@ -153,8 +159,3 @@ class Source:
                 "The initial result has other nodes than this grid. Give one of its own."
             )
         return earlier
-
-
-def node_list(nodes: Iterable[str] | str) -> list[str]:
-    """Ids as a list. A lone string is one id, not a sequence of characters."""
-    return [nodes] if isinstance(nodes, str) else [str(node) for node in nodes]

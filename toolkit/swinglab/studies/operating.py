@@ -1,5 +1,6 @@
 """Getting an operating point from whatever the user has."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,15 +18,18 @@ from swinglab.cure.operating import (
 )
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.system import System
+from swinglab.settings.shared import OPERATING_POINT
+from swinglab.studies.declared import declared
 from swinglab.studies.destination import setting_request
 from swinglab.studies.inputs import Initial, Source
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.defaults import UNLOCKED_TARGET
-from swinglab.support.errors import ImpossibleError, InputError, require_count
+from swinglab.support.errors import ImpossibleError, InputError
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
 
+@declared(OPERATING_POINT)
 def operating_point(
     source: Any = "germany",
     *,
@@ -36,21 +40,12 @@ def operating_point(
     direction: str | None = None,
     solver: Solver | str = "auto",
 ) -> OperatingPoint:
-    """The state to cure.
+    """Find the state to cure, on an upsweep of its own or in an earlier result.
 
-    Args:
-        source: a `System`, anything that `load_grid` takes, a sweep to choose from, or another
-            result to go on from.
-        coupling: K in MW, reached by sweeping up. "auto" takes a state of the upsweep above K_c
-            with few unlocked nodes, chaotic if there is one.
-        initial: a `State`, a state file or a result, to use instead of sweeping.
-        unlocked: about how many unlocked nodes "auto" looks for.
-        force: accept a coupling below K_c, where no control can work.
-        direction: the branch of a sweep to go on from, "up" or "down"; by default up.
-        solver: a `Solver`, or an engine's name.
+    Returns:
+        The `system`, the `coupling` and the `state`, for a `ControlSession` or for `tune`.
     """
-    start = Start(coupling, initial, unlocked, force, direction)
-    return start.locate(Source.of(source), as_solver(solver))
+    return Start.among(locals()).locate(Source.of(source), as_solver(solver))
 
 
 def at_rest(origin: Source, coupling: float | None) -> OperatingPoint:
@@ -69,6 +64,11 @@ class Start:
     force: bool = False
     direction: str | None = None
 
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> "Start":
+        """From those of a study's arguments that belong to the operating point."""
+        return cls(**{name: values[name] for name in OPERATING_POINT.names if name in values})
+
     def request(self, origin: Source, solver: Solver) -> dict[str, Any]:
         """What the operating point depends on, for a checkpoint."""
         request = setting_request(origin.system, solver) | {"source": origin.fingerprint()}
@@ -81,20 +81,15 @@ class Start:
     def locate(
         self, origin: Source, solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT
     ) -> OperatingPoint:
-        require_count("number of unlocked nodes", self.unlocked)
         system, branch = origin.system, origin.branch(self.direction, self.initial)
         has_state = not branch and (self.initial is not None or origin.stored_coupling is not None)
         if isinstance(self.coupling, str):
-            if self.coupling != "auto":
-                raise InputError(
-                    f"The coupling is '{self.coupling}'. Give a number in MW, or auto."
-                )
             if branch:
                 return choose_point(system, branch, solver, self.unlocked, checkpoint)
             if not has_state:
                 return find_on_upsweep(system, solver, self.unlocked, checkpoint)
             if origin.stored_coupling is None:
-                raise InputError("An initial state needs its coupling. Give --coupling in MW.")
+                raise InputError("An initial state needs its coupling. Give --coupling.")
         state = origin.state(self.initial)
         chosen = origin.coupling(None if isinstance(self.coupling, str) else self.coupling)
         self._require_curable(system, chosen)

@@ -33,6 +33,11 @@ UNLOCKED_TARGET = 10
 MOST_SEEDS = 10_000
 MOST_SAMPLES, MOST_KICKS = 1_000_000, 20_000_000
 LONGEST_DELAY = 1000.0
+MOST_WORKERS = 4096
+# No step may be longer than a lag, so a shorter one would make every run crawl.
+SHORTEST_DELAY = 1e-3
+# Below this range rounding takes over; above it the steps no longer follow the swings.
+TOLERANCE_RANGE = (1e-12, 1e-2)
 
 # Kicks per node: enough for 95 % intervals no wider than ±0.1.
 BASIN_SAMPLES = 100

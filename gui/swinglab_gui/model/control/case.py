@@ -8,10 +8,10 @@ from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step
 from swinglab.cure.strategies import name_of
+from swinglab.studies.control.settings import STRATEGY
 from swinglab_gui.jobs.control import cut_to
 from swinglab_gui.model import wording
-from swinglab_gui.model.desk import Document
-from swinglab_gui.model.fields import STRATEGY_NAMES
+from swinglab_gui.model.page_model import Document
 
 COLOURS = ("blue", "orange", "purple", "sky", "red", "green")
 _SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s", "cap_mw": "≤ {:g} MW"}
@@ -27,7 +27,7 @@ class Run:
 
     @property
     def steps(self) -> list[Step]:
-        return self.session.steps + [self.pending] * bool(self.pending)  # type: ignore[list-item]
+        return [*self.session.steps, self.pending] if self.pending else list(self.session.steps)
 
     @property
     def controlled(self) -> tuple[str, ...]:
@@ -82,8 +82,11 @@ class Case(Document):
         """The strategy, and whatever tells this run from the others."""
         session, by_hand = run.session, run.by_hand & set(run.controlled)
         strategy = name_of(session.strategy)
-        parts = [STRATEGY_NAMES.get(strategy, strategy)] + ["solitary"] * session.solitary_only
-        parts += ["another draw"] * bool(session.draw)
+        parts = [STRATEGY.labels.get(strategy, strategy)]
+        if session.solitary_only:
+            parts.append("solitary")
+        if session.draw:
+            parts.append("another draw")
         if by_hand:
             alone = by_hand == set(run.controlled)
             parts = ["By hand"] if alone else [*parts, f"{len(by_hand)} by hand"]

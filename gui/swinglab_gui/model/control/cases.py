@@ -8,6 +8,8 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step
+from swinglab.settings.shared import FEEDBACK, OPERATING_POINT
+from swinglab.studies.control.settings import SETTINGS
 from swinglab_gui.jobs.control import find_point
 from swinglab_gui.jobs.engines import precompile
 from swinglab_gui.jobs.scene import Scene
@@ -15,20 +17,20 @@ from swinglab_gui.model import fields
 from swinglab_gui.model.context import Context
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.stepper import Stepper
-from swinglab_gui.model.desk import Desk
 from swinglab_gui.model.form import Form
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.work.pool import Job
 
 
-class Cases(Desk):
+class Cases(PageModel):
     """Work is never replaced: other settings start another run, another state another case."""
 
-    fields = (*fields.STRATEGY, *fields.FEEDBACK, *fields.MEASUREMENT)
+    fields = (*SETTINGS, *FEEDBACK, *fields.MEASUREMENT)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.start_form = Form(fields.START)
+        self.start_form = Form(OPERATING_POINT)
         self.cases: list[Case] = []
         self.case: Case | None = None
         self.current: Run | None = None
@@ -66,8 +68,14 @@ class Cases(Desk):
         system = case.scene.system
         values = {field.name: self.form[field.name] for field in dataclass_fields(Protocol)}
         values["exponents"] = min(values["exponents"], system.dimension)
-        choice = (self.form["strategy"], Protocol(**values).for_system(system), case.solver)
-        return ControlSession(case.operating, *choice, solitary_only=self.form["solitary_only"])
+        protocol, strategy = Protocol(**values).for_system(system), self.form["strategy"]
+        return ControlSession(
+            case.operating,
+            strategy,
+            protocol,
+            case.solver,
+            solitary_only=self.form["solitary_only"],
+        )
 
     def begin(self, scene: Scene) -> None:
         context, values, solver = self.context, self.start_form.values, self.context.solver
@@ -77,7 +85,7 @@ class Cases(Desk):
         setting: dict[str, Any] = {"scene": scene, "solver": solver, "basis": scene.key}
 
         def on_done(operating: OperatingPoint) -> None:
-            origin = "found automatically" if values["coupling"] is None else "as given"
+            origin = "found automatically" if values["coupling"] == "auto" else "as given"
             self._add(Case(operating, origin, recipe=recipe, **setting))
             self.measure()
 

@@ -66,7 +66,7 @@ def _traces(case: Case, step: Step, selected: int | None) -> Chart:
     series = plots.trace_series(
         case.scene, traces.times, curves, groups, selected, "unlocked" if step.controlled else ""
     )
-    window = (Rule("control on", protocol.delay, protocol.off),) * bool(step.controlled)
+    window = (Rule("control on", protocol.delay, protocol.off),) if step.controlled else ()
     return Chart(plots.TRACES, "time (s)", series, window, y_span=plots.FREQUENCY_SPAN)
 
 

@@ -6,7 +6,7 @@ from swinglab_gui.model import wording
 from swinglab_gui.model.control.case import Case
 from swinglab_gui.model.control.cases import Cases
 from swinglab_gui.model.control.stepper import Wish
-from swinglab_gui.model.desk import same_numerics
+from swinglab_gui.model.page_model import same_numerics
 
 
 class Steering(Cases):

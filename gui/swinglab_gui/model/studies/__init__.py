@@ -1,1 +1,1 @@
-"""The desks whose result is one dataset: disturbances, screening, tuning and basins."""
+"""The page models whose result is one dataset: disturbances, screening, tuning and basins."""

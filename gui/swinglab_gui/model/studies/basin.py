@@ -1,4 +1,4 @@
-"""The basin desk: how well the grid takes random kicks at each node."""
+"""The model of the Basin page: how well the grid takes random kicks at each node."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from swinglab.grids.wording import counted
+from swinglab.studies.basin.settings import STUDY
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
-from swinglab_gui.model.desk import carried_over
-from swinglab_gui.model.fields import FEEDBACK
-from swinglab_gui.model.form import join_ids, split_ids
-from swinglab_gui.model.studies import fields
-from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
+from swinglab_gui.model.page_model import carried_over
+from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
 
 MEASURES = {
@@ -30,29 +28,20 @@ HINTS = {
 SHARES, COLOURED_SHARES = (0.0, 1.0), (0.5, 1.0)
 
 
-class BasinDesk(StudyDesk):
+class BasinPageModel(StudyPageModel):
     name, title, doing = "basin", "Basin", "Kicking nodes"
-    fields = (*fields.AT_REST, *fields.KICKS, *fields.WITH_CONTROL, *FEEDBACK)
-
-    def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        names = ("coupling", "samples", "max_frequency", "frequency_limit", "settle", "control")
-        feedback = {field.key: values[field.key] for field in FEEDBACK}
-        protocol = protocol_of(feedback) if values["control"] else None
-        return {name: values[name] for name in names} | {
-            "nodes": split_ids(values["nodes"]),
-            "protocol": protocol,
-        }
+    declaration = STUDY
+    fields = (*STUDY.settings, *STUDY.protocol)
 
     def values_of(self, result: Plain) -> dict[str, Any]:
         measured = np.isfinite(result["stability"])
         return super().values_of(result) | {
-            "coupling": result.attrs["coupling_mw"],
-            "nodes": "" if measured.all() else join_ids(result["node"][measured]),
+            "nodes": () if measured.all() else tuple(result["node"][measured]),
             "control": "controlled_stability" in result,
         }
 
-    def options(self, study: Study) -> list[str]:
-        unused = () if study.values["control"] else [field.key for field in FEEDBACK]
+    def options(self, study: StudyDocument) -> list[str]:
+        unused = () if study.values["control"] else [field.name for field in STUDY.protocol]
         used = {k: v for k, v in study.values.items() if k not in unused}
         return self.form.words(used, always=carried_over(study))
 
@@ -91,7 +80,7 @@ class BasinDesk(StudyDesk):
             if kind != "line" and self.result and variable in self.result:
                 low, high = self.result[f"{variable}_interval"][key]
                 interval = f" ({low:.2f} to {high:.2f})" if np.isfinite(low) else ""
-                lines = [x + interval * x.startswith(f"{symbol} =") for x in lines]
+                lines = [x + interval if x.startswith(f"{symbol} =") else x for x in lines]
         return lines
 
     def node_map(self, scene: Scene) -> NodeMap:

@@ -1,28 +1,30 @@
-"""The disturb desk: cause a fault, watch it unfold, and hand it to the Control page."""
+"""The model of the Disturb page: cause a fault, watch it, and hand it to the Control page."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 from swinglab.grids.wording import counted
+from swinglab.studies.disturb.settings import STUDY
 from swinglab.support.errors import InputError
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, disturb
-from swinglab_gui.model import plots, wording
+from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.form import join_ids, split_ids
+from swinglab_gui.model.form import option_words
 from swinglab_gui.model.setup import system_words
-from swinglab_gui.model.studies import faults, fields
-from swinglab_gui.model.studies.desk import Study, StudyDesk
+from swinglab_gui.model.studies import faults
 from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
+from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import NodeMap, Picture
 
 INVITATION = "Right-click a node or a line to strike the synchronous grid there."
 
 
-class DisturbDesk(StudyDesk):
+class DisturbPageModel(StudyPageModel):
     name, title, doing = "disturb", "Disturb", "Simulating"
-    fields = (*fields.AT_REST, *fields.DISTURBANCE, *fields.OBSERVATION)
+    declaration = STUDY
+    fields = (*STUDY.settings, *fields.DISTURBANCE)
 
     def __init__(self, context: Context, offer: Callable[..., None]) -> None:
         super().__init__(context)
@@ -30,11 +32,12 @@ class DisturbDesk(StudyDesk):
         self.film: Film | None = None
 
     def strike(self, nodes: list[str], **values: Any) -> None:
-        self.form.set(target=join_ids(nodes), **values)
+        self.form.set(target=tuple(nodes), **values)
         self.run()
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        return {name: values[name] for name in ("coupling", "settle", "average", "interval")} | {
+        own = super().arguments(scene, values)
+        return {name: value for name, value in own.items() if name not in faults.SIZES} | {
             "disturbance": faults.disturbance_of(scene.system, values),
             "clearing_time": values["clearing_time"] and values["kind"] != "kick",
             "solver": self.context.solver,
@@ -48,23 +51,22 @@ class DisturbDesk(StudyDesk):
         else:
             self.launch(scene, system_words(self.context, scene), disturb, scene.system, arguments)
 
-    def show_study(self, study: Study) -> None:
+    def show_study(self, study: StudyDocument) -> None:
         super().show_study(study)
         self.film = Film(study.scene, study.result)
         self.film.play()
 
     def values_of(self, result: Plain) -> dict[str, Any]:
-        coupling = {"coupling": result.attrs["coupling_mw"]}
-        return super().values_of(result) | faults.values_in(result.attrs) | coupling
+        return super().values_of(result) | faults.values_in(result.attrs)
 
-    def options(self, study: Study) -> list[str]:
+    def options(self, study: StudyDocument) -> list[str]:
         given = study.values | faults.values_in(study.result.attrs)
         kind, target = given.pop("kind"), given.pop("target")
         values = {
             k: v for k, v in given.items() if k in faults.SETTINGS_OF[kind] or k not in faults.SIZES
         }
-        where = target if kind == "trip" else split_ids(target)[0]
-        return [f"--{kind.replace('_', '-')}", where, *self.form.words(values)]
+        where = option_words(STUDY.own[kind], target if kind == "trip" else target[0])
+        return [*where, *self.form.words(values)]
 
     def command(self) -> list[str] | None:
         study = self.study
@@ -116,14 +118,14 @@ class DisturbDesk(StudyDesk):
             return
         grid, before = self.scene.grid, self.form["kind"]
         if kind == "line":
-            self.form.set(kind="trip", target=join_ids(grid.ids_at(grid.lines[key])))
+            self.form.set(kind="trip", target=tuple(grid.ids_at(grid.lines[key])))
         else:
-            self.form.set(kind=before.replace("trip", "kick"), target=join_ids([grid.ids[key]]))
+            self.form.set(kind=before.replace("trip", "kick"), target=(grid.ids[key],))
 
     def node_map(self, scene: Scene) -> NodeMap:
         if self.film:
             return self.film.node_map(self.context.selected, self.colour_by)
-        marks, strokes = target_outlines(scene, split_ids(self.form["target"]))
+        marks, strokes = target_outlines(scene, self.form["target"])
         return plots.grid_map(scene, self.context.selected, marks=marks, strokes=strokes)
 
     def charts(self, scene: Scene) -> list[Picture]:

@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from swinglab.analysis.transient.disturbances import Disturbance, Kick, LineTrip, PowerStep
+from swinglab.analysis.transient.disturbances import Disturbance
 from swinglab.models.system import System
+from swinglab.studies.disturb import settings
+from swinglab.studies.disturb.disturbance import disturbance_from
 from swinglab.support.errors import InputError
-from swinglab_gui.model.form import join_ids, split_ids
 
 # The paper's extreme event adds this many standard deviations of power to one node.
 STEP_DEVIATIONS = 4
 SETTINGS_OF = {
-    "kick": ("kick_frequency", "kick_phase"),
-    "power_step": ("by", "clear_after", "clearing_time"),
-    "trip": ("clear_after", "clearing_time"),
+    kind: sizes if kind == "kick" else (*sizes, "clearing_time")
+    for kind, sizes in settings.SIZES.items()
 }
 SIZES = frozenset(key for keys in SETTINGS_OF.values() for key in keys)
 
@@ -24,17 +24,14 @@ def _round(value: float) -> float:
 
 
 def disturbance_of(system: System, values: dict[str, Any]) -> Disturbance:
-    nodes, kind = split_ids(values["target"]), values["kind"]
+    nodes, kind = values["target"], values["kind"]
     if len(nodes) != (2 if kind == "trip" else 1):
         raise InputError(f"Click a {'line' if kind == 'trip' else 'node'} on the map first.")
-    if kind == "trip":
-        return LineTrip(nodes[0], nodes[1], values["clear_after"])
-    node, frequency, step = system.grid.index(nodes[0]), values["kick_frequency"], values["by"]
-    if kind == "kick":
-        frequency = _round(system.free_frequency[node]) if frequency is None else frequency
-        return Kick(nodes[0], frequency, values["kick_phase"])
-    usual = np.copysign(STEP_DEVIATIONS * system.power_mw.std(), system.power_mw[node])
-    return PowerStep(nodes[0], _round(usual) if step is None else step, values["clear_after"])
+    node = system.grid.index(nodes[0])
+    usual_step = np.copysign(STEP_DEVIATIONS * system.power_mw.std(), system.power_mw[node])
+    usual = {"kick_frequency": _round(system.free_frequency[node]), "by": _round(usual_step)}
+    sizes = {n: usual.get(n) if values[n] is None else values[n] for n in settings.SIZES[kind]}
+    return disturbance_from({kind: nodes if kind == "trip" else nodes[0], **sizes})
 
 
 def values_in(attrs: dict[str, Any]) -> dict[str, Any]:
@@ -45,7 +42,7 @@ def values_in(attrs: dict[str, Any]) -> dict[str, Any]:
     known = {name.removeprefix("disturbance_"): value for name, value in attrs.items()}
     return {
         "kind": kind,
-        "target": join_ids(known[name] for name in ("node", "start", "end") if name in known),
+        "target": tuple(known[name] for name in ("node", "start", "end") if name in known),
         "kick_frequency": known.get("frequency"),
         "kick_phase": known.get("phase", 0.0),
         "by": known.get("power_mw"),

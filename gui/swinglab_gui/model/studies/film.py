@@ -8,7 +8,6 @@ import numpy as np
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots
-from swinglab_gui.model.form import split_ids
 from swinglab_gui.model.studies.faults import values_in
 from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Picture, Rule, Series, Stroke
 
@@ -28,7 +27,7 @@ def blank_charts() -> list[Picture]:
     ]
 
 
-def target_outlines(scene: Scene, ids: list[str]) -> tuple[list[Mark], list[Stroke]]:
+def target_outlines(scene: Scene, ids: tuple[str, ...]) -> tuple[list[Mark], list[Stroke]]:
     nodes = scene.grid.indices(node for node in ids if node in scene.grid.ids)
     if len(nodes) == 2:
         return [], [Stroke("tripped", nodes[None], "purple")]
@@ -46,7 +45,7 @@ class Film:
         notable = swings + swings.max() * (result["unlocked"] + 2 * result["disturbed"])
         self._traced = np.argsort(-notable)[:MOST_TRACES].tolist()
         self._spread = result["frequency"].std(axis=1) / math.tau
-        self._outlines = target_outlines(scene, split_ids(values_in(result.attrs)["target"]))
+        self._outlines = target_outlines(scene, values_in(result.attrs)["target"])
 
     @property
     def now(self) -> float:
@@ -106,7 +105,9 @@ class Film:
         traces = {node: result["frequency"][:, node] for node in nodes}
         curves = plots.trace_series(self._scene, self.times, traces, groups, chosen, "ends locked")
         lasting = result.attrs.get("disturbance_duration")
-        rules = (Rule("", self.now), *[Rule("fault on", 0, lasting)] * bool(lasting))
+        rules = (
+            (Rule("", self.now), Rule("fault on", 0, lasting)) if lasting else (Rule("", self.now),)
+        )
         spread = (Series("spread", self.times, self._spread, "blue", "line"),)
         numbers = np.arange(1, self._scene.grid.size + 1)
         dots = plots.node_dots(

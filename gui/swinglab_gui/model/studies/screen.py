@@ -1,4 +1,4 @@
-"""The screen desk: every line tripped in turn."""
+"""The model of the Screen page: every line tripped in turn."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from swinglab.grids.wording import counted
+from swinglab.studies.screen.settings import STUDY
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.fields import FEEDBACK
-from swinglab_gui.model.studies import fields
-from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
+from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.model.tables import Column
 from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Picture, Series, Stroke
 
@@ -29,22 +27,17 @@ OUTCOMES = {
 SWING = "Largest swing |ω| after the trip (rad/s)"
 
 
-class ScreenDesk(StudyDesk):
+class ScreenPageModel(StudyPageModel):
     name, title, doing = "screen", "Screen", "Tripping lines"
-    fields = (*fields.AT_REST, *fields.TRIPS, *FEEDBACK)
+    declaration = STUDY
+    fields = (*STUDY.settings, *STUDY.protocol)
 
     def __init__(self, context: Context, strike: Callable[..., None]) -> None:
         super().__init__(context)
         self._strike = strike
         self.line: int | None = None
 
-    def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        return {k: values[k] for k in ("coupling", "reclose")} | {"protocol": protocol_of(values)}
-
-    def values_of(self, result: Plain) -> dict[str, Any]:
-        return super().values_of(result) | {"coupling": result.attrs["coupling_mw"]}
-
-    def show_study(self, study: Study) -> None:
+    def show_study(self, study: StudyDocument) -> None:
         super().show_study(study)
         self.line = None
 
@@ -61,7 +54,8 @@ class ScreenDesk(StudyDesk):
         outcome, lines = self.result["outcome"], int((self.scene.grid.weights > 0).sum())
         tried, harmless = (outcome != "").sum(), (outcome == "in_step").sum()
         words = f"{tried - harmless} of {counted(int(tried), 'trip')} break synchrony"
-        words += f", with {lines - tried} still to try" * bool(tried < lines)
+        if tried < lines:
+            words += f", with {lines - tried} still to try"
         chosen = (
             ["Click a line or a row."] if self.line is None else self.describe("line", self.line)
         )

@@ -1,4 +1,4 @@
-"""The tune desk: gain against delay, at the Control page's operating point."""
+"""The model of the Tune page: gain against delay, at the Control page's operating point."""
 
 from typing import Any
 
@@ -6,17 +6,18 @@ import numpy as np
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.tuning import geometric_axis
+from swinglab.settings.kinds import Number
+from swinglab.studies.tune.settings import STUDY
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
-from swinglab_gui.model import plots, wording
+from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.control.desk import FIND, FIND_TIP, ControlDesk
-from swinglab_gui.model.desk import carried_over, same_numerics
-from swinglab_gui.model.form import join_ids, number_word, split_ids
-from swinglab_gui.model.studies import fields
-from swinglab_gui.model.studies.desk import Study, StudyDesk, protocol_of
+from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
+from swinglab_gui.model.page_model import carried_over, same_numerics
+from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
 
+_DECLARED = {setting.name for setting in (*STUDY.settings, *STUDY.protocol)}
 OUTCOMES = {
     "cured": ("cured", "green"),
     "locked_late": ("locks late", "sky"),
@@ -31,11 +32,12 @@ COSTS = {
 }
 
 
-class TuneDesk(StudyDesk):
+class TunePageModel(StudyPageModel):
     name, title, doing = "tune", "Tune", "Trying settings"
-    fields = (*fields.TUNED_NODES, *fields.AXES["gain"], *fields.AXES["delay"], *fields.WINDOW)
+    declaration = STUDY
+    fields = (*STUDY.settings, *fields.AXES["gain"], *fields.AXES["delay"], *STUDY.protocol)
 
-    def __init__(self, context: Context, control: ControlDesk) -> None:
+    def __init__(self, context: Context, control: ControlPageModel) -> None:
         super().__init__(context)
         self._control = control
         self._cell: int | None = None
@@ -49,14 +51,14 @@ class TuneDesk(StudyDesk):
     def _nodes(self) -> list[str]:
         step = self._control.shown
         cure = step.controlled if step and step.profile.synchronized else ()
-        return split_ids(self.form["nodes"]) or list(cure)
+        return list(self.form["nodes"] or cure)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         axes = {
-            f"{name}s": geometric_axis(*(values[field.key] for field in axis))
+            f"{name}s": geometric_axis(*(values[field.name] for field in axis))
             for name, axis in fields.AXES.items()
         }
-        return axes | {"nodes": self._nodes(), "protocol": protocol_of(values)}
+        return super().arguments(scene, values) | axes | {"nodes": self._nodes()}
 
     def begin(self, scene: Scene) -> None:
         if (case := self._control.case) is None:
@@ -68,7 +70,7 @@ class TuneDesk(StudyDesk):
         )
         self.launch(case.scene, recipe, survey, self.name, case.operating, arguments)
 
-    def show_study(self, study: Study) -> None:
+    def show_study(self, study: StudyDocument) -> None:
         super().show_study(study)
         self._cell, self._tuned = None, self._asked
         if study.path and (start := study.result.start):
@@ -76,24 +78,23 @@ class TuneDesk(StudyDesk):
             self._control.offer(*start, study.path.name, study.basis)
 
     def values_of(self, result: Plain) -> dict[str, Any]:
-        values = super().values_of(result) | {
-            "nodes": join_ids(result["node"][result["controlled"]])
-        }
+        values = super().values_of(result) | {"nodes": tuple(result["node"][result["controlled"]])}
         for name, (first, last, count) in fields.AXES.items():
             axis = result[name].tolist()
-            values |= {first.key: axis[0], last.key: axis[-1], count.key: len(axis)}
+            values |= {first.name: axis[0], last.name: axis[-1], count.name: len(axis)}
         return values
 
-    def options(self, study: Study) -> list[str]:
+    def options(self, study: StudyDocument) -> list[str]:
         result = study.result
-        words = ["--nodes", join_ids(result["node"][result["controlled"]])]
+        words: list[str] = []
         for name, axis in fields.AXES.items():
-            ends = [study.values[field.key] for field in axis]
+            ends = [study.values[field.name] for field in axis]
             regular = result[name].tolist() == geometric_axis(*ends)
             values, between = (ends, ":") if regular else (result[name].tolist(), ",")
-            words += [f"--{name}s", between.join(map(number_word, values))]
-        window = {f.key: study.values[f.key] for f in fields.WINDOW}
-        return words + self.form.words(window, always=carried_over(study))
+            words += [f"--{name}s", between.join(map(Number().text, values))]
+        chosen = {k: v for k, v in study.values.items() if k in _DECLARED}
+        chosen["nodes"] = tuple(result["node"][result["controlled"]])
+        return words + self.form.words(chosen, always=carried_over(study))
 
     def staleness(self) -> tuple[str, Action] | None:
         case = self._control.case
@@ -123,7 +124,7 @@ class TuneDesk(StudyDesk):
 
     def use(self) -> None:
         if self.study and self._chosen is not None:
-            window = {field.key: self.study.values[field.key] for field in fields.WINDOW}
+            window = {field.name: self.study.values[field.name] for field in STUDY.protocol}
             self._control.form.set(**self._setting(self._chosen), **window)
             self.context.show(self._control.name)
 

@@ -1,4 +1,4 @@
-"""One page for each desk of the model."""
+"""The pages, each a view of one page model."""
 
 from collections.abc import Callable
 

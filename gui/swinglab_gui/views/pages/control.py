@@ -4,9 +4,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget
 
+from swinglab.settings.shared import FEEDBACK, OPERATING_POINT
+from swinglab.studies.control.settings import SETTINGS
 from swinglab_gui.model import fields
 from swinglab_gui.model.context import Action
-from swinglab_gui.model.control.desk import FIND_TIP
+from swinglab_gui.model.control.page_model import FIND_TIP
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import theme
 from swinglab_gui.views.forms import Section
@@ -35,11 +37,11 @@ class ControlPage(Page):
         self.slider = Slider("Step", control.go_to)
         self._count, self._nodes = Text(name="title"), Line(name="muted")
         self._count.setFixedWidth(92)
-        start = self.form(control.start_form, fields.START)
+        start = self.form(control.start_form, OPERATING_POINT)
         settings = [
             Section("Operating point", self.cases, start, self.finder),
-            Section("Next node", self.form(control.form, fields.STRATEGY)),
-            Section("Feedback", self.form(control.form, fields.FEEDBACK)),
+            Section("Next node", self.form(control.form, SETTINGS)),
+            Section("Feedback", self.form(control.form, FEEDBACK)),
             Section("Measurement", self.form(control.form, fields.MEASUREMENT), folded=True),
             self._run_section,
         ]

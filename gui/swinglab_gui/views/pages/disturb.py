@@ -1,7 +1,10 @@
 """The Disturb page."""
 
+from swinglab.settings.shared import COUPLING
+from swinglab.studies.disturb.settings import OBSERVATION
+from swinglab_gui.model import fields
 from swinglab_gui.model.context import Action
-from swinglab_gui.model.studies import faults, fields
+from swinglab_gui.model.studies import faults
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, row
@@ -12,11 +15,11 @@ from swinglab_gui.views.widgets import Button, Slider, Text
 class DisturbPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.disturb, charts=3)
-        self._fault = self.form(self.desk.form, fields.DISTURBANCE)
+        self._fault = self.form(self.page_model.form, fields.DISTURBANCE)
         settings = [
-            Section("Synchronous state", self.form(self.desk.form, fields.AT_REST)),
+            Section("Synchronous state", self.form(self.page_model.form, [COUPLING])),
             Section("Disturbance", self._fault),
-            Section("Observation", self.form(self.desk.form, fields.OBSERVATION)),
+            Section("Observation", self.form(self.page_model.form, OBSERVATION)),
         ]
         self.player, self._time = Button(name="compact"), Text(name="title")
         self.slider = Slider("Time", self._go_to)
@@ -40,7 +43,9 @@ class DisturbPage(Page):
         super().refresh()
         film = self.bench.disturb.film
         for key in faults.SIZES:
-            self._fault.rows[key].setVisible(key in faults.SETTINGS_OF[self.desk.form["kind"]])
+            self._fault.rows[key].setVisible(
+                key in faults.SETTINGS_OF[self.page_model.form["kind"]]
+            )
         label = "Pause" if film and film.playing else "Play"
         self.player.offer(Action(label, self._toggle, film is not None))
         self._time.say(f"t = {film.now if film else 0:.2f} s")

@@ -6,8 +6,9 @@ from itertools import cycle
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QWidget
 
-from swinglab_gui.model.desk import Desk
-from swinglab_gui.model.form import Field, Form
+from swinglab.settings.setting import Setting
+from swinglab_gui.model.form import Form
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import NodeMap
 from swinglab_gui.views.forms import FormView
@@ -23,11 +24,11 @@ MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a
 class Page(QWidget):
     """A subclass hands its settings and the layout of its `charts` to `arrange`."""
 
-    def __init__(self, bench: Workbench, desk: Desk, charts: int) -> None:
+    def __init__(self, bench: Workbench, page_model: PageModel, charts: int) -> None:
         super().__init__()
-        self.bench, self.context, self.desk = bench, bench.context, desk
-        self.map = Card(bench, desk, MAP_HINT)
-        self.charts = [Card(bench, desk, CHART_HINT) for _ in range(charts)]
+        self.bench, self.context, self.page_model = bench, bench.context, page_model
+        self.map = Card(bench, page_model, MAP_HINT)
+        self.charts = [Card(bench, page_model, CHART_HINT) for _ in range(charts)]
         self._turns = cycle(self.cards)
         self.forms: list[FormView] = []
         self.node_map: NodeMap | None = None
@@ -51,7 +52,7 @@ class Page(QWidget):
             if next(self._turns).catch_up():
                 return
 
-    def form(self, form: Form, fields: Iterable[Field]) -> FormView:
+    def form(self, form: Form, fields: Iterable[Setting]) -> FormView:
         self.forms.append(FormView(self.context, form, fields))
         return self.forms[-1]
 
@@ -87,19 +88,21 @@ class Page(QWidget):
 
     def refresh(self) -> None:
         """Bring the words and inputs up to date, and tell the cards what to draw."""
-        desk = self.desk
-        for line, text in zip((self.headline, self.detail), desk.headline(), strict=True):
+        page_model = self.page_model
+        for line, text in zip((self.headline, self.detail), page_model.headline(), strict=True):
             line.say(text)
-        actions = [None] * MOST_BUTTONS + desk.actions()
+        actions = [None] * MOST_BUTTONS + page_model.actions()
         for button, action in zip(self.buttons, actions[-MOST_BUTTONS:], strict=True):
-            button.offer(action if desk.scene or self.bench.setup.busy else None)
-        if staleness := desk.staleness():
+            button.offer(action if page_model.scene or self.bench.setup.busy else None)
+        if staleness := page_model.staleness():
             self._why_stale.say(staleness[0])
             self.renew.offer(staleness[1])
         self.stale.setVisible(staleness is not None)
         for form in self.forms:
             form.refresh()
-        if scene := desk.scene:
-            self.node_map = desk.node_map(scene)
-            for card, picture in zip(self.cards, [self.node_map, *desk.charts(scene)], strict=True):
+        if scene := page_model.scene:
+            self.node_map = page_model.node_map(scene)
+            for card, picture in zip(
+                self.cards, [self.node_map, *page_model.charts(scene)], strict=True
+            ):
                 card.want(picture, staleness is not None)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollArea
 
 from swinglab.grids.catalogue import catalogue
+from swinglab.settings.shared import GRID, SOLVER
 from swinglab_gui.model import fields
 from swinglab_gui.model.presets import presets
 from swinglab_gui.model.workbench import Workbench
@@ -31,14 +32,12 @@ class SetupPage(Page):
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._system = self.form(self.context.system_form, fields.SYSTEM)
-        self.options = Section(
-            "Import options", self.form(self.desk.form, fields.IMPORT), folded=True
-        )
+        self.options = Section("Import options", self.form(self.page_model.form, GRID), folded=True)
         settings = [
             Section("Preset", self.presets, self._story),
             Section("Grid and model", labelled("Grid", self.grids), self._system),
             self.options,
-            Section("Computation", self.form(self.context.solver_form, fields.SOLVER)),
+            Section("Computation", self.form(self.context.solver_form, SOLVER)),
         ]
         notes = QScrollArea()
         notes.setObjectName("notes")
@@ -71,7 +70,7 @@ class SetupPage(Page):
         message = self.context.message
         if message is not self._message and message:
             self._message = message
-            if any(field.label in message.text for field in fields.IMPORT):
+            if any(field.label in message.text for field in GRID):
                 self.options.fold(False)
         self._facts.setVisible(setup.scene is not None)
         if scene := setup.scene:

@@ -4,8 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 
-from swinglab_gui.model.fields import FEEDBACK
-from swinglab_gui.model.studies import fields
+from swinglab.settings.shared import FEEDBACK
+from swinglab.studies.basin.settings import KICKS, WITH_CONTROL
+from swinglab.studies.screen.settings import STUDY as SCREEN
+from swinglab.studies.tune.settings import STUDY as TUNE
+from swinglab_gui.model import fields
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, frame
@@ -17,13 +20,13 @@ from swinglab_gui.views.widgets import Figures, Text
 class ScreenPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.screen, charts=1)
-        form = self.desk.form
+        form = self.page_model.form
         settings = [
-            Section("Trips", self.form(form, (*fields.AT_REST, *fields.TRIPS))),
+            Section("Trips", self.form(form, SCREEN.settings)),
             Section("Feedback, to try a cure", self.form(form, FEEDBACK)),
         ]
         self.figures = Figures()
-        self.lines = Table(partial(self.desk.pick, "line"), lambda _: bench.screen.watch())
+        self.lines = Table(partial(self.page_model.pick, "line"), lambda _: bench.screen.watch())
         self.lines.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self._hint = Text("The trips appear here, the worst first.", "hint")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -42,9 +45,9 @@ class ScreenPage(Page):
 class TunePage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.tune, charts=4)
-        form = self.desk.form
+        form = self.page_model.form
         settings = [
-            Section("Control", self.form(form, (*fields.TUNED_NODES, *fields.WINDOW))),
+            Section("Control", self.form(form, (*TUNE.settings, *TUNE.protocol))),
             Section("Gains", self.form(form, fields.AXES["gain"])),
             Section("Delays", self.form(form, fields.AXES["delay"])),
         ]
@@ -54,11 +57,11 @@ class TunePage(Page):
 class BasinPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.basin, charts=2)
-        form = self.desk.form
+        form = self.page_model.form
         self._feedback, self.figures = self.form(form, FEEDBACK), Figures()
         settings = [
-            Section("Kicks", self.form(form, (*fields.AT_REST, *fields.KICKS))),
-            Section("Feedback", self.form(form, fields.WITH_CONTROL), self._feedback),
+            Section("Kicks", self.form(form, KICKS)),
+            Section("Feedback", self.form(form, [WITH_CONTROL]), self._feedback),
         ]
         means = frame("card", column(self.figures, margins=(16, 12, 12, 12)))
         self.arrange(settings, column(means, (self.chart_grid(1), 1)))
@@ -66,4 +69,4 @@ class BasinPage(Page):
     def refresh(self) -> None:
         super().refresh()
         self.figures.say(self.bench.basin.figures())
-        self._feedback.setEnabled(self.desk.form["control"])
+        self._feedback.setEnabled(self.page_model.form["control"])

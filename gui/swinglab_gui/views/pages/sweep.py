@@ -1,6 +1,6 @@
 """The Sweep page."""
 
-from swinglab_gui.model import fields
+from swinglab.studies.sweep.settings import EXPONENT, STEPS
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, row
@@ -11,8 +11,8 @@ class SweepPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.sweep, charts=4)
         settings = [
-            Section("Sweep", self.form(self.desk.form, fields.SWEEP)),
-            Section("Lyapunov exponent", self.form(self.desk.form, fields.SWEEP_EXPONENT)),
+            Section("Sweep", self.form(self.page_model.form, STEPS)),
+            Section("Lyapunov exponent", self.form(self.page_model.form, EXPONENT)),
         ]
         deviation, exponent, profile, vector = self.charts
         state = row((profile, 1), (vector, 1))

@@ -7,7 +7,7 @@ from itertools import groupby
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolTip
 
-from swinglab_gui.model.desk import Desk
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import Chart, Heatmap, NodeMap, Picture, is_empty, same
 from swinglab_gui.views import dialogs, theme
@@ -26,11 +26,11 @@ _CANVASES = {Chart: ChartCanvas, NodeMap: MapCanvas, Heatmap: HeatmapCanvas}
 class Card(QFrame):
     """`want` only notes a picture; `catch_up` draws it, when the window has time."""
 
-    def __init__(self, bench: Workbench, desk: Desk, hint: str = "") -> None:
+    def __init__(self, bench: Workbench, page_model: PageModel, hint: str = "") -> None:
         super().__init__()
         self.setObjectName("card")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._bench, self._desk = bench, desk
+        self._bench, self._page_model = bench, page_model
         self.picture: Picture | None = None
         self.canvas: Canvas | None = None
         self._wanted: tuple[Picture, bool, bool] | None = None
@@ -39,7 +39,7 @@ class Card(QFrame):
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._legend, self._x_label = Text(name="small", wrap=True), Text(name="small")
         self._x_label.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.layers, self._bar = Choice(desk.choose_colour, "layer"), ColourBar()
+        self.layers, self._bar = Choice(page_model.choose_colour, "layer"), ColourBar()
         self.layers.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self.layers.setToolTip("What the colours show")
         self._fit = icon_button("fit", "Show the whole map", self._show_all)
@@ -111,7 +111,7 @@ class Card(QFrame):
     def _hover(self, target: Target | None, place: QPoint) -> None:
         lines = []
         with suppress(LookupError):  # the point has gone, and the card has not caught up yet
-            lines = self._desk.describe(*target) if target else []
+            lines = self._page_model.describe(*target) if target else []
         if lines:
             text = tooltip(*filter(None, lines)).replace("<qt>", "<p style='white-space:pre'><b>")
             QToolTip.showText(place, text.replace("<br>", "</b><br>", 1), self)
@@ -120,7 +120,7 @@ class Card(QFrame):
 
     def _click(self, target: Target | None) -> None:
         if target:
-            self._desk.pick(*target)
+            self._page_model.pick(*target)
         else:
             self._bench.context.select(None)
 
@@ -130,7 +130,9 @@ class Card(QFrame):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         offers = self._bench.offers(*target) if target else []
         if target and offers:
-            menu.addAction(self._desk.describe(*target)[0].replace("&", "&&")).setEnabled(False)
+            menu.addAction(self._page_model.describe(*target)[0].replace("&", "&&")).setEnabled(
+                False
+            )
         for submenu, actions in groupby(offers, lambda action: action.submenu):
             holder = menu.addMenu(submenu) if submenu else menu
             for action in actions:
@@ -144,5 +146,5 @@ class Card(QFrame):
     def export(self) -> None:
         if (picture := self.picture) is not None:
             words = re.findall(r"[a-z]{2,}", picture.title.partition("(")[0].lower())
-            if path := dialogs.export_path(self, "-".join([self._desk.name, *words])):
+            if path := dialogs.export_path(self, "-".join([self._page_model.name, *words])):
                 self._bench.export(picture, path)

@@ -1,0 +1,190 @@
+"""The model of one page: its form, its result, and its job."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from swinglab.cure.protocol import Protocol
+from swinglab.engines.solver import Solver
+from swinglab.settings.setting import Setting
+from swinglab_gui.jobs.files import Builder, Opened
+from swinglab_gui.jobs.scene import Scene
+from swinglab_gui.model import wording
+from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.form import Form
+from swinglab_gui.pictures import NodeMap, Picture
+from swinglab_gui.work.pool import Job
+
+# An unsaved result that took longer than this many seconds is not replaced without asking.
+PRECIOUS_SECONDS = 20.0
+CHANGED_SETUP = "Stale: the set-up has changed since these results were computed."
+
+
+@dataclass(eq=False, kw_only=True)
+class Document:
+    """A result that can be saved.
+
+    `recipe` holds the command-line words that lead to its start from the bare grid, if any do.
+    `basis` is the key of the set-up that it belongs to.
+    `revision` counts its changes, and `saved` is the revision in the file at `path`.
+    """
+
+    scene: Scene
+    solver: Solver
+    basis: str | None
+    recipe: list[str] | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    path: Path | None = None
+    revision: int = 0
+    saved: int = 0
+    seconds: float = 0.0
+    """How long it took to compute."""
+
+    @property
+    def unsaved(self) -> bool:
+        return self.revision != self.saved
+
+    @property
+    def source(self) -> list[str] | None:
+        return self.recipe or (None if self.path is None else [str(self.path)])
+
+
+def carried_over(document: Document) -> tuple[str, ...]:
+    """The settings that a command has to spell out, since it would take a file's otherwise."""
+    return () if document.recipe else tuple(setting.name for setting in fields(Protocol))
+
+
+def same_numerics(first: Solver, second: Solver) -> bool:
+    return (first.engine, first.tolerance) == (second.engine, second.tolerance)
+
+
+class PageModel(ABC):
+    """`name` is the page's key, and the kind of the results that it opens."""
+
+    name: str
+    title: str
+    fields: tuple[Setting, ...] = ()
+    colour_by = ""
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.form = context, Form(self.fields)
+        self.form.changed.connect(context.changed.emit)
+        self.job: Job | None = None
+
+    @abstractmethod
+    def headline(self) -> tuple[str, str]:
+        """Where things stand, in a few words and then in a sentence."""
+
+    @abstractmethod
+    def actions(self) -> list[Action]:
+        """The page's buttons; the last is the main one."""
+
+    @abstractmethod
+    def node_map(self, scene: Scene) -> NodeMap: ...
+
+    @abstractmethod
+    def charts(self, scene: Scene) -> list[Picture]: ...
+
+    @abstractmethod
+    def command(self) -> list[str] | None:
+        """The words after `swinglab` that repeat the page; None if it needs a saved file."""
+
+    @property
+    def document(self) -> Document | None:
+        return None
+
+    @property
+    def scene(self) -> Scene | None:
+        return self.document.scene if self.document else self.context.scene
+
+    @property
+    def busy(self) -> bool:
+        return self.job is not None and self.job.active
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the result belongs to another system than the set-up's."""
+        document, current = self.document, self.context.scene
+        return bool(document and document.basis and current and document.basis != current.key)
+
+    @property
+    def coupling(self) -> float | None:
+        """The K of the result on show, in MW, if it has one."""
+        return None
+
+    def run(self) -> None:
+        """Compute the page's result with the settings of its form."""
+        self.context.show(self.name)
+        self.replacing(lambda: self.context.with_scene(self.begin))
+
+    def begin(self, scene: Scene) -> None:
+        raise NotImplementedError
+
+    def staleness(self) -> tuple[str, Action] | None:
+        """Why the result does not fit the settings, and what brings it up to date."""
+        if (document := self.document) is None:
+            return None
+        again = Action("Run again", self.run)
+        if self.outdated or not same_numerics(document.solver, self.context.solver):
+            return CHANGED_SETUP, again
+        if document.values != self.form.values:
+            return "Stale: these results were computed with other settings.", again
+        return None
+
+    def caption(self) -> str:
+        return wording.setting(self.scene) if self.scene else ""
+
+    def builder(self) -> Builder | None:
+        """What makes the document's dataset, if there is anything to save."""
+        return None
+
+    def show_unsaved(self) -> bool:
+        """Whether there is unsaved work; if so it is now the document."""
+        return bool(self.document and self.document.unsaved)
+
+    def receive(self, opened: Opened, path: Path) -> None:
+        raise NotImplementedError
+
+    def start(
+        self, label: str, function: Callable[..., Any], *arguments: Any, **hooks: Any
+    ) -> None:
+        if self.job:
+            self.job.end()
+        self.job = self.context.submit(self.context.engines, label, function, *arguments, **hooks)
+
+    def revise(self, document: Document) -> None:
+        """Note that the job has added to the document."""
+        document.revision += 1
+        document.seconds = self.job.seconds if self.job else 0.0
+
+    def cancel(self) -> None:
+        if self.job:
+            self.job.end()
+        self.context.changed.emit()
+
+    def replacing(self, proceed: Callable[[], None]) -> None:
+        """Go on to replace the document, after asking if that would lose much."""
+        if self.document and self.document.unsaved and self.document.seconds > PRECIOUS_SECONDS:
+            question = f"The result on the {self.title} page is not saved. Replace it?"
+            self.context.asked.emit(question, Action("Replace", proceed))
+        else:
+            proceed()
+
+    def pick(self, kind: str, key: Any) -> None:
+        """A click on a point of a plot; `kind` is "map" for a node on the map."""
+        if self.scene and kind in ("node", "map"):
+            self.context.select(self.scene.grid.ids[key])
+
+    def describe(self, kind: str, key: Any) -> list[str]:
+        """The lines of a point's tooltip."""
+        if self.scene is None:
+            return []
+        if kind == "line":
+            return [f"Line {wording.line(self.scene.grid, key)}"]
+        return wording.node_details(self.node_map(self.scene), key)
+
+    def choose_colour(self, layer: str) -> None:
+        self.colour_by = layer
+        self.context.changed.emit()

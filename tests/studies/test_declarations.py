@@ -1,0 +1,84 @@
+"""What is derived from a study's declaration agrees with its function."""
+
+import doctest
+import inspect
+from dataclasses import replace
+
+import pytest
+
+import swinglab
+from small_grids import town
+from swinglab.settings import shared
+from swinglab.settings.kinds import Positive
+from swinglab.settings.setting import Setting
+from swinglab.studies.destination import Destination
+from swinglab.studies.disturb.settings import DISTURBANCE
+from swinglab.studies.extreme.compute import extreme_event
+from swinglab.studies.study import all_studies
+
+STUDIES = all_studies()
+FUNCTIONS = {name: getattr(swinglab, name) for name in STUDIES if name in swinglab.__all__}
+FUNCTIONS |= {"seeds": swinglab.control_over_seeds, "extreme": extreme_event}
+NO_SETTINGS = {"source", "grid", "disturbance", "protocol", "solver", "on_step", "on_partial"}
+NO_SETTINGS |= {"output", "overwrite", "resume"}
+# Turned into other arguments before the function is called.
+TRANSLATED = {
+    "sweep": {"maximum_kc", "step_kc"},
+    "control": {"strategies", "draws", "seeds"},
+    "disturb": {setting.name for setting in DISTURBANCE},
+}
+
+
+def keywords(function):
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.name not in NO_SETTINGS}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_study_takes_its_settings_with_their_defaults_and_documents_them(name):
+    function, study = FUNCTIONS[name], STUDIES[name]
+    declared = {s.name: s.default for s in study.keywords if s.name not in TRANSLATED.get(name, ())}
+    assert keywords(function) == declared
+    taken = inspect.signature(function).parameters
+    assert [key for key in taken if f"\n    {key}: " not in function.__doc__] == []
+    expected = (bool(study.protocol), study.resumes, study.integrates)
+    assert ("protocol" in taken, "resume" in taken, "solver" in taken) == expected
+
+
+@pytest.mark.parametrize(
+    ("group", "function"),
+    [
+        (shared.GRID, swinglab.load_grid),
+        (shared.SYSTEM, swinglab.build_system),
+        (shared.SOLVER, swinglab.Solver),
+        (shared.OPERATING_POINT, swinglab.operating_point),
+        (shared.PROTOCOL, swinglab.Protocol),
+    ],
+)
+def test_a_shared_group_is_the_keywords_of_its_function(group, function):
+    assert keywords(function) == {setting.name: setting.default for setting in group}
+
+
+@pytest.mark.parametrize("name", [n for n, f in FUNCTIONS.items() if ">>>" in f.__doc__])
+def test_the_example_in_a_docstring_runs(name):
+    (example,) = doctest.DocTestParser().get_examples(FUNCTIONS[name].__doc__)
+    assert eval(example.source, {"swinglab": swinglab}) is not None
+
+
+def test_a_new_setting_is_recorded_and_leaves_older_checkpoints_valid(tmp_path):
+    old = STUDIES["screen"]
+    new = replace(old, settings=(*old.settings, Setting("overload", "", Positive(), "", 1.0)))
+    files = {"output": tmp_path / "out.nc", "overwrite": False, "resume": True}
+    Destination(old, files).checkpoint.save("piece", 7)
+
+    destination = Destination(new, files | {"overload": 1.0})
+    assert destination.checkpoint.load("piece") == 7
+    with pytest.raises(swinglab.InputError, match=r"overload was None and is now 0\.5"):
+        Destination(new, files | {"overload": 0.5})
+    destination.deliver(swinglab.simulate(town(), duration=1, solver="batch"))
+    assert swinglab.load(files["output"]).attrs["overload"] == 1
+
+
+def test_ids_may_come_from_a_generator():
+    result = swinglab.basin(town(), coupling=500, nodes=(n for n in "ab"), samples=1)
+    assert result["node"][result["stability"].notnull()].values.tolist() == ["a", "b"]

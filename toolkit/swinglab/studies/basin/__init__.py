@@ -1,0 +1,1 @@
+"""Basin stability and survivability, from random kicks at each node."""

@@ -1,0 +1,114 @@
+"""The function `basin`."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.transient.basin import (
+    KICKS_PER_JOB,
+    BasinSettings,
+    draw_kicks,
+    natural_kick,
+    try_kicks,
+)
+from swinglab.analysis.transient.settling import waiting_times
+from swinglab.cure.protocol import Protocol
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.models.feedback import Feedback
+from swinglab.studies.basin.dataset import basin_dataset
+from swinglab.studies.basin.settings import STUDY
+from swinglab.studies.declared import declared
+from swinglab.studies.destination import Destination, setting_request
+from swinglab.studies.gathering import OnPartial, gather
+from swinglab.studies.inputs import Source
+from swinglab.studies.operating import at_rest
+from swinglab.support.arrays import Mask
+from swinglab.support.defaults import BASIN_SAMPLES, MOST_KICKS
+from swinglab.support.errors import InputError, require_count
+from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
+
+
+@declared(STUDY.keywords)
+def basin(
+    source: Any = "germany",
+    *,
+    coupling: float | None = None,
+    nodes: Iterable[str] = (),
+    samples: int = BASIN_SAMPLES,
+    max_frequency: float | None = None,
+    frequency_limit: float | None = None,
+    settle: float | None = None,
+    average: float | None = None,
+    control: bool = False,
+    protocol: Protocol | None = None,
+    on_partial: OnPartial = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Measure single-node basin stability and survivability from random kicks.
+
+    The measures are those of Menck et al. (Nat. Commun. 5, 3969, 2014) and Hellmann et al.
+    (Sci. Rep. 6, 29654, 2016).
+
+    Returns:
+        Each node's `stability` and `survivability` with 95 % intervals; NaN where not kicked.
+
+    Example:
+        >>> swinglab.basin("synthetic:20", nodes=["1"], samples=10)["stability"]
+    """
+    origin, chosen = Source.of(source), as_solver(solver)
+    intact = at_rest(origin, coupling)
+    system, grid = intact.system, intact.system.grid
+    kicked = np.unique(grid.indices(nodes or grid.ids)).tolist()
+    reach = natural_kick(system, intact.coupling) if max_frequency is None else max_frequency
+    limit = reach if frequency_limit is None else frequency_limit
+    settings = BasinSettings(samples, reach, limit, *waiting_times(system, settle, average))
+    require_count("number of kicks at all nodes", samples * len(kicked), most=MOST_KICKS)
+    used = origin.protocol(protocol).for_system(system) if control else None
+    if used and used.duration > settings.settle:
+        raise InputError(
+            f"The control lasts {used.duration:g} s, but the grid is judged after "
+            f"{settings.settle:g} s. Raise --settle, or lower --duration."
+        )
+    request = setting_request(system, chosen) | (used.facts() if used else {}) | asdict(settings)
+    request |= {"coupling": intact.coupling, "control": control}
+    request["nodes"] = fingerprint(kicked)
+    destination = Destination(STUDY, locals(), request)
+
+    nobody = np.empty(0, np.intp)
+    feedback = used and replace(used.feedback(system, nobody), on=0, off=used.duration)
+    cases = list(itertools.product(kicked, (False, True) if control else (False,)))
+    starts, jobs = range(0, samples, KICKS_PER_JOB), []
+    for node, controlled in cases:
+        kicks = draw_kicks(system, node, settings)
+        acting = feedback if controlled else None
+        for first in starts:
+            batch = kicks[first : first + KICKS_PER_JOB]
+            jobs.append(
+                (
+                    system,
+                    intact.coupling,
+                    intact.state,
+                    node,
+                    batch,
+                    settings,
+                    acting,
+                    chosen.for_job(),
+                )
+            )
+
+    def build(results: dict[int, Mask]) -> xr.Dataset:
+        outcomes = {}
+        for case, own in zip(cases, np.arange(len(jobs)).reshape(len(cases), -1), strict=True):
+            if all(job in results for job in own):
+                outcomes[case] = np.concatenate([results[job] for job in own])
+        return basin_dataset(intact, outcomes, settings, used, chosen)
+
+    return gather("Kicking nodes", try_kicks, jobs, build, chosen, destination, on_partial)

@@ -1,0 +1,1 @@
+"""The main job: from a grid to a cured grid."""

@@ -1,0 +1,178 @@
+"""Control runs from one operating point as a dataset, and back."""
+
+from swinglab.results.outcomes import controller_of, controller_variables
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.synchronous import critical_coupling
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.session import ControlSession, current_steps
+from swinglab.cure.step import Step, Traces
+from swinglab.cure.strategies import StoredStrategy, name_of
+from swinglab.results import outcomes
+from swinglab.results.cuts import require_all_nodes
+from swinglab.results.setting import (
+    result_dataset,
+    solver_from,
+    state_from,
+    state_part,
+    system_from,
+    texts,
+)
+from swinglab.results.storage import Result, load
+from swinglab.results.tables import Table, flatten, per_node, with_exponents
+from swinglab.results.variables import labelled
+from swinglab.studies.cuts import explaining_cuts, require_earlier_steps
+from swinglab.support.defaults import STRATEGIES
+from swinglab.support.errors import InputError
+
+_PROTOCOL = ("gain", "delay", "duration", "settle", "average", "cap_mw", "resolution", "time_cap")
+_MEASURES = ("peak_power_mw", "energy_mwh", "lock_time")
+
+
+def control_dataset(*sessions: ControlSession) -> xr.Dataset:
+    """The steps of one or more sessions that share an operating point, run after run."""
+    operating = sessions[0].operating
+    system, steps = operating.system, [s for x in sessions for s in current_steps(x)]
+    order = np.zeros((len(steps), system.grid.size), dtype=np.int32)
+    tied = np.zeros(order.shape, dtype=bool)
+    for row, step in zip(tied, steps, strict=True):
+        row[system.grid.indices(step.tied_with)] = True
+    for row, step in zip(order, steps, strict=True):
+        row[system.grid.indices(step.controlled)] = np.arange(1, len(step.controlled) + 1)
+
+    def numbers(dimension: str, name: str, sources: Sequence[Any]) -> tuple[str, Any]:
+        return dimension, np.array([getattr(source, name) for source in sources], dtype=float)
+
+    traces = [step.traces for step in steps]
+    variables = {
+        "step_run": ("step", [run for run, x in enumerate(sessions) for _ in x.steps]),
+        "controlled_count": ("step", [len(step.controlled) for step in steps]),
+        "control_order": (("step", "node"), order),
+        "tied": (("step", "node"), tied),
+        "chosen_by": ("step", np.array([step.chosen_by for step in steps], dtype=object)),
+        "step_outcome": ("step", np.array([step.outcome for step in steps], dtype=object)),
+        **controller_variables([step.protocol.controller for step in steps]),
+        "step_engine": ("step", np.array([step.engine for step in steps], dtype=object)),
+        "exponent_count": ("step", [step.protocol.exponents for step in steps]),
+        **{name: numbers("step", name, [step.protocol for step in steps]) for name in _PROTOCOL},
+        **{name: numbers("step", name, steps) for name in _MEASURES},
+        "trace_time": (("step", "sample"), outcomes.padded([t.times for t in traces])),
+        "trace_node": (("step", "trace"), outcomes.padded([t.nodes for t in traces], -1)),
+        "trace_frequency": (
+            ("step", "sample", "trace"),
+            outcomes.padded([trace.frequency for trace in traces]),
+        ),
+        "strategy": ("run", np.array([name_of(x.strategy) for x in sessions], dtype=object)),
+        "solitary_only": ("run", [session.solitary_only for session in sessions]),
+        "draw": ("run", [session.draw for session in sessions]),
+        **{name: numbers("run", name, sessions) for name in ("stabilized_at", "synchronized_at")},
+    }
+    parts = [
+        labelled(variables),
+        state_part("initial", operating.state),
+        outcomes.states_part("step", [step.state for step in steps]),
+        outcomes.profiles_part("step", [step.profile for step in steps]),
+        outcomes.spectra_part("step", [step.spectrum for step in steps], system.grid.size),
+    ]
+    engines = [step.engine for step in steps] + [s.spectrum.engine for s in steps if s.spectrum]
+    return result_dataset(
+        "control",
+        system,
+        sessions[0].solver,
+        [*engines, operating.engine] if operating.engine else engines,
+        parts,
+        coupling_mw=operating.coupling,
+        critical_coupling_mw=critical_coupling(system).coupling_mw,
+        operating_engine=operating.engine,
+    )
+
+
+def control_sessions(source: Result) -> list[ControlSession]:
+    """The runs of a control result or its file, ready to go on."""
+    result = load(source)
+    if result.attrs["kind"] != "control":
+        raise InputError(f"This is a {result.attrs['kind']} result. Give one made by control.")
+    require_earlier_steps(result)
+    state = state_from(result, "initial")
+    assert state is not None
+    coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
+    operating = OperatingPoint(system_from(result), coupling, state, engine)
+    sessions = []
+    for run in range(result.sizes["run"]):
+        rows = np.flatnonzero(result["step_run"].values == run)
+        with explaining_cuts(result):
+            steps = [_step_of(result.isel(step=row), operating) for row in rows]
+        strategy = str(result["strategy"].values[run])
+        sessions.append(
+            ControlSession(
+                operating,
+                strategy if strategy in STRATEGIES else StoredStrategy(strategy),
+                steps[-1].protocol,
+                solver_from(result),
+                solitary_only=bool(result["solitary_only"][run]),
+                draw=int(result["draw"][run]),
+                steps=steps,
+            )
+        )
+    return sessions
+
+
+def _step_of(row: xr.Dataset, operating: OperatingPoint) -> Step:
+    order = row["control_order"].values
+    settings: dict[str, Any] = {n: float(row[n]) for n in _PROTOCOL if np.isfinite(row[n])}
+    sampled, traced = np.isfinite(row["trace_time"].values), row["trace_node"].values >= 0
+    return Step(
+        controlled=tuple(operating.system.grid.ids_at(np.argsort(order)[np.sum(order == 0) :])),
+        protocol=Protocol(
+            exponents=int(row["exponent_count"]), controller=controller_of(row), **settings
+        ),
+        profile=outcomes.profile_of(row),
+        state=outcomes.state_of(row),
+        traces=Traces(
+            row["trace_time"].values[sampled],
+            row["trace_node"].values[traced].astype(np.intp),
+            row["trace_frequency"].values[sampled][:, traced],
+        ),
+        peak_power_mw=float(row["peak_power_mw"]),
+        energy_mwh=float(row["energy_mwh"]),
+        engine=str(row["step_engine"].item()),
+        spectrum=outcomes.spectrum_of(row),
+        # Format version 1 lacks these three.
+        lock_time=float(row.get("lock_time", np.nan)),
+        chosen_by=str(row["chosen_by"].item()) if "chosen_by" in row else "",
+        tied_with=tuple(operating.system.grid.ids_at(np.flatnonzero(row.get("tied", [])))),
+    )
+
+
+def _control_steps(result: xr.Dataset) -> Table:
+    require_all_nodes(result)
+    ids, order = np.array(texts(result["node"]), dtype=object), result["control_order"].values
+    names = ("deviation_hz", "unlocked_count", "verdict", "controller", "gain", "delay", "duration")
+    table = flatten(result, ("step",), ("step_run", "controlled_count"))
+    table["strategy"] = result["strategy"].values[result["step_run"].values]
+    table |= flatten(result, ("step",), ("chosen_by", "step_outcome", "lock_time"))
+    table["last_controlled"] = [ids[row.argmax()] if row.any() else "" for row in order]
+    table |= flatten(result, ("step",), (*names, "peak_power_mw", "energy_mwh"))
+    return with_exponents(table, result)
+
+
+def control_traces(result: xr.Dataset) -> Table:
+    require_all_nodes(result)
+    names = ("trace_node", "trace_time", "trace_frequency")
+    full = flatten(result, ("step", "trace", "sample"), names)
+    kept = np.isfinite(full["trace_frequency"])
+    return {
+        "step": full["step"][kept],
+        "id": result["node"].values[full["trace_node"][kept]],
+        "time": full["trace_time"][kept],
+        "frequency": full["trace_frequency"][kept],
+    }
+
+
+TABLES = {"steps": _control_steps, "nodes": per_node("step"), "traces": control_traces}
+SHORTEST = {"step": 1, "run": 1, "sample": 1, "trace": 1, "exponent": 1}

@@ -1,0 +1,1 @@
+"""One disturbance of the synchronous state, and what follows it."""

@@ -1,0 +1,1 @@
+"""The facts about a grid that need no integration."""

@@ -1,0 +1,1 @@
+"""The Lyapunov spectrum of one state."""

@@ -1,0 +1,1 @@
+"""A grid's map and the histogram of its power."""

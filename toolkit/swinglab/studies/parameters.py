@@ -1,0 +1,55 @@
+"""Sharing out the values of `--set` between the model and the controller."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from swinglab.equations.texts import Controller, Model
+from swinglab.settings.shared import CONTROLLER, SYSTEM
+from swinglab.studies.study import Study
+from swinglab.support.errors import InputError, did_you_mean
+
+Tables = dict[str, dict[str, Any]]
+"""The settings that were given, by the name of their group."""
+
+
+def share_parameters(
+    study: Study, tables: Tables, model: Any = None, controller: Any = None
+) -> Tables:
+    """The tables with the model's parameters only, and with a controller that holds the others.
+
+    `model` and `controller` are those of an earlier result, which apply unless the tables name one.
+    """
+    system = tables.get("system", {})
+    if not (given := system.get("parameters")):
+        return tables
+    model = Model.load(system.get("model") or model or SYSTEM["model"].default)
+    owners: dict[str, Model | Controller] = {"model": model}
+    shared = {"system": system | {"parameters": _share_of(model, given)}}
+    for name, group in study.groups.items():
+        if CONTROLLER.name in group.names:
+            keys = tables.get(name, {})
+            chosen = Controller.load(keys.get("controller") or controller or CONTROLLER.default)
+            owners["controller"] = chosen
+            if own := _share_of(chosen, given):
+                shared[name] = keys | {"controller": chosen.with_values(**own)}
+    known = [name for owner in owners.values() for name in owner.parameters]
+    for name in given:
+        if name not in known:
+            places = " or ".join(f"the {role} {owner.name}" for role, owner in owners.items())
+            raise InputError(f"'{name}' is no parameter of {places}.{_hint(study, name, known)}")
+    return tables | shared
+
+
+def _share_of(owner: Model | Controller, given: Mapping[str, float]) -> dict[str, float]:
+    return {name: value for name, value in given.items() if name in owner.parameters}
+
+
+def _hint(study: Study, name: str, known: list[str]) -> str:
+    for group in study.groups.values():
+        if name in group.names:
+            if name in ("voltage_time", "field_voltage", "reactance"):
+                return " Choose a --model that has it, such as machine."
+            return f" It is a setting of its own: give it as {group[name].flag}."
+    if not known:
+        return " There is none to set, so leave it out."
+    return did_you_mean(name, known) or f" Choose from: {', '.join(known)}."

@@ -1,0 +1,1 @@
+"""N−1 contingency analysis: every line tripped in turn."""

@@ -1,0 +1,1 @@
+"""The control study repeated over seeds, to see what outlives one random draw."""

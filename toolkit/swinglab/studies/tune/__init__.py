@@ -1,0 +1,1 @@
+"""A map of gain against delay."""

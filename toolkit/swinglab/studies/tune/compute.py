@@ -1,0 +1,118 @@
+"""The function `tune`."""
+
+from swinglab.models.units import power_text, unit_in
+import itertools
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.synchronous import synchronous_state
+from swinglab.analysis.transient.certificate import Certificate
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.step import run_window
+from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, try_setting
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.studies.control.dataset import control_sessions
+from swinglab.studies.declared import declared
+from swinglab.studies.destination import Destination
+from swinglab.studies.gathering import OnPartial, gather
+from swinglab.studies.inputs import Initial, Source
+from swinglab.studies.operating import Start
+from swinglab.studies.tune.dataset import tune_dataset
+from swinglab.studies.tune.settings import STUDY
+from swinglab.support.arrays import Floats, Indices
+from swinglab.support.defaults import TUNE_DELAYS, TUNE_GAINS, UNLOCKED_TARGET
+from swinglab.support.errors import ImpossibleError, InputError
+from swinglab.support.files import PathLike
+from swinglab.support.memo import fingerprint
+from swinglab.support.progress import notice
+
+
+@declared(
+    STUDY.keywords,
+    source="A `System`, anything that `load_grid` takes, an earlier result, or the point that "
+    "`operating_point` found.",
+    protocol="A `Protocol`, of which the gain and the delay are not used.",
+)
+def tune(
+    source: Any = "germany",
+    *,
+    coupling: float | str = "auto",
+    initial: Initial = None,
+    unlocked: int = UNLOCKED_TARGET,
+    force: bool = False,
+    direction: str | None = None,
+    nodes: Iterable[str] = (),
+    gains: Iterable[float] | None = None,
+    delays: Iterable[float] | None = None,
+    protocol: Protocol | None = None,
+    on_partial: OnPartial = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Run one control step for each gain and delay, and recommend a setting with room to spare.
+
+    Returns:
+        The `outcome` and the costs by `gain` and `delay`, and the attributes `recommended_gain`
+        and `recommended_delay` if any setting works.
+    """
+    if isinstance(source, OperatingPoint):
+        source, coupling, initial = source.system, source.coupling, source.state
+    origin, chosen = Source.of(source), as_solver(solver)
+    start, common = Start.among(locals()), origin.protocol(protocol)
+    common.require_fit(origin.system)
+    system, given = origin.system, origin.system.grid.indices(nodes)
+    axes = _axis(gains, TUNE_GAINS), _axis(delays, TUNE_DELAYS)
+    if len(axes[0]) * len(axes[1]) > MOST_SETTINGS:
+        raise InputError(f"That makes over {MOST_SETTINGS:,} settings. Give fewer gains or delays.")
+    cells = itertools.product(*(axis.tolist() for axis in axes))
+    protocols = [replace(common, gain=gain, delay=delay) for gain, delay in cells]
+    request = start.request(origin, chosen) | common.facts()
+    request["nodes"] = system.grid.ids_at(given)
+    request |= {"gains": fingerprint(axes[0]), "delays": fingerprint(axes[1])}
+    destination = Destination(STUDY, locals(), request)
+
+    operating = start.locate(origin, chosen, destination.checkpoint)
+    free = run_window(operating, (), common, chosen.for_job()).profile
+    if free.synchronized:
+        in_step = f"At K = {power_text(system, operating.coupling)} this state is in step without control"
+        if not len(given):
+            raise InputError(
+                f"{in_step}, so there is nothing to tune. Start from a broken one, such as a "
+                "result of `swinglab disturb`."
+            )
+        notice(f"{in_step}, so the map only shows which settings leave it so.")
+    controlled = given if len(given) else _default_nodes(origin, free)
+    rest = None
+    with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
+        rest = synchronous_state(system, operating.coupling)
+    certificate = Certificate(system, operating.coupling, rest)
+    jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
+
+    def build(trials: dict[int, Trial]) -> xr.Dataset:
+        if free.synchronized:
+            trials = {cell: trial.without_credit() for cell, trial in trials.items()}
+        return tune_dataset(operating, controlled, *axes, trials, common, chosen)
+
+    return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
+
+
+def _axis(values: Iterable[float] | None, default: tuple[float, float, int]) -> Floats:
+    chosen = geometric_axis(*default) if values is None else list(values)
+    return np.unique(np.array(chosen, dtype=float))
+
+
+def _default_nodes(origin: Source, free: Profile) -> Indices:
+    if origin.result is not None and origin.kind == "control":
+        last = control_sessions(origin.result)[-1].current
+        if last.controlled and last.profile.synchronized:
+            return origin.system.grid.indices(last.controlled)
+    return np.flatnonzero(free.unlocked)

@@ -1,0 +1,83 @@
+"""A map of gain against delay as a dataset."""
+
+from swinglab.support.defaults import DELAY, GAIN
+from swinglab.equations.texts import controller_from
+from swinglab.models.feedback import DEFAULT_CONTROLLER
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
+from swinglab.cure.tuning import Trial, margins, safest
+from swinglab.engines.solver import Solver
+from swinglab.results.setting import result_dataset, state_part
+from swinglab.results.tables import Table, flatten, per_node
+from swinglab.results.variables import MEANINGS, labelled
+from swinglab.support.arrays import Floats, Indices
+
+_MEANINGS = MEANINGS | {
+    "outcome": ("", "cured, locked_late, in_step, out_of_step or blown_up; empty if untried"),
+    "success": ("", "locked under control, and still in step after it"),
+    "margin": ("1", "distance in cells to the nearest failure, or to beyond the map"),
+}
+
+
+def tune_dataset(
+    operating: OperatingPoint,
+    nodes: Indices,
+    gains: Floats,
+    delays: Floats,
+    found: Mapping[int, Trial],
+    protocol: Protocol,
+    solver: Solver,
+) -> xr.Dataset:
+    """`found` holds the trials so far, numbered with the delay changing fastest."""
+    system, shape = operating.system, (len(gains), len(delays))
+    trials = [found.get(cell, Trial("")) for cell in range(len(gains) * len(delays))]
+    maps: dict[str, Any] = {
+        field.name: np.array(
+            [getattr(trial, field.name) for trial in trials],
+            dtype=object if field.type is str else float,
+        ).reshape(shape)
+        for field in fields(Trial)
+    }
+    maps["success"] = maps["outcome"] == "cured"
+    maps["margin"] = margins(maps["success"])
+    variables: dict[str, Any] = {name: (("gain", "delay"), cells) for name, cells in maps.items()}
+    variables["controlled"] = ("node", np.isin(np.arange(system.grid.size), nodes))
+    facts = protocol.facts(without=("gain", "delay"))
+    if len(found) == len(trials) and (best := safest(maps["success"], maps["peak_power_mw"])):
+        facts |= {"recommended_gain": gains[best[0]], "recommended_delay": delays[best[1]]}
+    parts = [
+        labelled(variables, {"gain": gains, "delay": delays}, _MEANINGS),
+        state_part("initial", operating.state),
+    ]
+    engines = [solver.for_volume().engine]
+    return result_dataset(
+        "tune", system, solver, engines, parts, coupling_mw=operating.coupling, **facts
+    )
+
+
+def papers_setting(result: xr.Dataset) -> dict[str, float] | None:
+    """The paper's delay and gain, if the result has one of its models, and its controller."""
+    is_papers = result.attrs["model"] in GAIN and controller_from(result.attrs) == DEFAULT_CONTROLLER
+    return {"delay": DELAY, "gain": GAIN[result.attrs["model"]]} if is_papers else None
+
+
+def recommended_cell(result: xr.Dataset) -> xr.Dataset | None:
+    if "recommended_gain" not in result.attrs:
+        return None
+    return result.sel({name: result.attrs[f"recommended_{name}"] for name in ("gain", "delay")})
+
+
+def _tuned_settings(result: xr.Dataset) -> Table:
+    names = ("outcome", "unlocked_count", "lock_time", "peak_power_mw", "energy_mwh", "margin")
+    return flatten(result, ("gain", "delay"), names)
+
+
+TABLES = {"settings": _tuned_settings, "nodes": per_node()}
+SHORTEST = {"gain": 1, "delay": 1}
