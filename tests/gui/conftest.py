@@ -85,7 +85,11 @@ class User:
         self.click(self.window.tabs[page])
 
     def field(self, key):
-        return next(form.inputs[key] for form in self.page.forms if key in form.inputs)
+        inputs = [item for form in self.page.forms for item in form.inputs.items()]
+        for name, widget in inputs:
+            if name == key:
+                return getattr(widget, "choice", widget)
+        return next(view.inputs[key] for _, view in inputs if key in getattr(view, "inputs", ()))
 
     def type(self, **values):
         for key, value in values.items():

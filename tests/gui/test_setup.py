@@ -36,7 +36,7 @@ def test_every_page_says_what_it_is_for_before_it_has_results(user):
 
 
 def test_parameters_reach_the_system_and_the_command(user, capsys):
-    user.choose("model", "Machine")
+    user.choose("model", "machine")
     user.type(seed=7, damping="0,75", reactance=0.5)
     user.bench.setup.form.set(seed=2)
     user.wait()

@@ -56,7 +56,8 @@ def test_a_study_takes_its_settings_with_their_defaults_and_documents_them(name)
     ],
 )
 def test_a_shared_group_is_the_keywords_of_its_function(group, function):
-    assert keywords(function) == {setting.name: setting.default for setting in group}
+    defaults = {name: getattr(value, "name", value) for name, value in keywords(function).items()}
+    assert defaults == {setting.name: setting.default for setting in group}
 
 
 @pytest.mark.parametrize("name", [n for n, f in FUNCTIONS.items() if ">>>" in f.__doc__])

@@ -10,6 +10,14 @@ from small_grids import town
 from swinglab.support.checkpoint import Checkpoint
 
 PROTOCOL = {"gain": 2, "delay": 3, "duration": 9, "settle": 50, "average": 9, "cap_mw": 500}
+PYRAGAS = swinglab.Controller.load("pyragas")
+OWN = swinglab.Controller(PYRAGAS.text, "own.toml")
+CONTROLLERS = [
+    PYRAGAS,
+    swinglab.Controller(OWN.text.replace("-gain", "-2 * gain"), OWN.name),
+    OWN.with_values(latency=0.5),
+    OWN.with_values(gain={"a": 2.0}),
+]
 VERDICT = {"resolution": 0.01, "time_cap": 77}
 STATE = {"initial": np.ones((2, 11))}
 START = STATE | {"coupling": 333, "unlocked": 3}
@@ -66,8 +74,8 @@ def other_systems(system):
     yield replace(system, grid=replace(grid, lines=grid.size - 1 - grid.lines))
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_every_setting_in_turn(name, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def _interrupted_after_one_piece(monkeypatch):
     save = Checkpoint.save
 
     def save_once(checkpoint, *piece):
@@ -77,6 +85,10 @@ def test_every_setting_in_turn(name, tmp_path, monkeypatch):
 
     monkeypatch.setattr(Checkpoint, "save", save_once)
     monkeypatch.setattr("swinglab.analysis.lyapunov.SECONDS_PER_CHECKPOINT", 0)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_setting_in_turn(name, tmp_path):
     study, (first, others) = getattr(swinglab, name), STUDIES[name]
     system = swinglab.build_system(town().grid, power="gaussian")
     common = first | {"solver": "batch", "output": tmp_path / "out.nc", "resume": True}
@@ -90,3 +102,33 @@ def test_every_setting_in_turn(name, tmp_path, monkeypatch):
     for source, change in [(system, c) for c in changes] + [(s, {}) for s in other_systems(system)]:
         with pytest.raises(swinglab.InputError, match="Cannot resume"):
             study(source, **common | change)
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_equations_their_parameters_and_the_controller(name, tmp_path):
+    study, grid, droop = getattr(swinglab, name), town().grid, swinglab.Model.load("droop")
+    own = {"grid": grid, "power": "gaussian", "model": swinglab.Model(droop.text, "own.toml")}
+    common = STUDIES[name][0] | {"solver": "batch", "output": tmp_path / "out.nc", "resume": True}
+
+    # A Lyapunov run under control keeps no checkpoint.
+    has_protocol = name not in ("sweep", "lyapunov")
+
+    def run(system, controller):
+        chosen = {"protocol": swinglab.Protocol(controller=controller)} if has_protocol else {}
+        study(swinglab.build_system(**own | system), **common | chosen)
+
+    with pytest.raises(InterruptedError):
+        run({}, OWN)
+    systems = [
+        {"model": swinglab.Model(droop.text.replace("2e-4", "1e-4"), "own.toml")},
+        {"parameters": {"voltage_droop": 1e-4}},
+        {"parameters": {"voltage_time": 2}},
+        {"grid": replace(grid, columns={"voltage_droop": np.full(grid.size, 1e-4)})},
+        {"per_unit": True, "inertia": 40000},
+    ]
+    changes = [(system, OWN) for system in systems]
+    if has_protocol:
+        changes += [({}, controller) for controller in CONTROLLERS]
+    for system, controller in changes:
+        with pytest.raises(swinglab.InputError, match="Cannot resume"):
+            run(system, controller)

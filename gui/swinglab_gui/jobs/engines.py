@@ -4,8 +4,7 @@ from importlib import import_module
 
 from swinglab.engines.jitc.modules import compiled_module
 from swinglab.engines.solver import Solver
-from swinglab.equations.texts import control_law
-from swinglab.models.feedback import DEFAULT_CONTROLLER
+from swinglab.equations.texts import Controller, control_law
 from swinglab.models.system import System
 from swinglab_gui.work.messages import Send
 
@@ -15,8 +14,8 @@ def warm_up(send: Send) -> None:
         import_module(f"swinglab.engines.{engine}.run")
 
 
-def precompile(send: Send, system: System, solver: Solver) -> None:
+def precompile(send: Send, system: System, controller: Controller, solver: Solver) -> None:
     """Put the modules of a control step into the cache that all workers share."""
     if solver.for_single_run(system).engine == "jitc":
         compiled_module(system, tangents=1)
-        compiled_module(system, control_law(DEFAULT_CONTROLLER, system.equations), delayed=True)
+        compiled_module(system, control_law(controller, system.equations), delayed=True)

@@ -14,15 +14,18 @@ from swinglab_gui.work.messages import Send
 
 @dataclass(frozen=True)
 class Preset:
-    """`sweep` is the scenario's table of that name, with all couplings in MW."""
+    """`sweep` and `protocol` are the scenario's tables of these names, as the forms hold them."""
 
     scenario: Scenario
     scene: Scene
     sweep: dict[str, Any]
+    protocol: dict[str, Any]
 
 
 def load_preset(send: Send, source: str | Path) -> Preset:
     scenario = load_scenario(source)
     system = scenario.system()
     sweep = without_ratios(system, STUDY.own.checked(scenario.table("sweep")))
-    return Preset(scenario, scene_of(system), sweep)
+    whole = scenario.protocol()
+    protocol = {name: getattr(whole, name) for name in (*scenario.table("protocol"), "controller")}
+    return Preset(scenario, scene_of(system), sweep, protocol)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from swinglab.support.errors import ImpossibleError
 from swinglab_gui.work.messages import Send
 
 if TYPE_CHECKING:
@@ -16,20 +17,15 @@ if TYPE_CHECKING:
     from swinglab.models.system import System
     from swinglab.support.arrays import Floats, Mask
 
-_AS_GIVEN = (
-    "model",
-    "power",
-    "seed",
-    "frequency_hz",
-    "voltage_time",
-    "field_voltage",
-    "reactance",
-)
+_AS_GIVEN = ("power", "seed", "frequency_hz", "per_unit")
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A system ready to draw. `parameters` build it again; equal `key`s mean equal equations."""
+    """A system ready to draw. `parameters` build it again; equal `key`s mean equal equations.
+
+    Without a K_c, `critical` is infinite and `obstacle` says why.
+    """
 
     system: System
     positions: Floats
@@ -38,6 +34,7 @@ class Scene:
     critical: CriticalCoupling
     parameters: dict[str, Any]
     key: str
+    obstacle: str = ""
 
     @property
     def grid(self) -> Grid:
@@ -47,25 +44,43 @@ class Scene:
 def scene_of(system: System) -> Scene:
     from swinglab.analysis.synchronous import CriticalCoupling, critical_coupling
     from swinglab.grids.layout import node_positions
-    from swinglab.grids.topology import dead_ends, dead_trees, islanded
-    from swinglab.models.system import build_system
+    from swinglab.grids.topology import dead_ends, dead_trees
+    from swinglab.models.parameters import equations_request
 
     grid = system.grid
-    parameters = {name: getattr(system, name) for name in _AS_GIVEN}
-    digest = hashlib.sha256(repr((parameters, grid.ids)).encode())
+    parameters = _parameters_of(system)
+    digest = hashlib.sha256(repr((parameters, equations_request(system), grid.ids)).encode())
     for array in (grid.lines, grid.weights, system.power_mw, system.inertia, system.damping):
         digest.update(array.tobytes())
-    plain = build_system(grid, power=system.power)
-    for name in ("damping", "inertia"):
-        values = getattr(system, name)
-        parameters[name] = None if (values == getattr(plain, name)).all() else float(values[0])
     positions = node_positions(grid)
     width, height = positions.max(axis=0) - positions.min(axis=0)
     if grid.lon is None and width > height:  # a graph layout has no north, and the map is upright
         positions = positions[:, ::-1].copy()
-    topology = (positions, dead_trees(grid), dead_ends(grid))
-    critical = CriticalCoupling(math.inf) if islanded(grid).any() else critical_coupling(system)
-    return Scene(system, *topology, critical, parameters, digest.hexdigest())
+    try:
+        critical, obstacle = critical_coupling(system), ""
+    except ImpossibleError as error:
+        critical, obstacle = CriticalCoupling(math.inf), str(error)
+    trees, ends = dead_trees(grid), dead_ends(grid)
+    return Scene(system, positions, trees, ends, critical, parameters, digest.hexdigest(), obstacle)
+
+
+def _parameters_of(system: System) -> dict[str, Any]:
+    """The arguments of `build_system`. Values that differ between nodes come as a tuple."""
+    from swinglab.models.system import VOLTAGE_FIELDS, build_system
+
+    def as_given(values: Floats) -> float | tuple[float, ...]:
+        return float(values[0]) if (values == values[0]).all() else tuple(values.tolist())
+
+    arguments = {name: getattr(system, name) for name in _AS_GIVEN} | {"model": system.equations}
+    plain = build_system(system.grid, power=system.power, per_unit=system.per_unit)
+    for name in ("damping", "inertia"):
+        values = getattr(system, name)
+        arguments[name] = None if (values == getattr(plain, name)).all() else as_given(values)
+    chosen = {name: as_given(values) for name, values in system.parameters.items()}
+    for name in VOLTAGE_FIELDS:
+        if name in system.equations.parameters and getattr(system, name) != 1:
+            chosen[name] = getattr(system, name)
+    return arguments | {"parameters": chosen or None}
 
 
 def warm_up_loading(send: Send) -> None:

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 import swinglab
+from swinglab.cure.protocol import protocol_request
 from swinglab.support.files import cache_folder
 from swinglab.support.memo import fingerprint
 from swinglab_gui.jobs.scene import Scene, scene_of
@@ -64,6 +65,7 @@ def survey(send: Send, study: str, source: Any, arguments: dict[str, Any]) -> Pl
     system = getattr(source, "system", source)
     start = () if system is source else (source.coupling, fingerprint(source.state.values))
     settings = arguments | {"solver": setting_request(system, arguments["solver"])}
+    settings["protocol"] = protocol_request(arguments["protocol"])
     identity = (study, version("swinglab"), start, settings)
     key = hashlib.sha256(repr(identity).encode()).hexdigest()[:20]
     output = cache_folder("unfinished") / f"{key}.nc"

@@ -10,6 +10,7 @@ from swinglab.settings.shared import SOLVER
 from swinglab.studies.study import all_studies
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import fields
+from swinglab_gui.model.equations import EquationFiles
 from swinglab_gui.model.form import Form
 from swinglab_gui.model.preferences import Preferences
 from swinglab_gui.model.signal import Signal
@@ -52,6 +53,7 @@ class Context:
         self.engines, self.chores = engines, chores
         self.preferences = Preferences()
         self.system_form, self.solver_form = Form(fields.SYSTEM), Form(SOLVER)
+        self.equation_files = EquationFiles()
         self.scene: Scene | None = None
         self.loading: Job | None = None
         self.after_loading: Callable[[], None] | None = None

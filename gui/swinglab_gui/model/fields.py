@@ -18,7 +18,6 @@ def _changed(settings: tuple[Setting, ...], **changes: dict[str, object]) -> tup
 
 
 SYSTEM = _changed(shared.SYSTEM.settings, power={"default": "gaussian", "automatic": ""})
-MACHINE_ONLY = ("voltage_time", "field_voltage", "reactance")
 MEASUREMENT = _changed(shared.MEASUREMENT, exponents={"default": SHOWN_EXPONENTS})
 
 # fmt: off

@@ -8,12 +8,13 @@ from typing import Any
 
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import Controller
 from swinglab.settings.setting import Setting
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.form import Form
+from swinglab_gui.model.form import Form, Word
 from swinglab_gui.pictures import NodeMap, Picture
 from swinglab_gui.work.pool import Job
 
@@ -34,7 +35,7 @@ class Document:
     scene: Scene
     solver: Solver
     basis: str | None
-    recipe: list[str] | None = None
+    recipe: list[Word] | None = None
     values: dict[str, Any] = field(default_factory=dict)
     path: Path | None = None
     revision: int = 0
@@ -47,7 +48,7 @@ class Document:
         return self.revision != self.saved
 
     @property
-    def source(self) -> list[str] | None:
+    def source(self) -> list[Word] | None:
         return self.recipe or (None if self.path is None else [str(self.path)])
 
 
@@ -88,7 +89,7 @@ class PageModel(ABC):
     def charts(self, scene: Scene) -> list[Picture]: ...
 
     @abstractmethod
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         """The words after `swinglab` that repeat the page; None if it needs a saved file."""
 
     @property
@@ -111,8 +112,13 @@ class PageModel(ABC):
 
     @property
     def coupling(self) -> float | None:
-        """The K of the result on show, in MW, if it has one."""
+        """The K of the result on show, if it has one."""
         return None
+
+    @property
+    def controller(self) -> Controller | None:
+        """The one that the page's command uses, if it takes one."""
+        return self.document.values.get("controller") if self.document else None
 
     def run(self) -> None:
         """Compute the page's result with the settings of its form."""

@@ -9,9 +9,10 @@ from swinglab.analysis.profile import Profile
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.analysis.sweep import SweepPoint
 from swinglab.cure.step import Step
+from swinglab.models.units import unit_in
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Series, Stroke
+from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Rule, Scale, Series, Stroke
 
 PROFILE, VECTOR = "Mean frequency ⟨ω⟩ (rad/s)", "Lyapunov vector ξ"
 DEVIATION, EXPONENT = "Frequency spread Δω (Hz)", "Largest exponent λ₁ (1/s)"
@@ -26,6 +27,19 @@ def position_of(scene: Scene, node: str | None) -> int | None:
     return scene.grid.index(node) if node is not None and node in scene.grid.ids else None
 
 
+def power_layer(
+    scene: Scene, name: str, symbol: str, values: Floats, scale: Scale = "rising"
+) -> Layer:
+    """With decimals wherever the grid's own power needs them."""
+    largest = np.abs(scene.system.power_mw).max() or 1.0
+    digits = max(2 - int(np.floor(np.log10(largest))), 0)
+    return Layer(name, symbol, unit_in(scene.system, "MW"), values, scale, digits=digits)
+
+
+def critical_rules(scene: Scene) -> tuple[Rule, ...]:
+    return () if scene.obstacle else (Rule("K_c", scene.critical.coupling_mw),)
+
+
 def grid_map(
     scene: Scene,
     selected: str | None,
@@ -36,11 +50,15 @@ def grid_map(
 ) -> NodeMap:
     """Coloured by the layer so named, else by the first given, else by power."""
     grid, power = scene.grid, scene.system.power_mw
-    digits = 0 if np.abs(power).max() >= 100 else 2
-    known = (Layer("Power", "P", "MW", power, "signed", digits=digits), *layers)
+    known = (power_layer(scene, "Power", "P", power, "signed"), *layers)
     layer = next((layer for layer in known if layer.name == colour_by), known[bool(layers)])
     return NodeMap(
-        *(grid.ids, grid.names, scene.positions, grid.lines, grid.weights > 0, scene.dead_trees),
+        grid.ids,
+        grid.names,
+        scene.positions,
+        grid.lines,
+        grid.weights > 0,
+        scene.dead_trees,
         layers=known,
         layer=layer,
         marks=tuple(mark for mark in marks if len(mark.nodes)),

@@ -1,8 +1,10 @@
 """Scenarios as presets of the forms."""
 
+from pathlib import Path
+
+from swinglab.equations.texts import BUILT_IN
 from swinglab.scenarios.reading import built_in_scenarios
 from swinglab.scenarios.scenario import Scenario
-from swinglab.settings.shared import PROTOCOL
 from swinglab_gui.jobs.scenario import Preset
 from swinglab_gui.model.control.page_model import ControlPageModel
 from swinglab_gui.model.setup import SetupPageModel
@@ -35,13 +37,13 @@ def apply_preset(
         (control.start_form, start),
         (
             control.form,
-            PROTOCOL.checked(scenario.table("protocol"))
-            | steps
-            | {"strategy": scenario.strategies[0]},
+            preset.protocol | steps | {"strategy": scenario.strategies[0]},
         ),
     ):
         form.load(form.defaults | values)
         left_out += values.keys() - form.fields
+    for keys in scenario.tables.values():
+        context.equation_files.paths += [Path(keys[role]) for role in BUILT_IN if role in keys]
     setup.adopt(preset.scene)
     setup.preset = scenario
     if scenario.study not in (*STUDIES, "map"):

@@ -13,18 +13,24 @@ from swinglab.settings.shared import GRID
 from swinglab_gui.jobs.scene import Scene, load_scene
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
 
 HISTOGRAM_BINS = 20
 
 
-def system_words(context: Context, scene: Scene) -> list[str] | None:
-    """The command-line words for a scene; None for a grid that exists in a result only."""
-    if not scene.grid.arguments:
+def system_words(context: Context, scene: Scene) -> list[Word] | None:
+    """The command-line words for a scene; None for one that exists in a result only."""
+    values = [*scene.parameters.values(), *(scene.parameters["parameters"] or {}).values()]
+    if not scene.grid.arguments or any(isinstance(value, tuple) for value in values):
         return None
     options = context.system_form.words(scene.parameters, always=("power", "seed"))
     return [*scene.grid.arguments, *options]
+
+
+def _for_all_nodes(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if not isinstance(value, tuple)}
 
 
 class SetupPageModel(PageModel):
@@ -55,6 +61,9 @@ class SetupPageModel(PageModel):
 
     def _load(self, source: Any) -> None:
         parameters = self.context.system_form.values | ({"power": None} if self._new else {})
+        if self._new:  # values per node belong to the last grid
+            parameters = _for_all_nodes(parameters)
+            parameters["parameters"] = _for_all_nodes(parameters["parameters"] or {})
         self.load(load_scene, source, self.form.values, parameters, on_done=self._loaded)
 
     def _loaded(self, scene: Scene) -> None:
@@ -120,9 +129,9 @@ class SetupPageModel(PageModel):
 
     def figures(self, scene: Scene) -> list[tuple[str, str]]:
         """The numbers that the page shows large, each with its label."""
-        power = scene.system.power_mw
+        power, critical = scene.system.power_mw, wording.power(scene, scene.critical.coupling_mw)
         return [
-            (wording.megawatts(scene.critical.coupling_mw), "critical coupling K_c"),
+            ("none" if scene.obstacle else critical, "critical coupling K_c"),
             (str((power > 0).sum()), "generators"),
             (str((power < 0).sum()), "consumers"),
             (str(scene.dead_ends.sum()), "dead ends"),
@@ -131,8 +140,12 @@ class SetupPageModel(PageModel):
 
     def remarks(self, scene: Scene) -> list[tuple[str, str]]:
         grid = scene.grid
+        bottleneck = f"At K_c, {scene.critical.describe()}. Below it no control can work."
         remarks = [
-            ("Bottleneck", f"At K_c, {scene.critical.describe()}. Below it no control can work."),
+            ("No critical coupling", scene.obstacle)
+            if scene.obstacle
+            else ("Bottleneck", bottleneck),
+            ("Model", scene.system.equations.description),
             ("Import", " ".join(grid.notes) or "Nothing was merged, dropped or rebalanced."),
             ("Source", grid.credit or " ".join(grid.arguments[:1])),
         ]
@@ -160,11 +173,12 @@ class SetupPageModel(PageModel):
         dots = plots.node_dots(
             scene, power, degrees(scene.grid).astype(float), plots.places(scene), selected
         )
+        label = wording.with_unit(scene, "power P")
         return [
-            Chart("Power histogram (nodes)", "power P (MW)", tuple(bars), whole_y=True),
-            Chart("Degree (lines at a node)", "power P (MW)", dots, whole_y=True),
+            Chart("Power histogram (nodes)", label, tuple(bars), whole_y=True),
+            Chart("Degree (lines at a node)", label, dots, whole_y=True),
         ]
 
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         words = self.scene and system_words(self.context, self.scene)
         return ["info", *words] if words else None

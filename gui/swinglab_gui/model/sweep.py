@@ -16,9 +16,10 @@ from swinglab_gui.jobs.files import Builder, Opened, sweep_result
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel
 from swinglab_gui.model.setup import system_words
-from swinglab_gui.pictures import Chart, NodeMap, Picture, Rule, Series
+from swinglab_gui.pictures import Chart, NodeMap, Picture, Series
 
 COLOURS = {"up": "orange", "down": "blue"}
 
@@ -103,7 +104,7 @@ class SweepPageModel(PageModel):
             return super().describe(kind, key)
         point = self._loop.points[kind][key]
         state = (point.profile, point.spectrum)
-        place = f"{kind.capitalize()}sweep, K = {wording.megawatts(point.coupling)}"
+        place = f"{kind.capitalize()}sweep, K = {wording.power(self._loop.scene, point.coupling)}"
         return [place, wording.condition(*state), wording.measures(*state)]
 
     def headline(self) -> tuple[str, str]:
@@ -134,10 +135,11 @@ class SweepPageModel(PageModel):
     def charts(self, scene: Scene) -> list[Picture]:
         unmeasured = "Not measured yet." if self.busy else "This sweep did not measure it."
         hint = unmeasured if self._loop else "Appears point by point when you run the sweep."
-        rules = (Rule("K_c", scene.critical.coupling_mw),)
+        rules = plots.critical_rules(scene)
         reach = tuple(self._loop.points["up"]) if self._loop else ()
+        label = wording.with_unit(scene, "coupling K")
         loops: list[Picture] = [
-            Chart(title, "coupling K (MW)", self._series(measure), rules, hint, reach, span)
+            Chart(title, label, self._series(measure), rules, hint, reach, span)
             for title, measure, span in (
                 (plots.DEVIATION, plots.deviation, plots.DEVIATION_SPAN),
                 (plots.EXPONENT, plots.first_exponent, plots.EXPONENT_SPAN),
@@ -164,7 +166,7 @@ class SweepPageModel(PageModel):
             series.append(plots.ring(point.coupling, value[0]))
         return tuple(series)
 
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         if (loop := self._loop) is None or loop.source is None:
             return None
         solver = self.context.solver_form.words(vars(loop.solver))

@@ -6,6 +6,7 @@ from swinglab.analysis.profile import Profile
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.grids.grid import Grid
 from swinglab.grids.wording import counted
+from swinglab.models.units import unit_in
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.pictures import NodeMap
 from swinglab_gui.work.pool import Job
@@ -23,8 +24,15 @@ def listed(ids: Sequence[str]) -> str:
     return ", ".join(ids[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
-def megawatts(value: float) -> str:
-    return f"{value:.0f} MW" if abs(value) >= 100 else f"{value:.3g} MW"
+def power(scene: Scene, value: float) -> str:
+    """A power or a coupling, with the scene's unit."""
+    number = f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{number} {unit_in(scene.system, 'MW')}"
+
+
+def with_unit(scene: Scene, label: str) -> str:
+    """The label of an axis of power or coupling."""
+    return f"{label} ({unit_in(scene.system, 'MW')})"
 
 
 def grid_name(grid: Grid) -> str:
@@ -35,8 +43,8 @@ def grid_name(grid: Grid) -> str:
 
 def setting(scene: Scene) -> str:
     system = scene.system
-    power = "Gaussian" if system.power == "gaussian" else system.power
-    return f"{grid_name(scene.grid)}, {system.model} model, {power} power, seed {system.seed}"
+    kind = "Gaussian" if system.power == "gaussian" else system.power
+    return f"{grid_name(scene.grid)}, {system.model} model, {kind} power, seed {system.seed}"
 
 
 def line(grid: Grid, index: int) -> str:
@@ -66,8 +74,8 @@ def measures(profile: Profile, spectrum: Spectrum | None) -> str:
     return joined(f"Δω = {profile.deviation_hz:.3f} Hz", exponent(spectrum) if spectrum else "")
 
 
-def effort(peak_power_mw: float, energy_mwh: float) -> str:
-    return f"peak {megawatts(peak_power_mw)}, {energy_mwh:.2f} MWh"
+def effort(scene: Scene, peak_power_mw: float, energy_mwh: float) -> str:
+    return f"peak {power(scene, peak_power_mw)}, {energy_mwh:.3g} {unit_in(scene.system, 'MWh')}"
 
 
 def progress(job: Job) -> str:

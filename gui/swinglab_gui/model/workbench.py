@@ -12,6 +12,7 @@ from swinglab_gui.jobs.files import Opened, export_result, open_result, save_res
 from swinglab_gui.jobs.scenario import Preset, load_preset
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
+from swinglab_gui.model.equations import require_shared_values_alike
 from swinglab_gui.model.offers import offers
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.presets import apply_preset
@@ -202,7 +203,13 @@ class Workbench:
     def command_line(self) -> str | None:
         if (words := self.page_model.command()) is None:
             return None
-        return command_line(["swinglab", *words])
+        if (scene := self.page_model.scene) and (controller := self.page_model.controller):
+            given = scene.parameters["parameters"] or {}
+            require_shared_values_alike(scene.system.equations, given, controller)
+        files = self.context.equation_files
+        return command_line(
+            ["swinglab", *(w if isinstance(w, str) else files.word_for(w) for w in words)]
+        )
 
     def unsaved(self) -> list[PageModel]:
         return [page_model for page_model in self.page_models.values() if page_model.show_unsaved()]

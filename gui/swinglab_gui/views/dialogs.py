@@ -26,6 +26,10 @@ def grid_path(parent: QWidget) -> str | None:
     return _existing(parent, "Open a grid, or any table of a grid's folder", list(FILE_FILTERS))
 
 
+def equations_path(parent: QWidget, role: str) -> str | None:
+    return _existing(parent, f"Open a {role}", ["Equations (*.toml)", "All files (*)"])
+
+
 def synthetic_name(parent: QWidget) -> str | None:
     question = "The number of nodes, or nodes:lines"
     text, accepted = QInputDialog.getText(parent, "A synthetic grid", question, text="127:171")

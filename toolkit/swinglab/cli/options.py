@@ -49,7 +49,8 @@ def _option(group: Group, setting: Setting) -> Any:
     placeholder = _placeholder(kind, setting.unit)
     repeated = isinstance(kind, Assignments)
     return click.option(
-setting.flag, name, type=_Typed(kind), metavar=placeholder, multiple=repeated, help=text)
+        setting.flag, name, type=_Typed(kind), metavar=placeholder, multiple=repeated, help=text
+    )
 
 
 def combined(*options: Any) -> Callable[[Command], Command]:

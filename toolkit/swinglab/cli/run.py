@@ -26,7 +26,10 @@ def _list(context: click.Context, parameter: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
-@click.command(epilog="Options replace what the file sets. To write your own: swinglab run cure --show > mine.toml")
+@click.command(
+    epilog="Options replace what the file sets. To write your own: "
+    "swinglab run cure --show > mine.toml"
+)
 @click.argument("name", metavar="SCENARIO")
 @click.option(
     "--list",

@@ -1,11 +1,11 @@
 """From GRID and the options that go with it to a grid, a system or an earlier result."""
 
 from collections.abc import Iterator
-from swinglab.studies.study import Study
 from typing import Any
 
 from swinglab.cli import options
 from swinglab.settings.shared import GRID, SYSTEM
+from swinglab.studies.study import Study
 from swinglab.support.errors import InputError
 from swinglab.support.progress import notice
 
@@ -32,8 +32,13 @@ def chosen_source(study: Study, name: str) -> tuple[Any, dict[str, dict[str, Any
         tables = share_parameters(study, tables)
         return build_system(chosen_grid(name), **tables["system"]), tables
     earlier = Source.of(load(name))
-    tables = share_parameters(study, tables, earlier.system.equations, earlier.protocol().controller)
-    clashes = [*_changes(earlier.system, tables["system"]), *(GRID[key].flag for key in tables["grid"])]
+    tables = share_parameters(
+        study, tables, earlier.system.equations, earlier.protocol().controller
+    )
+    clashes = [
+        *_changes(earlier.system, tables["system"]),
+        *(GRID[key].flag for key in tables["grid"]),
+    ]
     if clashes:
         raise InputError(
             f"{name} fixes the grid, the model and their parameters, so {clashes[0]} cannot "

@@ -1,12 +1,12 @@
 """The look that all figures share."""
 
-from swinglab.models.units import power_text, unit_in
 from contextlib import AbstractContextManager
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from swinglab.models.system import System
+from swinglab.models.units import unit_in
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 INK, GREY, FAINT = "#222222", "#8a8a8a", "#cfcfcf"
 
+COUPLING = "coupling $K$ (MW)"
 DEVIATION = r"$\Delta\omega$ (Hz)"
 EXPONENT = r"$\lambda_1$ (1/s)"
 MEAN_FREQUENCY = r"$\langle\omega_i\rangle$ (rad/s)"
@@ -60,10 +61,6 @@ def describe(system: System, coupling: float | None = None) -> str:
     if coupling is not None:
         parts.append(f"$K$ = {coupling:.6g} {unit_in(system, 'MW')}")
     return ", ".join(parts)
-
-
-def coupling_label(system: System) -> str:
-    return f"coupling $K$ ({unit_in(system, 'MW')})"
 
 
 def new_figure(width: float, height: float, title: str) -> Figure:

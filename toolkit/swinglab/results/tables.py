@@ -1,10 +1,11 @@
 """The pieces from which studies make flat tables of their results."""
 
-from swinglab.results.setting import stored_names
 from collections.abc import Callable
 from typing import Any
 
 import xarray as xr
+
+from swinglab.results.setting import stored_names
 
 Table = dict[str, Any]
 

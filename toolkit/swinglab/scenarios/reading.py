@@ -1,12 +1,9 @@
 """Finding and reading scenarios. Importing this module is quick."""
 
 import os
-import re
-import tomllib
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 from swinglab.scenarios.scenario import Scenario
 from swinglab.scenarios.schema import STUDIES, TABLES, check_document
@@ -14,8 +11,7 @@ from swinglab.settings.kinds import File
 from swinglab.support.errors import InputError, did_you_mean
 from swinglab.support.files import PathLike
 from swinglab.support.text import read_text
-
-_LINE_OF_ERROR = re.compile(r"at line (\d+)")
+from swinglab.support.toml_text import parse_toml
 
 
 @cache
@@ -53,22 +49,8 @@ def load_scenario(source: Scenario | PathLike) -> Scenario:
 
 
 def _parse(text: str, name: str, file: str) -> Scenario:
-    document = _document(text, file)
+    document = parse_toml(text, file)
     check_document(document, file)
     tables = {table: keys for table, keys in document.items() if table in TABLES}
     title, description = document.get("title", name), document.get("description", "")
     return Scenario(name, document["study"], title, " ".join(description.split()), tables, text)
-
-
-def _document(text: str, file: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        found = _LINE_OF_ERROR.search(str(error))
-        line = text.split("\n")[int(found[1]) - 1] if found else ""
-        cure = 'Write key = value, with text in "straight quotes" and a point in decimals.'
-        if "\\" in line:
-            cure = "Write paths with / or in 'single quotes'."
-        elif "\N{NO-BREAK SPACE}" in line:
-            cure = "That line has a no-break space, as copied text can. Type its spaces again."
-        raise InputError(f"{file} is not valid TOML: {error}. {cure}") from None

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from swinglab.settings.kinds import (
     Assignments,
-    Equations,
-    PerNode,
     Between,
     Choice,
     Count,
+    Equations,
     File,
     Ids,
     Kind,
     OrWord,
+    PerNode,
     Positive,
     Switch,
     Time,

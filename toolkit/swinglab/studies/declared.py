@@ -18,8 +18,8 @@ _IN_PYTHON = {
     "initial": "The state to start from: a `State`, a state file, a result, an array with a row "
     "for each variable, or a mapping from variables to values per node. Default: the earlier "
     "result's state, else the seed's random one.",
-    "controller": "A built-in controller's name, a TOML file, or a `Controller`, whose `with_values` "
-    "sets its parameters. Default: an earlier result's, else pyragas.",
+    "controller": "A built-in controller's name, a TOML file, or a `Controller`, whose "
+    "`with_values` sets its parameters. Default: an earlier result's, else pyragas.",
     "protocol": "A `Protocol`, with the settings of the control. Default: an earlier result's, "
     "else the paper's.",
     "on_partial": "Called now and then with the result so far, which is blank where work is "

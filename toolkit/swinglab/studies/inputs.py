@@ -1,7 +1,5 @@
 """Turning what users pass to a study into a system, a coupling and a state."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.support.files import PathLike
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -17,6 +15,7 @@ from swinglab.models.control_loop import check_controller
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State, initial_state
 from swinglab.models.system import System, as_system
+from swinglab.models.units import power_text
 from swinglab.results.setting import state_from, system_from
 from swinglab.results.storage import is_result, load
 from swinglab.studies.control.dataset import control_sessions
@@ -24,6 +23,7 @@ from swinglab.studies.study import study_of
 from swinglab.studies.sweep.dataset import sweep_from
 from swinglab.support.defaults import Fallback
 from swinglab.support.errors import InputError, require_choice
+from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 

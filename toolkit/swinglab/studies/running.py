@@ -1,14 +1,12 @@
 """Running any study from the settings that a command line or a scenario gives."""
 
-from swinglab.studies.parameters import Tables
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from swinglab.cure.protocol import Protocol
+from swinglab.studies.parameters import Tables
 from swinglab.studies.study import Study
 from swinglab.support.errors import InputError
-
 
 
 def run_study(

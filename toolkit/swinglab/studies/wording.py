@@ -1,11 +1,11 @@
 """Words that the studies' summaries share."""
 
-from swinglab.models.units import power_text, unit_in
 from collections.abc import Iterable
 
 import xarray as xr
 
 from swinglab.models.system import System
+from swinglab.models.units import unit_in
 from swinglab.results.setting import system_from
 
 MOST_LISTED = 12

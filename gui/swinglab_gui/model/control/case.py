@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from typing import Any
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step
 from swinglab.cure.strategies import name_of
+from swinglab.equations.texts import values_of
 from swinglab.studies.control.settings import STRATEGY
 from swinglab_gui.jobs.control import cut_to
 from swinglab_gui.model import wording
 from swinglab_gui.model.page_model import Document
 
 COLOURS = ("blue", "orange", "purple", "sky", "red", "green")
-_SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s", "cap_mw": "≤ {:g} MW"}
+_SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s"}
 
 
 @dataclass(eq=False)
@@ -64,7 +66,7 @@ class Case(Document):
 
     @property
     def label(self) -> str:
-        return f"{wording.megawatts(self.operating.coupling)}, {self.origin}"
+        return f"{wording.power(self.scene, self.operating.coupling)}, {self.origin}"
 
     @property
     def has_work(self) -> bool:
@@ -94,6 +96,14 @@ class Case(Document):
             value = getattr(session.protocol, setting.name)
             differs = any(getattr(r.session.protocol, setting.name) != value for r in self.runs)
             if differs and value is not None:
-                plain = setting.name.replace("_", " ") + " {:g}"
-                parts.append(_SYMBOLS.get(setting.name, plain).format(value))
+                parts.append(self._setting_words(setting.name, value))
         return ", ".join(parts)
+
+    def _setting_words(self, name: str, value: Any) -> str:
+        if name == "controller":
+            values = values_of(value).items()
+            numbers = [f"{n} {v:g}" if isinstance(v, float) else f"{n} per node" for n, v in values]
+            return ", ".join([value.name, *numbers])
+        if name == "cap_mw":
+            return f"≤ {wording.power(self.scene, value)}"
+        return _SYMBOLS.get(name, name.replace("_", " ") + " {:g}").format(value)

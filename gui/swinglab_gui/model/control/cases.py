@@ -98,7 +98,9 @@ class Cases(PageModel):
             "on_failure": self._stepper.fail,
         }
         self.start("Finding an operating point", *job, on_done=on_done, **hooks)
-        context.chores.submit(Job("Compiling", precompile, (scene.system, solver)))
+        context.chores.submit(
+            Job("Compiling", precompile, (scene.system, self.form["controller"], solver))
+        )
 
     def offer(
         self, scene: Scene, operating: OperatingPoint, origin: str, basis: str | None

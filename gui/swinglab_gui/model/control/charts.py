@@ -9,7 +9,7 @@ import numpy as np
 from swinglab.analysis.sweep import SweepPoint
 from swinglab.cure.step import Step
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import plots
+from swinglab_gui.model import plots, wording
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.pictures import Chart, Picture, Rule
 
@@ -35,9 +35,9 @@ def upsweep_charts(scene: Scene, points: list[SweepPoint]) -> list[Picture]:
     """Something to watch while an operating point is sought."""
     charts, rows = blank_charts(), [(point.coupling, *plots.deviation(point)) for point in points]
     charts[0] = plots.state_charts(scene, points[-1].profile, None, None, "")[0]
-    critical = (Rule("K_c", scene.critical.coupling_mw),)
+    critical = plots.critical_rules(scene)
     upsweep = (plots.curve("upsweep", rows, "orange", size=5),)
-    charts[4] = Chart(plots.DEVIATION, "coupling K (MW)", upsweep, critical)
+    charts[4] = Chart(plots.DEVIATION, wording.with_unit(scene, "coupling K"), upsweep, critical)
     return charts
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from swinglab.cure.step import Step
+from swinglab.equations.texts import Controller
 from swinglab.grids.wording import counted
 from swinglab.settings.kinds import Ids
 from swinglab_gui.jobs.files import Builder, Opened, control_result
@@ -14,6 +15,7 @@ from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import CHANGED_SETUP, carried_over, same_numerics
 from swinglab_gui.pictures import NodeMap, Picture
 
@@ -32,11 +34,17 @@ class ControlPageModel(Steering):
     def coupling(self) -> float | None:
         return self.case.operating.coupling if self.case else None
 
+    @property
+    def controller(self) -> Controller | None:
+        return self.shown.protocol.controller if self.shown else None
+
     def headline(self) -> tuple[str, str]:
         if self.finding:
             reached = [
-                f"K = {wording.megawatts(point.coupling)}: {wording.condition(point.profile, None)}"
+                f"K = {wording.power(self.scene, point.coupling)}: "
+                f"{wording.condition(point.profile, None)}"
                 for point in self.upsweep[-1:]
+                if self.scene
             ]
             return "Finding an operating point…", wording.joined(FIND_TIP, *reached)
         if self.case is None:
@@ -51,9 +59,9 @@ class ControlPageModel(Steering):
             condition += f" by controlling {count}" if step.controlled else " without control"
         if step.outcome == "locked_late":
             condition += ", but only after the control was off"
-        coupling = f"K = {wording.megawatts(self.case.operating.coupling)}"
+        coupling = f"K = {wording.power(self.case.scene, self.case.operating.coupling)}"
         measures = wording.measures(step.profile, step.spectrum)
-        return condition, wording.joined(coupling, measures, _effort(step))
+        return condition, wording.joined(coupling, measures, _effort(self.case.scene, step))
 
     def remark(self) -> str:
         """The controlled nodes, or else what to do next."""
@@ -98,7 +106,7 @@ class ControlPageModel(Steering):
     def caption(self) -> str:
         if self.case is None or self.shown is None:
             return super().caption()
-        coupling = wording.megawatts(self.case.operating.coupling)
+        coupling = wording.power(self.case.scene, self.case.operating.coupling)
         return f"{super().caption()}, K = {coupling}, N_c = {len(self.shown.controlled)}"
 
     def node_map(self, scene: Scene) -> NodeMap:
@@ -132,13 +140,18 @@ class ControlPageModel(Steering):
             step = (run := self.case.runs[key[0]]).steps[key[1]]
             state = (step.profile, step.spectrum)
             heading = f"{self.case.name(run)}, N_c = {key[1]}"
-            return [heading, wording.condition(*state), wording.measures(*state), _effort(step)]
+            return [
+                heading,
+                wording.condition(*state),
+                wording.measures(*state),
+                _effort(self.case.scene, step),
+            ]
         if kind == "exponent":
             spectrum = self.shown and self.shown.spectrum
             return [wording.exponent(spectrum, key)] if spectrum else []
         return super().describe(kind, key)
 
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         case, run, step = self.case, self.current, self.shown
         if case is None or run is None or step is None or case.source is None:
             return None
@@ -185,5 +198,5 @@ class ControlPageModel(Steering):
         self.choose_case(case)
 
 
-def _effort(step: Step) -> str:
-    return wording.effort(step.peak_power_mw, step.energy_mwh) if step.controlled else ""
+def _effort(scene: Scene, step: Step) -> str:
+    return wording.effort(scene, step.peak_power_mw, step.energy_mwh) if step.controlled else ""

@@ -28,9 +28,11 @@ class Steering(Cases):
             return
         self.context.message = None
         critical = self.case.scene.critical
+        limit = wording.power(self.case.scene, critical.coupling_mw)
         if self.case.operating.coupling < critical.coupling_mw:
             self.context.fail(
-                f"No control can work below K_c = {wording.megawatts(critical.coupling_mw)}, where "
+                self.case.scene.obstacle
+                or f"No control can work below K_c = {limit}, where "
                 f"{critical.describe()}. Choose an operating point with a larger coupling."
             )
             return

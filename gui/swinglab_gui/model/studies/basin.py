@@ -11,6 +11,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import carried_over
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
@@ -40,7 +41,7 @@ class BasinPageModel(StudyPageModel):
             "control": "controlled_stability" in result,
         }
 
-    def options(self, study: StudyDocument) -> list[str]:
+    def options(self, study: StudyDocument) -> list[Word]:
         unused = () if study.values["control"] else [field.name for field in STUDY.protocol]
         used = {k: v for k, v in study.values.items() if k not in unused}
         return self.form.words(used, always=carried_over(study))

@@ -11,7 +11,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, disturb
 from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.form import option_words
+from swinglab_gui.model.form import Word, option_words
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.model.studies import faults
 from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
@@ -59,7 +59,7 @@ class DisturbPageModel(StudyPageModel):
     def values_of(self, result: Plain) -> dict[str, Any]:
         return super().values_of(result) | faults.values_in(result.attrs)
 
-    def options(self, study: StudyDocument) -> list[str]:
+    def options(self, study: StudyDocument) -> list[Word]:
         given = study.values | faults.values_in(study.result.attrs)
         kind, target = given.pop("kind"), given.pop("target")
         values = {
@@ -68,7 +68,7 @@ class DisturbPageModel(StudyPageModel):
         where = option_words(STUDY.own[kind], target if kind == "trip" else target[0])
         return [*where, *self.form.words(values)]
 
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         study = self.study
         if study and study.recipe is None and faults.changes_the_grid(study.result.attrs):
             raise InputError(
@@ -83,7 +83,7 @@ class DisturbPageModel(StudyPageModel):
             self.context.show("control")
 
     def headline(self) -> tuple[str, str]:
-        if self.result is None or self.busy:
+        if self.result is None or self.scene is None or self.busy:
             return "Disturbing…" if self.busy else "What if this happens?", INVITATION
         facts, unlocked = self.result.attrs, counted(int(self.result["unlocked"].sum()), "node")
         outcome = {
@@ -95,7 +95,8 @@ class DisturbPageModel(StudyPageModel):
         fault = facts["disturbance"]
         parts = [fault[0].upper() + fault[1:], self.at_coupling()]
         if facts["outcome"] == "no_synchronous_state":
-            parts.append(f"K_c is now {wording.megawatts(facts['critical_coupling_mw'])}")
+            needed = wording.power(self.scene, facts["critical_coupling_mw"])
+            parts.append(f"K_c is now {needed}")
         if (limit := facts.get("critical_clearing_time")) is not None:
             parts.append(
                 f"critical clearing time {f'{limit:.3g} s' if limit < math.inf else 'none'}"

@@ -12,6 +12,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Context
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel, carried_over
 from swinglab_gui.model.setup import system_words
 
@@ -42,7 +43,7 @@ class StudyPageModel(PageModel):
         """What the form has to hold to lead to this result."""
         return self.form.recorded_in(result.attrs) | {"coupling": result.attrs["coupling_mw"]}
 
-    def options(self, study: StudyDocument) -> list[str]:
+    def options(self, study: StudyDocument) -> list[Word]:
         return self.form.words(study.values, always=carried_over(study))
 
     @property
@@ -59,7 +60,7 @@ class StudyPageModel(PageModel):
         self.launch(scene, system_words(self.context, scene), *job)
 
     def launch(
-        self, scene: Scene, recipe: list[str] | None, function: Callable[..., Plain], *job: Any
+        self, scene: Scene, recipe: list[Word] | None, function: Callable[..., Plain], *job: Any
     ) -> None:
         context, values = self.context, self.form.values
         solver, basis = context.solver, context.scene and context.scene.key
@@ -86,12 +87,16 @@ class StudyPageModel(PageModel):
         return float(self.result.attrs["coupling_mw"]) if self.result else None
 
     def at_coupling(self) -> str:
-        return f"K = {wording.megawatts(self.coupling)}" if self.coupling else ""
+        return (
+            f"K = {wording.power(self.scene, self.coupling)}"
+            if self.scene and self.coupling
+            else ""
+        )
 
     def caption(self) -> str:
         return ", ".join(filter(None, (super().caption(), self.at_coupling())))
 
-    def command(self) -> list[str] | None:
+    def command(self) -> list[Word] | None:
         if (study := self.study) is None or study.source is None:
             return None
         solver = self.context.solver_form.words(vars(study.solver))

@@ -82,13 +82,20 @@ class ScreenPageModel(StudyPageModel):
 
     def describe(self, kind: str, key: Any) -> list[str]:
         lines, result = super().describe(kind, key), self.result
-        if kind == "line" and result and (outcome := result["outcome"][key]):
+        if (
+            kind == "line"
+            and result
+            and (scene := self.scene)
+            and (outcome := result["outcome"][key])
+        ):
+            cut_off = wording.power(scene, abs(result["island_power_mw"][key]))
+            needed = wording.power(scene, result["critical_coupling_mw"][key])
             detail = {
-                "islanded": f"cuts off {wording.megawatts(abs(result['island_power_mw'][key]))}",
-                "no_synchronous_state": f"needs K ≥ {result['critical_coupling_mw'][key]:.0f} MW",
+                "islanded": f"cuts off {cut_off}",
+                "no_synchronous_state": f"needs K ≥ {needed}",
                 "in_step": f"swings by {result['peak_frequency'][key]:.1f} rad/s",
             }.get(outcome, f"{counted(int(result['unlocked_count'][key]), 'node')} unlocked")
-            flow = wording.megawatts(abs(result["flow_mw"][key]))
+            flow = wording.power(scene, abs(result["flow_mw"][key]))
             lines += [OUTCOMES[outcome][0], detail, f"carried {flow}"]
         return lines
 
@@ -98,8 +105,8 @@ class ScreenPageModel(StudyPageModel):
         result, grid = self.result, self.scene.grid
         rank = np.where(result["rank"] > 0, result["rank"], np.nan)
         numbers = [
-            Layer("", "Flow", "MW", np.abs(result["flow_mw"]), digits=0),
-            Layer("", "Needs K", "MW", result["critical_coupling_mw"], digits=0),
+            plots.power_layer(self.scene, "", "Flow", np.abs(result["flow_mw"])),
+            plots.power_layer(self.scene, "", "Needs K", result["critical_coupling_mw"]),
             Layer("", "Unlocked", "", result["unlocked_count"] + 0 * rank, digits=0),
         ]
         outcomes = result["outcome"]
@@ -142,4 +149,6 @@ class ScreenPageModel(StudyPageModel):
             if self.line is not None and np.isfinite(swing[self.line]):
                 series.append(plots.ring(flow[self.line], swing[self.line]))
         hint = "Each trip's swing, against the power that the line carried."
-        return [Chart(SWING, "flow before the trip (MW)", tuple(series), hint=hint)]
+        return [
+            Chart(SWING, wording.with_unit(scene, "flow before the trip"), tuple(series), hint=hint)
+        ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.tuning import geometric_axis
+from swinglab.models.units import unit_in
 from swinglab.settings.kinds import Number
 from swinglab.studies.tune.settings import STUDY
 from swinglab_gui.jobs.scene import Scene
@@ -13,6 +14,7 @@ from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
+from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import carried_over, same_numerics
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
@@ -84,9 +86,9 @@ class TunePageModel(StudyPageModel):
             values |= {first.name: axis[0], last.name: axis[-1], count.name: len(axis)}
         return values
 
-    def options(self, study: StudyDocument) -> list[str]:
+    def options(self, study: StudyDocument) -> list[Word]:
         result = study.result
-        words: list[str] = []
+        words: list[Word] = []
         for name, axis in fields.AXES.items():
             ends = [study.values[field.name] for field in axis]
             regular = result[name].tolist() == geometric_axis(*ends)
@@ -155,14 +157,14 @@ class TunePageModel(StudyPageModel):
             self.context.changed.emit()
 
     def describe(self, kind: str, key: Any) -> list[str]:
-        if kind != "cell" or (result := self.result) is None:
+        if kind != "cell" or (result := self.result) is None or self.scene is None:
             return super().describe(kind, key)
         lines = ["g = {gain:g}, τ = {delay:g} s".format(**self._setting(key))]
         outcome = result["outcome"].flat[key]
         if outcome != "cured":
             return [*lines, OUTCOMES.get(outcome, ("not tried yet",))[0]]
         lock, power, energy = (result[name].flat[key] for name in COSTS)
-        return [*lines, f"locks after {lock:.1f} s", wording.effort(power, energy)]
+        return [*lines, f"locks after {lock:.1f} s", wording.effort(self.scene, power, energy)]
 
     def node_map(self, scene: Scene) -> NodeMap:
         if self.result:
@@ -192,6 +194,12 @@ class TunePageModel(StudyPageModel):
         for variable, (name, unit, _) in COSTS.items():
             costs = np.where(result["success"], result[variable], np.nan)
             maps.append(
-                Heatmap(name, *axes, Layer(name, name.lower(), unit, costs), marks, "no cure")
+                Heatmap(
+                    name,
+                    *axes,
+                    Layer(name, name.lower(), unit_in(scene.system, unit), costs),
+                    marks,
+                    "no cure",
+                )
             )
         return maps

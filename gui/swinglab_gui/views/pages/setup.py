@@ -11,7 +11,8 @@ from swinglab_gui.model import fields
 from swinglab_gui.model.presets import presets
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
-from swinglab_gui.views.forms import Section, labelled
+from swinglab_gui.views.fields import labelled
+from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, frame
 from swinglab_gui.views.pages.page import Page
 from swinglab_gui.views.widgets import Choice, Figures, Text, rich, tooltip
@@ -31,11 +32,11 @@ class SetupPage(Page):
         self.remarks = Text(wrap=True)
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._system = self.form(self.context.system_form, fields.SYSTEM)
+        system = self.form(self.context.system_form, fields.SYSTEM)
         self.options = Section("Import options", self.form(self.page_model.form, GRID), folded=True)
         settings = [
             Section("Preset", self.presets, self._story),
-            Section("Grid and model", labelled("Grid", self.grids), self._system),
+            Section("Grid and model", labelled("Grid", self.grids), system),
             self.options,
             Section("Computation", self.form(self.context.solver_form, SOLVER)),
         ]
@@ -65,8 +66,6 @@ class SetupPage(Page):
         grids = {entry.name: entry.name for entry in catalogue()}
         grids.setdefault(setup.source, Path(setup.source).name)
         self.grids.offer([*grids.items(), (SYNTHETIC, SYNTHETIC), (FILE, FILE)], setup.source)
-        for key in fields.MACHINE_ONLY:
-            self._system.rows[key].setVisible(self.context.system_form["model"] == "machine")
         message = self.context.message
         if message is not self._message and message:
             self._message = message

@@ -18,7 +18,7 @@ from swinglab.analysis.transient.basin import (
 from swinglab.analysis.transient.settling import waiting_times
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.models.feedback import Feedback
+from swinglab.models.control_loop import check_controller
 from swinglab.studies.basin.dataset import basin_dataset
 from swinglab.studies.basin.settings import STUDY
 from swinglab.studies.declared import declared
@@ -77,13 +77,16 @@ def basin(
             f"The control lasts {used.duration:g} s, but the grid is judged after "
             f"{settings.settle:g} s. Raise --settle, or lower --duration."
         )
+    feedback = used and replace(
+        used.feedback(system, np.empty(0, np.intp)), on=0, off=used.duration
+    )
+    if feedback:
+        check_controller(system, feedback)
     request = setting_request(system, chosen) | (used.facts() if used else {}) | asdict(settings)
     request |= {"coupling": intact.coupling, "control": control}
     request["nodes"] = fingerprint(kicked)
     destination = Destination(STUDY, locals(), request)
 
-    nobody = np.empty(0, np.intp)
-    feedback = used and replace(used.feedback(system, nobody), on=0, off=used.duration)
     cases = list(itertools.product(kicked, (False, True) if control else (False,)))
     starts, jobs = range(0, samples, KICKS_PER_JOB), []
     for node, controlled in cases:

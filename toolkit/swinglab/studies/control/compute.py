@@ -1,7 +1,6 @@
 """The function `control`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import xarray as xr

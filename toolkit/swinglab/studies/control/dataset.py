@@ -1,6 +1,5 @@
 """Control runs from one operating point as a dataset, and back."""
 
-from swinglab.results.outcomes import controller_of, controller_variables
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from swinglab.cure.step import Step, Traces
 from swinglab.cure.strategies import StoredStrategy, name_of
 from swinglab.results import outcomes
 from swinglab.results.cuts import require_all_nodes
+from swinglab.results.outcomes import controller_of, controller_variables
 from swinglab.results.setting import (
     result_dataset,
     solver_from,

@@ -1,6 +1,5 @@
 """What `control` prints."""
 
-from swinglab.models.units import power_text, unit_in, amount_text
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +7,7 @@ import xarray as xr
 
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.session import ControlSession, describe_strategy
+from swinglab.models.units import amount_text, power_text, unit_in
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.wording import describe, listed
 

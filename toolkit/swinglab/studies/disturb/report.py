@@ -1,7 +1,5 @@
 """What `disturb` prints."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.results.setting import system_from
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +7,8 @@ from typing import Any
 import xarray as xr
 
 from swinglab.analysis.transient.clearing import LONGEST_DURATION
+from swinglab.models.units import power_text
+from swinglab.results.setting import system_from
 from swinglab.studies.wording import heading, listed
 
 _CONCLUSIONS = {

@@ -1,6 +1,5 @@
 """The function `extreme_event`."""
 
-from swinglab.models.units import power_text, unit_in
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +15,7 @@ from swinglab.engines.solver import Solver
 from swinglab.grids.grid import Grid
 from swinglab.grids.topology import components, dead_trees, degrees
 from swinglab.models.system import System
+from swinglab.models.units import power_text
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
 from swinglab.studies.extreme.dataset import Event, extreme_dataset
@@ -56,6 +56,7 @@ def extreme_event(
     """
     origin, solver = Source.of(source), solver.for_volume()
     start = Start.among(locals())
+    protocol.require_fit(origin.system)
     grid, added = origin.system.grid, deviations * float(origin.system.power_mw.std())
     named = None if node is None else [grid.index(node)]
     request = {"deviations": deviations, "node": node}

@@ -1,6 +1,5 @@
 """The figure of an extreme event: the profile after each cure, and the traces through it."""
 
-from swinglab.models.units import power_text, unit_in
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,6 +7,7 @@ from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
 from swinglab.grids.topology import dead_trees
+from swinglab.models.units import power_text
 from swinglab.studies.extreme.dataset import CASES, Event, event_from
 
 CURES = (1, 2)

@@ -1,10 +1,10 @@
 """The function `info`."""
 
-from swinglab.models.units import power_text, unit_in
 from typing import Any
 
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.grids.topology import closed_lines, dead_ends, dead_trees
+from swinglab.models.units import unit_in
 from swinglab.studies.declared import declared
 from swinglab.studies.info.settings import STUDY
 from swinglab.studies.inputs import Source

@@ -1,8 +1,9 @@
 """What `info` prints."""
 
-from swinglab.models.units import amount_text
 from collections.abc import Iterator
 from typing import Any
+
+from swinglab.models.units import amount_text
 
 SUMMARY = """\
 {grid}: {nodes} {kind}nodes, {lines} lines
@@ -16,7 +17,8 @@ SUMMARY = """\
 def summary(facts: dict[str, Any]) -> Iterator[str]:
     draw = f" (seed {facts['seed']})" if facts["power"] == "gaussian" else ""
     generation, critical = (
-        amount_text(facts[name], facts["power_unit"]) for name in ("generation_mw", "critical_coupling_mw")
+        amount_text(facts[name], facts["power_unit"])
+        for name in ("generation_mw", "critical_coupling_mw")
     )
     kind = "synthetic " if facts["synthetic"] else ""
     yield SUMMARY.format(**facts, draw=draw, kind=kind, generation=generation, critical=critical)

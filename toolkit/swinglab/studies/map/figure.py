@@ -1,6 +1,5 @@
 """The figure of a grid: generators and consumers on the map, and the histogram of their power."""
 
-from swinglab.models.units import power_text, unit_in
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,6 +7,7 @@ from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
 from swinglab.models.system import System
+from swinglab.models.units import unit_in
 from swinglab.results.setting import system_from
 from swinglab.support.arrays import Floats
 

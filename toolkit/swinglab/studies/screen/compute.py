@@ -9,6 +9,7 @@ from swinglab.analysis.transient.disturbances import LineTrip
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.screening import Contingency, try_trips
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.models.control_loop import check_controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.gathering import OnPartial, gather
@@ -49,6 +50,7 @@ def screen(
     origin, chosen = Source.of(source), as_solver(solver)
     intact = at_rest(origin, coupling)
     grid, control = intact.system.grid, origin.protocol(protocol).for_system(intact.system)
+    check_controller(intact.system, control.feedback(intact.system, np.empty(0, np.intp)))
     lines = np.flatnonzero(grid.weights > 0).tolist()
     trips = [LineTrip(grid.ids[start], grid.ids[end], reclose) for start, end in grid.lines[lines]]
     request = setting_request(intact.system, chosen) | control.facts()

@@ -1,12 +1,12 @@
 """The figure of a screening: each line in the colour of its trip's outcome."""
 
-from swinglab.models.units import power_text, unit_in
 import numpy as np
 import xarray as xr
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
+from swinglab.models.units import unit_in
 from swinglab.results.setting import system_from
 
 # Colour and line width, from the mildest outcome up so that the worst is drawn on top.

@@ -1,12 +1,12 @@
 """What `screen` prints."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.results.setting import system_from
 from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
 
+from swinglab.models.units import power_text
+from swinglab.results.setting import system_from
 from swinglab.studies.screen.dataset import TABLES
 from swinglab.studies.wording import heading
 

@@ -13,7 +13,6 @@ from swinglab.cure.session import ControlSession
 from swinglab.cure.step import control_step
 from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.grids.power import gaussian_power
 from swinglab.models.system import System, drawn_power, has_drawn_power
 from swinglab.studies.control.comparison import Plan
 from swinglab.studies.declared import declared

@@ -1,11 +1,11 @@
 """What `simulate` prints."""
 
-from swinglab.results.setting import stored_names
 from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
 
+from swinglab.results.setting import stored_names
 from swinglab.studies.wording import heading, listed
 
 

@@ -1,6 +1,5 @@
 """A sweep as a dataset, and back."""
 
-from swinglab.support.errors import ImpossibleError
 from dataclasses import asdict
 
 import numpy as np
@@ -18,6 +17,7 @@ from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
 from swinglab.results.variables import labelled
 from swinglab.studies.cuts import explaining_cuts
+from swinglab.support.errors import ImpossibleError
 
 
 def sweep_dataset(

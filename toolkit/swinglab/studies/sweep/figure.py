@@ -1,6 +1,5 @@
 """The figure of a sweep: the hysteresis loop."""
 
-from swinglab.models.units import power_text, unit_in
 import math
 from typing import Any
 
@@ -9,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
+from swinglab.models.units import power_text, unit_in
 from swinglab.results.setting import system_from
 
 _BRANCHES = {"up": (style.BLUE, "o-"), "down": (style.ORANGE, "s--")}
@@ -40,7 +40,9 @@ def draw_loop(axes: Axes, result: xr.Dataset, name: str) -> None:
         label = rf"$K_\mathrm{{c}}$ = {power_text(system, critical)}"
         axes.axvline(critical, color=style.INK, linewidth=0.8, linestyle="-.", label=label)
     labels = {"deviation_hz": style.DEVIATION, "exponents": style.EXPONENT}
-    axes.set(xlabel=style.coupling_label(system), ylabel=labels.get(name, "unlocked nodes"))
+    axes.set(
+        xlabel=f"coupling $K$ ({unit_in(system, 'MW')})", ylabel=labels.get(name, "unlocked nodes")
+    )
     if name == "unlocked_count":
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
         axes.yaxis.set_major_formatter("{x:.0f}")

@@ -1,13 +1,13 @@
 """What `sweep` prints."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.results.setting import system_from
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
 
+from swinglab.models.units import power_text, unit_in
+from swinglab.results.setting import system_from
 from swinglab.studies.wording import heading
 
 ROWS_SHOWN = 30
@@ -24,7 +24,9 @@ def summary(result: xr.Dataset) -> Iterator[str]:
     every = -(-len(couplings) // ROWS_SHOWN)
     yield heading(result)
     yield f"{'':9}{'upsweep':^30}  {'downsweep':^30}".rstrip()
-    yield f"{f'K ({unit})':>8} " + "  ".join([f"{'unlocked':>10}{'Δω (Hz)':>10}{'λ₁ (1/s)':>10}"] * 2)
+    yield f"{f'K ({unit})':>8} " + "  ".join(
+        [f"{'unlocked':>10}{'Δω (Hz)':>10}{'λ₁ (1/s)':>10}"] * 2
+    )
     for index in sorted({*range(0, len(couplings), every), len(couplings) - 1}):
         cells = [_cells(branch.isel(coupling_mw=index)) for branch in branches.values()]
         yield f"{couplings[index]:8.6g} " + "  ".join(cells)

@@ -1,6 +1,5 @@
 """The function `tune`."""
 
-from swinglab.models.units import power_text, unit_in
 import itertools
 from collections.abc import Iterable
 from contextlib import suppress
@@ -18,6 +17,7 @@ from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, try_setting
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.models.units import power_text
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
@@ -83,7 +83,9 @@ def tune(
     operating = start.locate(origin, chosen, destination.checkpoint)
     free = run_window(operating, (), common, chosen.for_job()).profile
     if free.synchronized:
-        in_step = f"At K = {power_text(system, operating.coupling)} this state is in step without control"
+        in_step = (
+            f"At K = {power_text(system, operating.coupling)} this state is in step without control"
+        )
         if not len(given):
             raise InputError(
                 f"{in_step}, so there is nothing to tune. Start from a broken one, such as a "

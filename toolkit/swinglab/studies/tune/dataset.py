@@ -1,8 +1,5 @@
 """A map of gain against delay as a dataset."""
 
-from swinglab.support.defaults import DELAY, GAIN
-from swinglab.equations.texts import controller_from
-from swinglab.models.feedback import DEFAULT_CONTROLLER
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
@@ -14,10 +11,13 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.tuning import Trial, margins, safest
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import controller_from
+from swinglab.models.feedback import DEFAULT_CONTROLLER
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten, per_node
 from swinglab.results.variables import MEANINGS, labelled
 from swinglab.support.arrays import Floats, Indices
+from swinglab.support.defaults import DELAY, GAIN
 
 _MEANINGS = MEANINGS | {
     "outcome": ("", "cured, locked_late, in_step, out_of_step or blown_up; empty if untried"),
@@ -64,7 +64,9 @@ def tune_dataset(
 
 def papers_setting(result: xr.Dataset) -> dict[str, float] | None:
     """The paper's delay and gain, if the result has one of its models, and its controller."""
-    is_papers = result.attrs["model"] in GAIN and controller_from(result.attrs) == DEFAULT_CONTROLLER
+    is_papers = (
+        result.attrs["model"] in GAIN and controller_from(result.attrs) == DEFAULT_CONTROLLER
+    )
     return {"delay": DELAY, "gain": GAIN[result.attrs["model"]]} if is_papers else None
 
 

@@ -1,8 +1,5 @@
 """The figure of a map of gain against delay."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.studies.tune.dataset import papers_setting
-from swinglab.equations.texts import controller_from
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -11,8 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from swinglab.equations.texts import controller_from
 from swinglab.figures import style
+from swinglab.models.units import power_text, unit_in
 from swinglab.results.setting import system_from
+from swinglab.studies.tune.dataset import papers_setting
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import CONTROLLER
 

@@ -1,18 +1,17 @@
 """What `tune` prints."""
 
-from swinglab.models.units import power_text, unit_in
-from swinglab.results.setting import system_from
-from swinglab.models.system import System
-from swinglab.equations.texts import controller_from
 import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import xarray as xr
 
+from swinglab.equations.texts import controller_from
+from swinglab.models.system import System
+from swinglab.models.units import power_text, unit_in
+from swinglab.results.setting import system_from
 from swinglab.studies.tune.dataset import papers_setting, recommended_cell
 from swinglab.studies.wording import heading, listed
-from swinglab.support import defaults
 
 _SIGNS = {"cured": "#", "locked_late": "o", "in_step": "=", "out_of_step": ".", "blown_up": "!"}
 _COSTS = ("lock_time", "peak_power_mw", "energy_mwh")

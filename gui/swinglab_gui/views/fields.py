@@ -1,0 +1,70 @@
+"""One setting as a labelled input."""
+
+from PySide6.QtWidgets import QLayout, QLineEdit, QSizePolicy, QWidget
+
+from swinglab.models.units import unit_in
+from swinglab.settings import kinds
+from swinglab.settings.setting import Setting
+from swinglab.support.errors import InputError
+from swinglab_gui.model.context import Context
+from swinglab_gui.model.form import Form, is_per_node, parse, shown
+from swinglab_gui.views.layouts import row
+from swinglab_gui.views.widgets import Line, Text, tooltip
+
+LABEL_WIDTH, ROW_GAP = 88, 5
+
+
+class Typed(QLineEdit):
+    """Keeps the value's every digit until the user types another."""
+
+    def __init__(self, context: Context, form: Form, field: Setting) -> None:
+        super().__init__()
+        self._context, self._form, self._field = context, form, field
+        self._unit = Text(field.unit, "small")
+        self.setLayout(row(None, self._unit, margins=(0, 0, 7, 0)))
+        self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(field.unit), 0)
+        self.editingFinished.connect(self._commit)
+
+    def _commit(self) -> None:
+        if not self.isModified():
+            return
+        self.setModified(False)
+        try:
+            value = parse(self._field, self.text())
+        except InputError as error:
+            self._context.fail(str(error))
+        else:
+            self._context.dismiss()
+            self._form.set(**{self._field.name: value})
+        self.refresh()
+
+    def refresh(self) -> None:
+        field, value, scene = self._field, self._form[self._field.name], self._context.scene
+        if (unit := unit_in(scene.system, field.unit) if scene else field.unit) != self._unit.words:
+            self._unit.say(unit)
+        empty = "" if shown(field, field.default) else field.empty
+        self.setPlaceholderText("per node" if is_per_node(field, value) else empty)
+        text = shown(field, value)
+        if not self.isModified() and text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+
+def labelled(label: str, widget: QWidget) -> QLayout:
+    text = Line(label)  # a user's parameter may have a long name
+    text.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+    text.setFixedWidth(LABEL_WIDTH)
+    widget.setAccessibleName(label)
+    return row(text, (widget, 1), gap=4)
+
+
+def field_row(field: Setting, widget: QWidget) -> QWidget:
+    """The input with its label, and with the setting's help as its tooltip."""
+    holder, lines = QWidget(), [field.help]
+    holder.setLayout(row(widget) if field.is_switch else labelled(field.label, widget))
+    if field.automatic:
+        lines.append(f"If empty: {field.automatic}.")
+    if isinstance(field.kind, kinds.Number):
+        lines.append(f"Give {field.kind.words}.")
+    holder.setToolTip(tooltip(*lines))
+    return holder
