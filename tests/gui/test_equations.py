@@ -93,7 +93,8 @@ def test_a_command_cannot_set_a_shared_parameter_two_ways(user, tmp_path):
 
 
 def test_per_unit_no_page_says_megawatts(user):
-    user.click(user.field("per_unit"))
+    user.field("per_unit").click()
+    user.wait()
     critical = user.bench.context.scene.critical.coupling_mw
     assert user.page.figures.labels[0][0].words == f"{critical:.3g} pu"
     user.go("control")
