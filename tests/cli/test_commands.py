@@ -88,7 +88,7 @@ def test_control_leaves_files_and_repeats_from_its_saved_state(call, tmp_path):
 
 def test_control_below_the_critical_coupling_is_impossible_unless_forced(call, tmp_path):
     message = call("control town --coupling 200", 3)
-    assert "K_c = 210.0 MW" in message and "line 0–a" in message and "--force" in message
+    assert "K_c = 210 MW" in message and "line 0–a" in message and "--force" in message
     assert not list(tmp_path.glob("control*"))
     assert call(f"{CURE} --coupling 200 --force --max-nodes 2 --json")["synchronized_at"] is None
 

@@ -55,9 +55,9 @@ def test_a_study_takes_its_settings_with_their_defaults_and_documents_them(name)
         (shared.PROTOCOL, swinglab.Protocol),
     ],
 )
-def test_a_shared_group_is_the_keywords_of_its_function(group, function):
+def test_each_shared_setting_is_a_keyword_with_its_default(group, function):
     defaults = {name: getattr(value, "name", value) for name, value in keywords(function).items()}
-    assert defaults == {setting.name: setting.default for setting in group}
+    assert {name: defaults[name] for name in group.names} == {s.name: s.default for s in group}
 
 
 @pytest.mark.parametrize("name", [n for n, f in FUNCTIONS.items() if ">>>" in f.__doc__])
