@@ -213,11 +213,16 @@ def _summary(equations: Equations, flow: PowerFlow, grid: Grid, machines: Machin
         f"to {grid.size} classical machines, with the loads as admittances."
     ]
     change = abs(flow.voltage - equations.stored)
-    has_solution = len(np.unique(np.angle(equations.stored))) > len(equations.slack) + 1
-    if has_solution and change.max() > _NOTED_CHANGE:
+    if equations.has_stored_solution and change.max() > _NOTED_CHANGE:
         notes.append(
             f"The voltages differ from those stored in the case by up to {change.max():.2g} per "
             f"unit, at bus {quoted(machines.buses[change.argmax()])}."
+        )
+    for branch in equations.overturned_branches(flow.voltage)[:1]:
+        start, end = (quoted(machines.buses[bus]) for bus in equations.ends[branch])
+        notes.append(
+            f"More than 90° lie across the branch from {start} to {end}, so this solution may "
+            "not be the operating one. Check that branch's impedance and phase shift."
         )
     if infinite := grid.ids_at(np.flatnonzero(machines.inertia_constant == 0)):
         notes.append(f"H = 0 makes an infinite bus of {examples(infinite)}.")

@@ -52,6 +52,7 @@ class Equations:
         self.ends = np.array([(at[b.start], at[b.end]) for b in network.branches], dtype=np.intp)
         self.ends = self.ends.reshape(-1, 2)
         self.branches = np.reshape([b.admittance for b in network.branches], (-1, 2, 2))
+        self.shifts = np.array([branch.shift for branch in network.branches])
         self.stored, self.shunt, self.power, self.current = (
             np.array([getattr(bus, name) for bus in buses], dtype=np.complex128)
             for name in ("voltage", "shunt", "power", "current")
@@ -70,6 +71,18 @@ class Equations:
         self.setpoints = np.array([setpoints[bus] for bus in self.held], dtype=np.float64)
         self.free_angles = np.setdiff1d(np.arange(self.size), self.slack)
         self.free_magnitudes = np.setdiff1d(np.arange(self.size), self.held)
+
+    @property
+    def has_stored_solution(self) -> bool:
+        """Whether the case's angles are more than a flat start."""
+        angles = np.angle(self.stored[self.free_angles])
+        is_flat = ((angles == 0) | np.isin(angles, np.angle(self.stored[self.slack]))).all()
+        return bool((abs(self.stored) > 0).all() and not is_flat)
+
+    def overturned_branches(self, voltage: Complexes) -> Indices:
+        """Those with more than a right angle across their impedance."""
+        start, end = voltage[self.ends.T]
+        return np.flatnonzero((start * end.conj() * np.exp(-1j * self.shifts)).real < 0)
 
     def start(self, magnitude: Floats, angle: Floats) -> Floats:
         added = np.zeros(len(self.slack) + len(self.held))
@@ -141,8 +154,12 @@ def solve_power_flow(equations: Equations) -> PowerFlow:
 
 
 def _starts(equations: Equations) -> Iterator[Floats]:
-    """The stored voltages, then the angles of a DC power flow, then those without any load."""
-    if (abs(equations.stored) > 0).all():
+    """A stored solution, then the angles of a DC power flow, then those without any load.
+
+    From a start that ignores a transformer's phase shift, Newton's method may find a solution
+    at which no grid is run.
+    """
+    if equations.has_stored_solution and not equations.overturned_branches(equations.stored).size:
         yield equations.start(np.abs(equations.stored), np.angle(equations.stored))
     injected = (equations.at_sites @ equations.scheduled - equations.power - equations.current).real
     injected -= equations.shunt.real
@@ -155,10 +172,9 @@ def _dc_angles(equations: Equations, power: Floats) -> Floats:
     places = (np.repeat(np.arange(count), 2), equations.ends.ravel())
     incidence = coo_array((np.tile([1.0, -1.0], count), places), shape=(count, equations.size))
     flow_per_angle = incidence.T @ diags_array(abs(equations.branches[:, 0, 1]))
-    shifts = np.array([branch.shift for branch in equations.network.branches])
     laplacian = csc_array(flow_per_angle @ incidence)
     angle: Floats = np.angle(equations.stored)
-    missing = power + flow_per_angle @ shifts - laplacian @ angle
+    missing = power + flow_per_angle @ equations.shifts - laplacian @ angle
     with suppress(RuntimeError):  # singular
         angle[free] += splu(csc_array(laplacian[free][:, free])).solve(missing[free])
     return angle
