@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from swinglab.grids.check import check_grid
 from swinglab.grids.draft import Draft, require_size
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.dyr import looks_like_dyr, read_dyr
@@ -60,7 +61,9 @@ def machine_grid(draft: Draft, name: str, dynamics: Path, *, largest_island: boo
         *network.report(),
         *report_unread(unread),
     ]
-    return with_machines(replace(grid, notes=tuple(notes)), machines, reduced)
+    grid = with_machines(replace(grid, notes=tuple(notes)), machines, reduced)
+    check_grid(grid)
+    return grid
 
 
 def _network(draft: Draft) -> Network:

@@ -39,6 +39,8 @@ def read_machine_table(sheets: Sequence[Sheet], base_mva: float) -> MachineData:
     table = find_table(sheet, _FIELDS, _REQUIRED)
     if table is None:
         table = require_table(sheet, _FIELDS, (*_REQUIRED, "xd_transient"))
+    if not len(table):
+        raise InputError(f"{table.label} has no rows under its header. Add one for each machine.")
     table = _with_reactance(table.named("machine"))
     inertia, reactance = table.numbers("H"), table.numbers("xd_transient", empty=np.nan)
     for row in np.flatnonzero(np.isnan(reactance) & (inertia != 0)).tolist():

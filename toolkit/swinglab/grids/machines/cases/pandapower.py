@@ -47,7 +47,7 @@ def _add_generators(network: Network, net: Net) -> None:
                 id=network.next_id(_bus(unit)),
                 power=_power(unit) / network.base_mva,
                 in_service=unit["in_service"],
-                setpoint=unit.get("vm_pu"),
+                setpoint=None if static_kind else unit["vm_pu"],
                 is_slack=is_slack,
                 mva=unit["sn_mva"] if unit.get("sn_mva", 0) > 0 else None,
                 static_kind=static_kind,
