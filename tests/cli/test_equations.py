@@ -160,7 +160,8 @@ def test_per_unit_numbers_keep_their_digits(call):
 
 @pytest.mark.parametrize(("option", "marked"), [("", True), ("--controller proportional", False)])
 def test_tune_marks_the_papers_setting_only_for_its_equations(call, option, marked):
-    said = call(f"tune {CURE} --gains 1,3 --delays 4 {option} -o r.nc")
+    said = call(f"tune {CURE} --gains 1,3 --delays 2,4 {option} -o r.nc")
+    assert ("does not use the delay" in said) != marked
     assert ("At delay 4" in said, "the paper's setting" in words_in("r.nc")) == (marked, marked)
 
 
@@ -171,3 +172,9 @@ def test_a_model_without_a_critical_coupling_runs_and_sweeps(call):
     said = call("sweep town --model restless.toml --max 600 --step 300 --no-lyapunov -o r.nc")
     assert "There is no K_c" in said
     assert "nan" not in words_in("r.nc")
+
+
+def test_a_study_without_control_takes_a_result_that_lacks_its_earlier_steps(call):
+    call(f"control {CURE} --max-nodes 1 --time-cap 20 -o whole.nc")
+    swinglab.save(swinglab.load("whole.nc").isel(step=[1]), "last.nc")
+    assert call("info last.nc --json")["nodes"] == 11

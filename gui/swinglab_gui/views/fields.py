@@ -11,7 +11,7 @@ from swinglab_gui.model.form import Form, is_per_node, parse, shown
 from swinglab_gui.views.layouts import row
 from swinglab_gui.views.widgets import Line, Text, tooltip
 
-LABEL_WIDTH, ROW_GAP = 88, 5
+LABEL_WIDTH, ROW_GAP = 98, 5
 
 
 class Typed(QLineEdit):

@@ -32,9 +32,8 @@ def chosen_source(study: Study, name: str) -> tuple[Any, dict[str, dict[str, Any
         tables = share_parameters(study, tables)
         return build_system(chosen_grid(name), **tables["system"]), tables
     earlier = Source.of(load(name))
-    tables = share_parameters(
-        study, tables, earlier.system.equations, earlier.protocol().controller
-    )
+    controller = earlier.protocol().controller if study.controller_table else None
+    tables = share_parameters(study, tables, earlier.system.equations, controller)
     clashes = [
         *_changes(earlier.system, tables["system"]),
         *(GRID[key].flag for key in tables["grid"]),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from swinglab.equations.texts import Controller, Model
+from swinglab.models.system import VOLTAGE_FIELDS
 from swinglab.settings.shared import CONTROLLER, SYSTEM
 from swinglab.studies.study import Study
 from swinglab.support.errors import InputError, did_you_mean
@@ -25,13 +26,12 @@ def share_parameters(
     model = Model.load(system.get("model") or model or SYSTEM["model"].default)
     owners: dict[str, Model | Controller] = {"model": model}
     shared = {"system": system | {"parameters": _share_of(model, given)}}
-    for name, group in study.groups.items():
-        if CONTROLLER.name in group.names:
-            keys = tables.get(name, {})
-            chosen = Controller.load(keys.get("controller") or controller or CONTROLLER.default)
-            owners["controller"] = chosen
-            if own := _share_of(chosen, given):
-                shared[name] = keys | {"controller": chosen.with_values(**own)}
+    if table := study.controller_table:
+        keys = tables.get(table, {})
+        chosen = Controller.load(keys.get("controller") or controller or CONTROLLER.default)
+        owners["controller"] = chosen
+        if own := _share_of(chosen, given):
+            shared[table] = keys | {"controller": chosen.with_values(**own)}
     known = [name for owner in owners.values() for name in owner.parameters]
     for name in given:
         if name not in known:
@@ -45,10 +45,10 @@ def _share_of(owner: Model | Controller, given: Mapping[str, float]) -> dict[str
 
 
 def _hint(study: Study, name: str, known: list[str]) -> str:
+    if name in VOLTAGE_FIELDS:
+        return " Choose a --model that has it, such as machine."
     for group in study.groups.values():
         if name in group.names:
-            if name in ("voltage_time", "field_voltage", "reactance"):
-                return " Choose a --model that has it, such as machine."
             return f" It is a setting of its own: give it as {group[name].flag}."
     if not known:
         return " There is none to set, so leave it out."

@@ -72,6 +72,11 @@ class Study:
         groups += [SYSTEM, GRID, SOLVER] if self.integrates else [SYSTEM, GRID]
         return {group.name: group for group in groups if group.settings}
 
+    @property
+    def controller_table(self) -> str | None:
+        """The group that has its controller, if it takes one."""
+        return next((n for n, group in self.groups.items() if "controller" in group.names), None)
+
     def part(self, module: str) -> Any:
         return import_module(f"{__package__}.{self.name}.{module}")
 

@@ -16,7 +16,7 @@ from swinglab_gui.views.layouts import GAP, Part, column, frame, row
 from swinglab_gui.views.plots.card import Card
 from swinglab_gui.views.widgets import Button, Line, Text
 
-SIDEBAR_WIDTH, MOST_BUTTONS = 256, 4
+SIDEBAR_WIDTH, MOST_BUTTONS = 266, 4
 MAP_SHARE, CHART_SHARE = 37, 63
 MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a grid."
 

@@ -1,6 +1,7 @@
 """The function `tune`."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +18,7 @@ from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, try_setting
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.equations.texts import Controller, document_of
 from swinglab.models.units import power_text
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.declared import declared
@@ -73,6 +75,11 @@ def tune(
     axes = _axis(gains, TUNE_GAINS), _axis(delays, TUNE_DELAYS)
     if len(axes[0]) * len(axes[1]) > MOST_SETTINGS:
         raise InputError(f"That makes over {MOST_SETTINGS:,} settings. Give fewer gains or delays.")
+    if len(axes[1]) > 1 and not _uses_delay(common.controller):
+        notice(
+            f"The controller {common.controller.name} does not use the delay, which then only sets "
+            "when the control goes on. One value in --delays is enough."
+        )
     cells = itertools.product(*(axis.tolist() for axis in axes))
     protocols = [replace(common, gain=gain, delay=delay) for gain, delay in cells]
     request = start.request(origin, chosen) | common.facts()
@@ -105,6 +112,11 @@ def tune(
         return tune_dataset(operating, controlled, *axes, trials, common, chosen)
 
     return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
+
+
+def _uses_delay(controller: Controller) -> bool:
+    document = document_of(controller)
+    return any(re.search(r"\bdelay\b", text) for text in (document.head, *document.rates.values()))
 
 
 def _axis(values: Iterable[float] | None, default: tuple[float, float, int]) -> Floats:
