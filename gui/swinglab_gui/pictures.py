@@ -156,7 +156,7 @@ class NodeMap:
 
     def states(self, node: int) -> list[str]:
         marked = [mark.name for mark in self.marks if node in mark.nodes]
-        return marked + ["dead tree"] * bool(self.dead_trees[node])
+        return [*marked, "dead tree"] if self.dead_trees[node] else marked
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ def legend(picture: Picture) -> str:
             entries[picture.blank] = ("□", "outline")
         else:
             entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.strokes}
-            entries["dead tree" * bool(picture.dead_trees.any())] = ("▲", "grey")
+            entries["dead tree" if picture.dead_trees.any() else ""] = ("▲", "grey")
     # Many runs would crowd the plot out. The one on show comes last, and the sidebar has them all.
     while isinstance(picture, Chart) and len(entries) > 1 and len("".join(entries)) > MOST_LETTERS:
         del entries[next(iter(entries))]

@@ -25,7 +25,8 @@ def grid_and_both_powers(result: xr.Dataset) -> Figure:
     axes["m"].set_title(f"{drawn.grid.size} nodes, {len(drawn.grid.lines)} lines, real power")
     for key, power in (("gaussian", drawn.power_mw), ("real", real_power(drawn.grid))):
         draw_histogram(axes[key[0]], power)
-        axes[key[0]].set_title(page.POWER_NAMES[key] + f", seed {drawn.seed}" * (key == "gaussian"))
+        seed = f", seed {drawn.seed}" if key == "gaussian" else ""
+        axes[key[0]].set_title(page.POWER_NAMES[key] + seed)
     page.letter(axes.values())
     return figure
 

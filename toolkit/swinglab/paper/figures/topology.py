@@ -1,4 +1,4 @@
-"""Figure 10: are solitary nodes made by dead trees, or by extreme power?"""
+"""Figure 10: dead trees and extreme power as causes of solitary nodes."""
 
 import numpy as np
 import xarray as xr
