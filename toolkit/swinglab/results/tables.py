@@ -37,8 +37,10 @@ def per_node(*dimensions: str) -> Callable[[xr.Dataset], Table]:
     names += ("controlled", "control_order")
 
     def table(result: xr.Dataset) -> Table:
-        # A result has either one final state, or a state for each row of its own.
-        state = stored_names(result, "" if dimensions else "final").values()
+        # A result has a state for each row of its own, one final state, or none.
+        moment = "" if dimensions else "final"
+        has_state = dimensions or "final_phase" in result
+        state = stored_names(result, moment).values() if has_state else ()
         return flatten(result, (*dimensions, "node"), (*names, *state))
 
     return table
