@@ -140,7 +140,8 @@ def jitcdde_peer(problem: Problem, feedback: Feedback, *, lyapunov: bool = False
 
     n, switch = problem.system.grid.size, symengine.Symbol("switch")
     equations, helpers, _ = _symbolic(problem, y, cosines=False, shared=not lyapunov)
-    for node, rate in zip(feedback.nodes.tolist(), feedback.stiffness(problem.system), strict=True):
+    for node in feedback.nodes.tolist():
+        rate = feedback.gain * problem.system.damping[node] / feedback.delay
         equations[n + node] -= switch * rate * (y(node) - y(node, t - feedback.delay))
     options = {"control_pars": [switch], "delays": [feedback.delay], "verbose": False}
     if lyapunov:

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 import swinglab
 
 LEAVES = ["a", "b", "c"]
-COUPLING = {"kuramoto": 300.0, "machine": 900.0}
+COUPLING = {"kuramoto": 300.0, "machine": 900.0, "droop": 900.0}
 
 
 def system_of(edges, power, **options):
@@ -41,8 +41,8 @@ def town_graph(uneven=False):
 
 
 def town(model="kuramoto", uneven=False, **options):
-    damping = None if uneven else 0.8
-    return swinglab.build_system(town_graph(uneven), model=model, damping=damping, **options)
+    options.setdefault("damping", None if uneven else 0.8)
+    return swinglab.build_system(town_graph(uneven), model=model, **options)
 
 
 def kicked(system, nodes=LEAVES):

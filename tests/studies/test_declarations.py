@@ -15,6 +15,7 @@ from swinglab.studies.destination import Destination
 from swinglab.studies.disturb.settings import DISTURBANCE
 from swinglab.studies.extreme.compute import extreme_event
 from swinglab.studies.study import all_studies
+from swinglab.support.defaults import Fallback
 
 STUDIES = all_studies()
 FUNCTIONS = {name: getattr(swinglab, name) for name in STUDIES if name in swinglab.__all__}
@@ -57,7 +58,9 @@ def test_a_study_takes_its_settings_with_their_defaults_and_documents_them(name)
 )
 def test_each_shared_setting_is_a_keyword_with_its_default(group, function):
     defaults = {name: getattr(value, "name", value) for name, value in keywords(function).items()}
-    assert {name: defaults[name] for name in group.names} == {s.name: s.default for s in group}
+    for setting in group:
+        is_automatic = setting.default is None and isinstance(defaults[setting.name], Fallback)
+        assert is_automatic or defaults[setting.name] == setting.default
 
 
 @pytest.mark.parametrize("name", [n for n, f in FUNCTIONS.items() if ">>>" in f.__doc__])
@@ -68,16 +71,16 @@ def test_the_example_in_a_docstring_runs(name):
 
 def test_a_new_setting_is_recorded_and_leaves_older_checkpoints_valid(tmp_path):
     old = STUDIES["screen"]
-    new = replace(old, settings=(*old.settings, Setting("overload", "", Positive(), "", 1.0)))
+    new = replace(old, settings=(*old.settings, Setting("margin", "", Positive(), "", 1.0)))
     files = {"output": tmp_path / "out.nc", "overwrite": False, "resume": True}
     Destination(old, files).checkpoint.save("piece", 7)
 
-    destination = Destination(new, files | {"overload": 1.0})
+    destination = Destination(new, files | {"margin": 1.0})
     assert destination.checkpoint.load("piece") == 7
-    with pytest.raises(swinglab.InputError, match=r"overload was None and is now 0\.5"):
-        Destination(new, files | {"overload": 0.5})
+    with pytest.raises(swinglab.InputError, match=r"margin was None and is now 0\.5"):
+        Destination(new, files | {"margin": 0.5})
     destination.deliver(swinglab.simulate(town(), duration=1, solver="batch"))
-    assert swinglab.load(files["output"]).attrs["overload"] == 1
+    assert swinglab.load(files["output"]).attrs["margin"] == 1
 
 
 def test_ids_may_come_from_a_generator():

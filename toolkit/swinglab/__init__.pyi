@@ -1,4 +1,5 @@
 from .analysis.synchronous import synchronous_state as synchronous_state
+from .analysis.transient.disturbances import BusFault as BusFault
 from .analysis.transient.disturbances import Kick as Kick
 from .analysis.transient.disturbances import LineTrip as LineTrip
 from .analysis.transient.disturbances import PowerStep as PowerStep

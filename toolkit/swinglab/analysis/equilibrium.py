@@ -4,10 +4,10 @@ The unknowns are the phases, the model's own variables and that common frequency
 first node takes away the common shift of all phases, and the frequency is whatever leaves the
 spring slack. Where no rate feels the frequency, a common acceleration takes its place.
 
-Many models, the built-in ones among them, run down a potential with friction. Their Jacobian is
-then minus a symmetric Hessian, once each row is scaled, and a state is stable exactly where that
-Hessian is positive definite. The factorisation tells this at no cost. The structure is looked for
-in the derivatives at each state, and other models have their eigenvalues checked.
+Without losses many models, the built-in ones among them, run down a potential with friction. Their
+Jacobian is then minus a symmetric Hessian, once each row is scaled, and a state is stable exactly
+where that Hessian is positive definite. The factorisation tells this at no cost. The structure is
+looked for in the derivatives at each state, and other models have their eigenvalues checked.
 """
 
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from scipy.sparse.linalg import splu
 
 from swinglab.analysis.flows import line_angles
 from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
+from swinglab.models.lines import has_losses
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -39,7 +40,7 @@ def _potential_scales(at: Rates) -> Floats | None:
     along, across, own = at.dynamics.along, at.dynamics.across, range(2, len(at.values))
     crossed = [(AMPLITUDE, FREQUENCY), (FREQUENCY, along)]
     crossed += [(row, column) for row in own for column in (FREQUENCY, across)]
-    if any(at.partial(*pair).any() for pair in crossed):
+    if has_losses(at.system) or any(at.partial(*pair).any() for pair in crossed):
         return None
     with np.errstate(all="ignore"):
         scales = [at.amplitude / at.partial(FREQUENCY, across)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from swinglab.models.lines import line_ends
 from swinglab.models.rates import amplitudes
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -13,12 +14,19 @@ def line_angles(system: System, phase: Floats) -> Floats:
     return phase[start] - phase[end]
 
 
-def line_flows(system: System, coupling: float, states: Floats) -> Floats:
-    """MW from each line's first node to its second, for states shaped (..., variable, node)."""
-    start, end = system.grid.lines.T
+def line_flows(system: System, coupling: float, states: Floats, *, back: bool = False) -> Floats:
+    """MW into each line at its first node, for states shaped (..., variable, node).
+
+    With `back` it is that at its second node. The two add up to the line's loss.
+    """
+    ends, count = line_ends(system), len(system.grid.lines)
+    side = slice(count, None) if back else slice(count)
+    own, other = ends.own[side], ends.other[side]
     phase, size = states[..., 0, :], amplitudes(system, coupling, states)
-    flows = coupling * system.grid.weights * np.sin(phase[..., start] - phase[..., end])
-    return flows * size[..., start] * size[..., end]
+    angle = 0.0 if ends.angles is None else ends.angles[side]
+    current = size[..., other] * np.sin(phase[..., own] - phase[..., other] - angle)
+    current += size[..., own] * np.sin(angle)
+    return coupling * ends.weights[side] * size[..., own] * current
 
 
 def order_parameter(states: Floats) -> Floats:

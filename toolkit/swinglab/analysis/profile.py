@@ -8,7 +8,7 @@ import numpy as np
 from swinglab.analysis.sampling import stream_samples
 from swinglab.engines.run import Run, Samples
 from swinglab.grids.grid import Grid
-from swinglab.grids.topology import closed_lines, components
+from swinglab.grids.topology import components
 from swinglab.models.state import State
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
@@ -61,7 +61,7 @@ class Averager:
     """Builds a profile from equally spaced samples that follow the `first` state."""
 
     def __init__(self, grid: Grid, first: State) -> None:
-        self._size, self._lines, self._first = grid.size, closed_lines(grid), first
+        self._lines, self._first = grid.lines, first
         self._lowest = self._highest = self._angles(first.phase[None])[0]
         self._deviations, self._count = 0.0, 0
 
@@ -76,13 +76,15 @@ class Averager:
         self._deviations += samples.states[:, 1].std(axis=1).sum()
         self._count += len(samples.times)
 
-    def profile(self, last: State, duration: float) -> Profile:
-        """A line is locked unless its angle has spanned a full turn."""
+    def profile(self, run: Run, duration: float) -> Profile:
+        """A line is locked if it is still closed, and its angle has not spanned a full turn."""
+        last, grid = run.state, run.system.grid
+        locked = (self._highest - self._lowest < 2 * np.pi) & (grid.weights > 0)
         deviation = self._deviations / self._count if self._count else last.frequency.std()
         return Profile(
             mean_frequency=(last.phase - self._first.phase) / duration,
             deviation_hz=float(deviation / (2 * np.pi)),
-            cluster=components(self._size, self._lines[self._highest - self._lowest < 2 * np.pi]),
+            cluster=components(grid.size, self._lines[locked]),
         )
 
 
@@ -96,4 +98,4 @@ def measure_profile(
         averager.see(samples)
         if observe:
             observe(samples)
-    return averager.profile(run.state, duration)
+    return averager.profile(run, duration)

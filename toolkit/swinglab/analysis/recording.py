@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +21,17 @@ OnSamples = Callable[[Samples], None]
 
 
 class Recording:
-    """Follows one run, or several in a row, for `duration` seconds from the start of `first`.
+    """Follows a run for `duration` seconds from its start.
 
-    The runs are always sampled finely, and `observe` sees all those samples. The series keeps one
+    The run is always sampled finely, and `observe` sees all those samples. The series keeps one
     every `interval`. If no interval is given and the fine ones are too many, it is `averaged`: it
     holds the mean over each interval of everything but the phases.
     """
 
     def __init__(
-        self, first: Run, duration: float, interval: float | None, observe: OnSamples
+        self, run: Run, duration: float, interval: float | None, observe: OnSamples
     ) -> None:
-        fine, system = fine_interval(first), first.system
+        self._run, fine, system = run, fine_interval(run), run.system
         self._names = system.equations.variables
         width = system.dimension + len(system.grid.lines)
         self._given, self._observe, self._fastest = interval is not None, observe, 0.0
@@ -42,46 +43,45 @@ class Recording:
         self.interval, self._stride = interval, math.ceil(interval / fine - 1e-9)
         self.averaged = not self._given and self._stride > 1
         self._step, self._taken = interval / self._stride, 0
-        rows = self._quantities(first, first.state.values[None])
+        rows = self._quantities(np.zeros(1), run.state.values[None])
         self._series = {
             name: Thinner(row[0], self._stride, averaging=self.averaged and name != "phase")
             for name, row in rows.items()
         }
 
-    @staticmethod
-    def _quantities(run: Run, states: Floats) -> dict[str, Floats]:
-        return {
-            "phase": states[:, 0],
-            "others": states[:, 1:],
-            "flows": line_flows(run.system, run.coupling, states).astype(np.float32),
-            "order": order_parameter(states),
-        }
+    def _quantities(self, times: Floats, states: Floats) -> dict[str, Any]:
+        run, flows = self._run, np.empty((len(times), len(self._run.system.grid.lines)), np.float32)
+        # A sample at the very moment of a switch shows the flows just before it.
+        switches = [since + SAME_TIME for since, _ in run.systems[1:]]
+        periods = np.searchsorted(switches, times)
+        for period in np.unique(periods):
+            within = periods == period
+            flows[within] = line_flows(run.systems[period][1], run.coupling, states[within])
+        order = order_parameter(states)
+        return {"phase": states[:, 0], "others": states[:, 1:], "flows": flows, "order": order}
 
-    def follow(
-        self, run: Run, until: float, since: float = 0.0, also: OnSamples | None = None
-    ) -> None:
-        """Advance to `until` a run that began at the time `since`."""
-        last = math.floor((since + until + SAME_TIME) / self._step)
+    def follow(self, until: float, also: OnSamples | None = None) -> None:
+        run, last = self._run, math.floor((until + SAME_TIME) / self._step)
+        run.head_for(until)
         # The run may stand between two samples, so the first one is taken by itself.
         for goal in (self._taken + 1, last):
-            if not self._taken < goal <= last:
-                continue
-            end = goal * self._step - since
-            for samples in stream_samples(run, end, count=goal - self._taken):
-                self._keep(run, Samples(samples.times + since, samples.states, None), also)
-            self._taken = goal
+            if self._taken < goal <= last:
+                for samples in stream_samples(run, goal * self._step, count=goal - self._taken):
+                    self._keep(samples, also)
+                self._taken = goal
         run.advance(max(until, run.time))
 
-    def average(self, run: Run, duration: float, since: float = 0.0) -> Profile:
+    def average(self, duration: float) -> Profile:
         """Follow for `duration` more seconds, and return the profile of that window."""
-        averager = Averager(run.system.grid, run.state)
-        self.follow(run, run.time + duration, since, averager.see)
-        return averager.profile(run.state, duration)
+        averager = Averager(self._run.system.grid, self._run.state)
+        self.follow(self._run.time + duration, averager.see)
+        return averager.profile(self._run, duration)
 
-    def _keep(self, run: Run, samples: Samples, also: OnSamples | None) -> None:
-        for name, rows in self._quantities(run, samples.states[:, : run.system.shape[0]]).items():
+    def _keep(self, samples: Samples, also: OnSamples | None) -> None:
+        states = samples.states[:, : len(self._names)]
+        for name, rows in self._quantities(samples.times, states).items():
             self._series[name].add(rows)
-        start, end = run.system.grid.lines.T
+        start, end = self._run.system.grid.lines.T
         frequency = samples.states[:, 1]
         self._fastest = max(self._fastest, np.abs(frequency[:, start] - frequency[:, end]).max())
         self._observe(samples)
@@ -103,7 +103,8 @@ class Recording:
             )
 
     def facts(self) -> dict[str, float]:
-        return {"interval": self.interval, "series_averaged": int(self.averaged)}
+        facts = {"interval": self.interval, "series_averaged": int(self.averaged)}
+        return facts | {"end_time": self._run.time}
 
     @property
     def times(self) -> Floats:

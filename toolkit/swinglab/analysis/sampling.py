@@ -21,6 +21,7 @@ FASTEST_ROTATION = 40.0
 def fine_interval(run: Run) -> float:
     """A spacing in s that resolves every swing, and every node that turns on its own."""
     rotations = np.append(run.state.frequency, run.system.free_frequency)
+    rotations = rotations[np.isfinite(rotations)]
     fastest = max(run.fastest_rate, min(np.ptp(rotations), FASTEST_ROTATION * run.fastest_rate))
     return FINE_INTERVAL / math.ceil(FINE_INTERVAL * fastest / FINE_ANGLE)
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from swinglab.analysis.equilibrium import (
     Equilibrium,
@@ -15,6 +17,8 @@ from swinglab.analysis.flows import line_angles, line_flows
 from swinglab.analysis.stability import is_stable
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.equations.texts import dynamics
+from swinglab.grids.grid import Grid
+from swinglab.grids.machines.events import rotor_angles
 from swinglab.grids.topology import islanded
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, flat_state, state_of
@@ -73,19 +77,23 @@ class CriticalCoupling:
         return f"{subject} {amount} {self.unit} {'from' if self.power_mw > 0 else 'to'} {side}"
 
 
-def _at_strong_coupling(system: System, least: float) -> Equilibrium:
-    """The state at a coupling of `least` or more, at which all phases are nearly equal."""
+def _require_whole(system: System) -> None:
     check_system(system)
     require_balance(system)
-    grid, flat = system.grid, flat_state(system)
-    if not grid.weights.all() and islanded(grid).any():
+    if not system.grid.weights.all() and islanded(system.grid).any():
         raise ImpossibleError(
-            f"{grid.name} is split into islands, which no control can keep in step. "
+            f"{system.grid.name} is split into islands, which no control can keep in step. "
             "Reclose the line, or trip another."
         )
+
+
+def _at_strong_coupling(system: System, least: float) -> Equilibrium:
+    """The state at a coupling of `least` or more, at which all phases are nearly equal."""
+    _require_whole(system)
+    grid, flat = system.grid, flat_state(system)
     injected = np.nansum(np.abs(Rates(system, 1.0, flat).rates[FREQUENCY] / system.response))
     power = max(injected, np.abs(system.power_mw).sum()) or 1.0
-    coupling = max(STRONG_COUPLING * power / grid.weights[grid.weights > 0].min(), least)
+    coupling = max(STRONG_COUPLING * power / _weakest_link(grid), least)
     if integrators := _integrators(system):
         raise ImpossibleError(
             f"In the model {system.model}, {integrators[0]} only integrates the frequency, so the "
@@ -119,6 +127,13 @@ def _past_kink(rest: Equilibrium, final: float) -> Equilibrium | None:
         return None
     turn = line_angles(rest.system, (found.values - rest.values)[PHASE])
     return found if np.abs(turn).max() < LARGEST_ANGLE_STEP else None
+
+
+def _weakest_link(grid: Grid) -> float:
+    """The least weight that the grid cannot do without. A reduced network has far smaller ones."""
+    closed = grid.weights > 0
+    lengths = coo_array((1 / grid.weights[closed], tuple(grid.lines[closed].T)), (grid.size,) * 2)
+    return float(1 / minimum_spanning_tree(lengths).max())
 
 
 def _follow(system: System, final: float) -> Equilibrium:
@@ -194,7 +209,7 @@ def _bottleneck(fold: Equilibrium) -> CriticalCoupling:
     """At the fold, the slope is the motion that tears the grid: take its most loaded level cut."""
     system, grid, slope = fold.system, fold.system.grid, fold.slope()[PHASE]
     flows = line_flows(system, fold.coupling, fold.values)
-    power = grid.node_sum(flows, -flows)
+    power = grid.node_sum(flows, line_flows(system, fold.coupling, fold.values, back=True))
     order = np.argsort(slope, kind="stable")
     rank = np.argsort(order)
     first, last = np.sort(rank[grid.lines], axis=1).T
@@ -230,7 +245,7 @@ def require_supercritical(system: System, coupling: float, cure: str = "Raise --
 def synchronous_state(system: System, coupling: float) -> State:
     """The stable synchronous state at a coupling in MW. Raises `ImpossibleError` without one."""
     require_positive("coupling", coupling)
-    rest = _follow(system, coupling)
+    rest = _at_power_flow(system, coupling) or _follow(system, coupling)
     stable = is_stable(rest)
     if rest.coupling > coupling or not stable:
         require_supercritical(system, coupling)
@@ -246,6 +261,17 @@ def synchronous_state(system: System, coupling: float) -> State:
             "and without damping all nodes speed up or slow down for ever. Give a --damping."
         )
     return state_of(system, rest.values)
+
+
+def _at_power_flow(system: System, coupling: float) -> Equilibrium | None:
+    """Real machines stand where the case's power flow has put them, if that is still near rest."""
+    if system.grid.machines is None:
+        return None
+    _require_whole(system)
+    guess, angles = flat_state(system), rotor_angles(system.grid)
+    guess[PHASE] = angles - angles[0]
+    found = find_equilibrium(system, coupling, guess)
+    return found if found and is_stable(found) else None
 
 
 def is_near(system: System, values: Floats, rest: Floats) -> bool:

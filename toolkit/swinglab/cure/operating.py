@@ -16,6 +16,7 @@ from swinglab.analysis.sweep import (
     settle,
 )
 from swinglab.analysis.synchronous import critical_coupling
+from swinglab.analysis.transient.settling import mention_short_wait
 from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State, random_state
@@ -63,6 +64,7 @@ def find_on_upsweep(
 ) -> OperatingPoint:
     """Sweep up until too few nodes are unlocked, then choose among the states passed."""
     settings, (fewest, _) = SweepSettings(), _band(system, target)
+    mention_short_wait(system, settings.transient, "sweep with a --transient")
     lowest = CRITICAL_MARGIN * critical_coupling(system).coupling_mw
     couplings, points = settings.couplings(system), []
     upsweep = carry_through(
@@ -142,6 +144,7 @@ def reach_coupling(
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> OperatingPoint:
     """Sweep up to exactly this coupling, from the last of any `known` upsweep points below it."""
+    mention_short_wait(system, SweepSettings().transient, "sweep with a --transient")
     below = [point for point in known if point.coupling <= coupling]
     start, state = (below[-1].coupling, below[-1].state) if below else (0.0, random_state(system))
     if below:

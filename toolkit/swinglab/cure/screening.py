@@ -10,13 +10,15 @@ from swinglab.analysis.synchronous import synchronous_state
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.disturbances import LineTrip
 from swinglab.analysis.transient.observers import PeakFrequency
-from swinglab.analysis.transient.post_fault import PostFault, run_through
+from swinglab.analysis.transient.post_fault import PostFault
 from swinglab.analysis.transient.settling import final_profile, waiting_times
+from swinglab.analysis.transient.switching import start_disturbed
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import islanded
+from swinglab.models.feedback import Feedback
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import ImpossibleError, IntegrationError
 
@@ -35,9 +37,11 @@ class Contingency:
         outcome: one of `OUTCOMES`.
         critical_coupling_mw: of the grid that is left; infinite if it is in pieces.
         island_power_mw: the net power of the nodes that are cut off.
-        peak_frequency: the largest |ω_i| without control, in rad/s.
+        peak_frequency: the largest |ω_i| before any cure, in rad/s.
         unlocked: the nodes that stay out of step without control.
         controlled: the nodes whose control brought the grid into step, if any did.
+        tripped, trip_times: the lines that then opened by overload, in order, and when in s.
+        cut_off_mw: the load of the nodes that are cut off.
     """
 
     outcome: str
@@ -48,44 +52,74 @@ class Contingency:
     controlled: tuple[int, ...] = ()
     peak_power_mw: float = np.nan
     energy_mwh: float = np.nan
+    tripped: tuple[int, ...] = ()
+    trip_times: tuple[float, ...] = ()
+    cut_off_mw: float = np.nan
 
     @property
     def severity(self) -> tuple[float, ...]:
         """Sorts the worst last: by outcome, and then by what marks that outcome."""
         missing = self.critical_coupling_mw if self.outcome == "no_synchronous_state" else 0
-        size = (abs(self.island_power_mw), missing, len(self.unlocked), self.peak_frequency)
+        lost = self.cut_off_mw if self.tripped else abs(self.island_power_mw)
+        size = (lost, missing, len(self.tripped), len(self.unlocked), self.peak_frequency)
         return -OUTCOMES.index(self.outcome), *size
 
 
+@dataclass(frozen=True)
+class Screening:
+    """How each trip is tried.
+
+    Attributes:
+        protocol: of the cure that is tried where the grid ends out of step.
+        overload: the share of its capacity at which a line opens, if lines do.
+        standing: control that is on throughout. No cure is then tried.
+    """
+
+    protocol: Protocol
+    overload: float | None = None
+    standing: Feedback | None = None
+
+
 def try_trips(
-    intact: OperatingPoint, trips: list[LineTrip], protocol: Protocol, solver: Solver
+    intact: OperatingPoint, trips: list[LineTrip], how: Screening, solver: Solver
 ) -> list[Contingency]:
-    return [_try_trip(intact, trip, protocol, solver) for trip in trips]
+    return [_try_trip(intact, trip, how, solver) for trip in trips]
 
 
 def _try_trip(
-    intact: OperatingPoint, trip: LineTrip, protocol: Protocol, solver: Solver
+    intact: OperatingPoint, trip: LineTrip, how: Screening, solver: Solver
 ) -> Contingency:
     coupling, observer = intact.coupling, PeakFrequency(intact.state)
-    run = run_through(intact.system, coupling, intact.state, trip, solver, observer.follow)
+    start = (intact.system, coupling, intact.state)
+    run, switching = start_disturbed(*start, trip, solver, how.standing, how.overload)
+    if trip.duration:
+        observer.follow(run, trip.duration)
+    certificate = None
+    if how.overload is None and run.loop is None:
+        rest = None
+        with suppress(ImpossibleError):
+            rest = synchronous_state(run.system, coupling)
+        certificate = Certificate(run.system, coupling, rest)
+    profile = final_profile(run, certificate, observer, *waiting_times(intact.system))
     after = PostFault.of(run.system, coupling, trip)
-    system, rest = after.system, None
-    with suppress(ImpossibleError):
-        rest = (
-            synchronous_state(system, coupling) if coupling >= after.critical_coupling_mw else None
-        )
-    certificate = Certificate(system, coupling, rest)
-    profile = final_profile(run, certificate, observer, *waiting_times(system))
     found = Contingency(
         after.outcome(coupling, profile),
         after.critical_coupling_mw,
-        float(system.power_mw[islanded(system.grid)].sum()),
+        float(after.system.power_mw[islanded(after.system.grid)].sum()),
         observer.peak,
         _unlocked(profile),
+        tripped=tuple(overload.line for overload in switching.trips),
+        trip_times=tuple(overload.time for overload in switching.trips),
+        cut_off_mw=after.cut_off_mw,
     )
+    if how.standing:
+        found = replace(found, controlled=tuple(how.standing.nodes.tolist()))
     if found.outcome != "out_of_step":
         return found
-    return _try_cure(OperatingPoint(system, coupling, run.state.wrapped()), found, protocol, solver)
+    if run.loop:
+        return replace(found, outcome="uncured")
+    broken = OperatingPoint(after.system, coupling, run.state.wrapped())
+    return _try_cure(broken, found, how.protocol, solver)
 
 
 def _try_cure(

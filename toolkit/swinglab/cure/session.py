@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.search import Plan, Problem, search
@@ -169,6 +170,9 @@ def choose(session: ControlSession, node: str | None) -> Choice:
     system.grid.index(chosen)
     if chosen in latest.controlled:
         raise InputError(f"Node '{chosen}' is under control already. Choose another.")
+    if not latest.controlled:
+        feedback = session.protocol.feedback(system, system.grid.indices([chosen]))
+        mention_control_at_rest(system, session.operating.coupling, feedback)
     chooser = name_of(session.strategy) if node is None else BY_HAND
     tied = ties(system, latest, chosen, session.solitary_only) if chooser == "lyapunov" else ()
     return Choice(

@@ -1,7 +1,9 @@
 """The one interface that analyses know: a run that advances a state."""
 
+import copy
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -22,7 +24,7 @@ SAME_TIME = 1e-9
 SHORTEST_STEP = 1e-6
 # A node has run away at this multiple of the fastest frequency that its power or start explains.
 RUNAWAY_FACTOR = 10.0
-RUNAWAY_FLOOR = 100.0
+RUNAWAY_FLOOR, UNDAMPED_RUNAWAY_FLOOR = 100.0, 1e4
 # Any other variable has run away at this size.
 LARGEST_VARIABLE = 1e12
 
@@ -37,6 +39,13 @@ class Samples:
     times: Floats
     states: Floats
     first_tangent: Floats | None
+
+
+class Events(Protocol):
+    """What changes a run's system on the way, such as a breaker."""
+
+    def next_time(self, run: "Run") -> float:
+        """Act on whatever is due now, and say when to be asked again."""
 
 
 class Run(ABC):
@@ -60,12 +69,43 @@ class Run(ABC):
         self.tangent_count = 0
         self._progress = Task("Integrating")
         self._switches = self.loop.switch_times if self.loop else []
-        spin = max(np.abs(system.free_frequency).max(), np.abs(state.frequency).max())
-        self._runaway = RUNAWAY_FACTOR * max(spin, RUNAWAY_FLOOR)
-        self.fastest_rate = fastest_rate(system, self.coupling, state.values, self.loop)
-        """How fast small deviations turn or decay, in 1/s."""
-        if not max(self.fastest_rate, spin) < 0.1 / SHORTEST_STEP:
+        self.events: Events | None = None
+        self.systems = [(0.0, system)]
+        """Each system that the run has had, and from when."""
+        self.fastest_rate = self._runaway = 0.0
+        """How fast small deviations can turn or decay, in 1/s."""
+        self._take_bounds(state.values)
+
+    def _take_bounds(self, values: Floats) -> None:
+        free = np.abs(self.system.free_frequency)
+        spin = max(free[np.isfinite(free)].max(initial=0), np.abs(values[FREQUENCY]).max())
+        floor = RUNAWAY_FLOOR if np.isfinite(free).all() else UNDAMPED_RUNAWAY_FLOOR
+        self._runaway = max(self._runaway, RUNAWAY_FACTOR * max(spin, floor))
+        rate = fastest_rate(self.system, self.coupling, values, self.loop)
+        self.fastest_rate = max(self.fastest_rate, rate)
+        if not max(rate, spin) < 0.1 / SHORTEST_STEP:
             raise self.too_fast()
+
+    def switch_to(self, system: System) -> None:
+        """Go on in a system with other weights or power. The controller keeps its past."""
+        self.system, self.systems = system, [*self.systems, (self.time, system)]
+        if self.loop:
+            self.loop = ControlLoop(system, self.coupling, self.loop.feedback)
+            echoes = [time for time in self.loop.echoes(self.time) if time < self.loop.off]
+            self._switches = sorted({*self._switches, *echoes})
+        self._take_bounds(self.state.values)
+        self._renew()
+
+    def branch(self) -> Self:
+        """A run without events that goes on from here, and leaves this one where it is."""
+        twin = copy.copy(self)
+        twin.events, twin._progress = None, Task("Integrating")
+        twin._renew()
+        return twin
+
+    @abstractmethod
+    def _renew(self) -> None:
+        """Set the engine up again for the present system, sharing nothing with the old set-up."""
 
     @property
     @abstractmethod
@@ -121,7 +161,8 @@ class Run(ABC):
         out = np.empty((count, 2 if self.tangent_count else 1, *self._first.shape))
         done, between_samples = 0, False
         while done < count:
-            switch = next((t for t in self._switches if t > self.time + SAME_TIME), np.inf)
+            switch = self.events.next_time(self) if self.events else np.inf
+            switch = min([switch, *(t for t in self._switches if t > self.time + SAME_TIME)])
             end = int(np.searchsorted(times, switch + SAME_TIME, side="right"))
             if end == done:
                 self._checked(np.array([switch]), np.empty_like(out[:1]))
@@ -130,6 +171,8 @@ class Run(ABC):
             end = done + 1 if between_samples else end
             self._checked(times[done:end], out[done:end])
             done, between_samples = end, False
+        if self.events:
+            self.events.next_time(self)
         return Samples(times, out[:, 0], out[:, 1] if self.tangent_count else None)
 
     def _checked(self, times: Floats, out: Floats) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from swinglab.equations.document import AMPLITUDE, CONTROL, FREQUENCY, PHASE
-from swinglab.equations.texts import dynamics
 from swinglab.models.control_loop import ControlLoop
+from swinglab.models.lines import dynamics_in
 from swinglab.models.rates import Rates
 from swinglab.models.state import flat_state
 from swinglab.models.system import System
@@ -14,6 +14,8 @@ from swinglab.support.memo import until_edited
 # Enough to come within a few per cent on real grids; the result is a bound after any number.
 POWER_ITERATIONS = 6
 COUPLINGS_KEPT = 8
+# In 1/s, for a system with neither coupling nor damping.
+SLOWEST_RATE = 1e-3
 
 
 def _largest_eigenvalue(system: System, scale: Floats | float) -> float:
@@ -67,7 +69,7 @@ def fastest_rate(
         if len(known) >= COUPLINGS_KEPT:
             known.clear()
         matrix = known[coupling] = _sensitivities(system, coupling, flat_state(system))
-    if not dynamics(system.equations).is_swing:
+    if not dynamics_in(system).is_swing:
         matrix = np.maximum(matrix, _sensitivities(system, coupling, values))
     if loop:
         matrix = np.pad(matrix, (0, len(loop.initial)))
@@ -80,4 +82,4 @@ def fastest_rate(
             matrix[row, signal.row] += np.nan_to_num(reach, nan=0, posinf=0).max()
     decay = matrix.diagonal()
     swing = np.sqrt(((matrix - np.diag(decay)) * matrix.T).sum(axis=1))
-    return float(max(swing.max(), decay.max(), system.damping.max()))
+    return float(max(swing.max(), decay.max(), system.damping.max(), SLOWEST_RATE))

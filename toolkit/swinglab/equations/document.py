@@ -16,8 +16,9 @@ LONGEST_TEXT, MOST_VARIABLES, MOST_PARAMETERS = 100_000, 16, 100
 # The first rows of every state, and the first output of a model's and a controller's program.
 PHASE, FREQUENCY = 0, 1
 AMPLITUDE = CONTROL = 0
-# A parameter beside a model's own, under a name that none of those can have: Σ_j w_ij.
-STRENGTH = "line strength"
+# Parameters beside a model's own, under names that none of those can have: the sums of w cos a and
+# of w sin a over a node's lines.
+SELF_WEIGHTS = ("self susceptance", "self conductance")
 
 FUNCTIONS = ("sin", "cos", "tanh", "exp", "log", "sqrt", "abs", "min", "max")
 SYSTEM_NAMES = ("power", "damping", "response", "coupling")

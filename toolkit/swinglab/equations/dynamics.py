@@ -16,8 +16,8 @@ from swinglab.equations.document import (
     FREQUENCY,
     NETWORK_NAMES,
     PHASE,
+    SELF_WEIGHTS,
     SIGNAL_FUNCTIONS,
-    STRENGTH,
     SYSTEM_NAMES,
     Document,
 )
@@ -42,23 +42,28 @@ class Dynamics:
             own rate, so that a frame that turns steadily sees the same equations.
         friction: that factor, as a program without inputs; 0 where there is no such term.
         undamped: the program without that term, if there are no further variables; else None.
-        is_swing: whether it is the swing equation, with a constant factor before `across`.
+        is_swing: whether it is the lossless swing equation, with a constant factor before `across`.
+        is_classical: whether its voltage stays 1, and it takes no notice of reactive power.
         by_coupling: the derivatives of the program's outputs by K.
     """
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, lossy: bool) -> None:
         variables = symbols_for(("phase", "frequency", *document.variables), "variable")
-        self._parameters = symbols_for((*SYSTEM_NAMES, *document.parameters, STRENGTH), "parameter")
+        self._parameters = symbols_for(
+            (*SYSTEM_NAMES, *document.parameters, *SELF_WEIGHTS), "parameter"
+        )
         along, across = symengine.symbols("along across")
         self._inputs = (*variables.values(), along, across)
         self.along, self.across = len(variables), len(variables) + 1
 
         names = self._parameters | variables
-        del names["phase"], names[STRENGTH]
+        del names["phase"]
+        susceptance, conductance = (names.pop(name) for name in SELF_WEIGHTS)
         circular = dict.fromkeys(NETWORK_NAMES, "which depends on it. Use the node's own values.")
         amplitude = Formula(f"{document.source}: amplitude", names, {}, _ELSEWHERE | circular)
         size = amplitude.parse(document.head)
-        names |= {"i_p": -across, "i_q": size * self._parameters[STRENGTH] - along}
+        names["i_p"] = (size * conductance if lossy else ZERO) - across
+        names["i_q"] = size * susceptance - along
         for power, current in (("p_out", "i_p"), ("q_out", "i_q")):
             names[power] = names["coupling"] * size * names[current]
         outputs = [size]
@@ -79,10 +84,12 @@ class Dynamics:
         coupling_factor = derivative(outputs[FREQUENCY], across)
         self.is_swing = (
             self.undamped is not None
+            and not lossy
             and size == 1
             and along not in outputs[FREQUENCY].free_symbols
             and self._is_constant(coupling_factor)
         )
+        self.is_classical = size == 1 and not any(along in x.free_symbols for x in outputs)
         by_coupling = [derivative(output, names["coupling"]) for output in outputs]
         self.by_coupling = Program(self._inputs, by_coupling, {}, self._parameters)
 
@@ -104,5 +111,5 @@ class Dynamics:
 
 
 @lru_cache(maxsize=256)
-def dynamics_of(document: Document) -> Dynamics:
-    return Dynamics(document)
+def dynamics_of(document: Document, lossy: bool) -> Dynamics:
+    return Dynamics(document, lossy)

@@ -211,10 +211,10 @@ def document_of(equations: _Equations) -> Document:
     return read_document(equations.text, equations.name, equations._kind)
 
 
-def dynamics(model: Model) -> Dynamics:
+def dynamics(model: Model, *, lossy: bool = False) -> Dynamics:
     from swinglab.equations.dynamics import dynamics_of
 
-    return dynamics_of(document_of(model))
+    return dynamics_of(document_of(model), lossy)
 
 
 def control_law(controller: Controller, model: Model) -> ControlLaw:

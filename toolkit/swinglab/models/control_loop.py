@@ -110,14 +110,19 @@ class ControlLoop:
     @property
     def switch_times(self) -> list[float]:
         """Times that no step may cross: the start of the look-back, the switches, their echoes."""
-        times = {self.record_from, self.on, self.off}
-        for signal, lags in zip(self.law.signals, self.lags, strict=True):
-            for lag in np.unique(lags).tolist():
-                echoes = range(1, 2 if signal.row == PHASE else ECHOES + 1)
-                times.update(self.on + echo * lag for echo in echoes)
-                if self.on < lag:  # the run's start is a kink too
-                    times.update(echo * lag for echo in echoes)
+        times = {self.record_from, self.on, self.off, *self.echoes(self.on)}
+        if self.on < self.longest_lag:  # the run's start is a kink too
+            times.update(self.echoes(0.0))
         return sorted(time for time in times if 0 < time <= self.off)
+
+    def echoes(self, jump: float) -> list[float]:
+        """When a jump in the rates at this time comes back through the controller."""
+        return [
+            jump + echo * lag
+            for signal, lags in zip(self.law.signals, self.lags, strict=True)
+            for lag in np.unique(lags[lags > 0]).tolist()
+            for echo in range(1, 2 if signal.row == PHASE else ECHOES + 1)
+        ]
 
     def with_variables(self, values: Floats) -> Floats:
         """A state shaped (variable, node), and then the controller's variables at their start."""

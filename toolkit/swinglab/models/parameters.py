@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swinglab.equations.document import STRENGTH
+from swinglab.equations.document import SELF_WEIGHTS
 from swinglab.equations.texts import is_built_in
 from swinglab.grids.grid import Grid
+from swinglab.models.lines import line_ends, self_weights
 from swinglab.models.per_node import resolved
 from swinglab.models.system import VOLTAGE_FIELDS, System
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
-from swinglab.support.memo import fingerprint, until_edited
+from swinglab.support.memo import arrays_in, fingerprint, until_edited
 
 if TYPE_CHECKING:
     from swinglab.equations.program import Program
@@ -27,7 +28,7 @@ def model_parameters(system: System) -> dict[str, Floats]:
 
 def equations_request(system: System) -> dict[str, Any]:
     """What a checkpoint has to know of the equations. What is as by default is None."""
-    model, columns = system.equations, system.grid.columns
+    model, columns, ends = system.equations, system.grid.columns, line_ends(system)
     is_set = bool(system.parameters or columns.keys() & model.parameters.keys())
     return {
         "equations": None if is_built_in(model) else fingerprint(model.text),
@@ -35,6 +36,8 @@ def equations_request(system: System) -> dict[str, Any]:
         # Any of them may hold a controller's parameter.
         "node_columns": fingerprint(list(columns), *columns.values()) if columns else None,
         "per_unit": system.per_unit or None,
+        "losses": None if ends.angles is None else fingerprint(ends.weights, ends.angles),
+        "machines": system.grid.machines and fingerprint(*arrays_in(system.grid.machines)),
     }
 
 
@@ -47,7 +50,8 @@ def system_values(system: System, coupling: float) -> dict[str, Any]:
 def model_constants(system: System, coupling: float, program: Program) -> Floats:
     """The constants of one of the model's programs, shaped (constant, node)."""
     values = system_values(system, coupling) | model_parameters(system)
-    constants = program.constants_for(values | {STRENGTH: system.strength}, system.grid.size)
+    values |= zip(SELF_WEIGHTS, self_weights(system), strict=True)
+    constants = program.constants_for(values, system.grid.size)
     require_finite(constants, f"The model {system.model}", system.grid, np.arange(system.grid.size))
     return constants
 

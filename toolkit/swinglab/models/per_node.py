@@ -66,14 +66,20 @@ def mention_near_columns(parameters: Collection[str], grid: Grid) -> None:
             )
 
 
-def require_per_node(name: str, values: Floats, grid: Grid, *, positive: bool = False) -> None:
+def require_per_node(
+    name: str, values: Floats, grid: Grid, *, positive: bool = False, or_zero: bool = False
+) -> None:
     if values.shape != (grid.size,):
         size = f"{values.size} values" if values.ndim == 1 else f"the shape {values.shape}"
         raise InputError(
             f"The {name} has {size}, but the grid has {grid.size} nodes. Give one value per node."
         )
-    if not (fine := np.isfinite(values) & ((values > 0) | (not positive))).all():
-        node, bound = int(fine.argmin()), " above 0" if positive else ""
+    fine, bound = np.isfinite(values), ""
+    if positive:
+        fine &= values >= 0 if or_zero else values > 0
+        bound = " of at least 0" if or_zero else " above 0"
+    if not fine.all():
+        node = int(fine.argmin())
         where = f" of node '{grid.ids[node]}'" if fine.any() else ""
         raise InputError(f"The {name}{where} is {values[node]:g}. Give a finite number{bound}.")
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
-from swinglab.equations.texts import dynamics
+from swinglab.models.lines import dynamics_in, line_ends
 from swinglab.models.parameters import model_constants
 from swinglab.models.state import flat_state
 from swinglab.models.system import System
@@ -20,7 +20,7 @@ Entries = tuple[Indices, Indices, Floats]
 
 def amplitudes(system: System, coupling: float, states: Floats) -> Floats:
     """E, for states shaped (..., variable, node). A constant one has only the last axis."""
-    program = dynamics(system.equations).program
+    program = dynamics_in(system).program
     inputs = [*np.moveaxis(states, -2, 0), 0.0, 0.0]
     tape = program.tape([program.outputs[AMPLITUDE]])
     (size,) = tape.play([*inputs, *model_constants(system, coupling, program)])
@@ -37,17 +37,17 @@ class Rates:
         self, system: System, coupling: float, values: Floats, constants: Floats | None = None
     ) -> None:
         self.system, self.coupling, self.values = system, coupling, values
-        self.dynamics = dynamics(system.equations)
+        self.dynamics = dynamics_in(system)
         program, grid = self.dynamics.program, system.grid
         self.constants = (
             model_constants(system, coupling, program) if constants is None else constants
         )
         self.amplitude = self._per_node(program.evaluate([*values, 0.0, 0.0], self.constants)[0])
-        # Each line twice: as seen from the node `own`, towards the node `other`.
-        self._own, self._other = grid.lines.T.ravel(), grid.lines[:, ::-1].T.ravel()
-        angle = values[PHASE, grid.lines[:, 1]] - values[PHASE, grid.lines[:, 0]]
-        cosine, sine = grid.weights * np.cos(angle), grid.weights * np.sin(angle)
-        self._cosine, self._sine = np.append(cosine, cosine), np.append(sine, -sine)
+        ends = line_ends(system)
+        self._own, self._other = ends.own, ends.other
+        angle = values[PHASE, ends.other] - values[PHASE, ends.own]
+        angle += 0 if ends.angles is None else ends.angles
+        self._cosine, self._sine = ends.weights * np.cos(angle), ends.weights * np.sin(angle)
         neighbour = self.amplitude[self._other]
         sums = (
             np.bincount(self._own, neighbour * x, grid.size) for x in (self._cosine, self._sine)

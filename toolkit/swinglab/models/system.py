@@ -1,19 +1,21 @@
 """A grid together with its power and machine parameters: everything but the coupling."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from swinglab.equations.texts import Model, is_built_in, require_parameters
+from swinglab.equations.texts import Model, dynamics, is_built_in, require_parameters
 from swinglab.grids.balance import is_balanced
 from swinglab.grids.check import require_no_unread_power
 from swinglab.grids.grid import Grid
 from swinglab.grids.load import load_grid
 from swinglab.grids.power import GAUSSIAN_MEAN_MW, gaussian_power, real_power
 from swinglab.models.per_node import mention_near_columns, per_node, require_per_node, resolved
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Floats, Mask
 from swinglab.support.defaults import (
     DAMPING,
     FREQUENCY_HZ,
@@ -40,7 +42,9 @@ LARGEST_INERTIA_CONSTANT = 30.0
 # The machine model's parameters have fields and keywords of their own. Where a field is not 1, it
 # sets the parameter of its name, in whichever model has one.
 VOLTAGE_FIELDS = ("voltage_time", "field_voltage", "reactance")
-UNSET = Fallback(1.0)
+UNSET, USUAL_FREQUENCY = Fallback(1.0), Fallback(FREQUENCY_HZ)
+# An infinite bus is a machine this many times as heavy as all others, with this damping in 1/s.
+INFINITE_BUS_INERTIA, INFINITE_BUS_DAMPING = 1e12, 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,7 +57,9 @@ class System:
         model: the name of the `equations`.
         parameters: the values per node of those parameters of the model that were set.
         per_unit: whether power and inertia are plain numbers, so that u = 1 / inertia.
-        drifts: whether the power may be unbalanced, as a lasting power step leaves it.
+        drifts: whether the power may be unbalanced, as a lasting power step leaves it, or
+            because it covers the losses between real machines.
+        loss_angle: of all lines in rad, in place of the grid's own.
     """
 
     grid: Grid
@@ -71,6 +77,7 @@ class System:
     parameters: Mapping[str, Floats] = field(default_factory=dict)
     per_unit: bool = False
     drifts: bool = False
+    loss_angle: float | None = None
 
     def __post_init__(self) -> None:
         if self.model != self.equations.name:
@@ -112,8 +119,12 @@ class System:
 
     @property
     def free_frequency(self) -> Floats:
-        """The frequency that each node would settle at without lines, in rad/s."""
-        return self.response * self.power_mw / self.damping
+        """The frequency that each node would settle at without lines, in rad/s.
+
+        It is infinite at a node with power and without damping.
+        """
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.power_mw == 0, 0, self.response * self.power_mw / self.damping)
 
 
 def build_system(
@@ -126,7 +137,8 @@ def build_system(
     seed: int = SEED,
     damping: Any = None,
     inertia: Any = None,
-    frequency_hz: float = FREQUENCY_HZ,
+    loss_angle: float | None = None,
+    frequency_hz: float | None = USUAL_FREQUENCY,
     voltage_time: float = UNSET,
     field_voltage: float = UNSET,
     reactance: float = UNSET,
@@ -151,7 +163,8 @@ def build_system(
             with Gaussian power and 2 with real power.
         inertia: I in kg m², for all nodes or per node. By default the grid's own column, else
             40000.
-        frequency_hz: the grid's nominal frequency.
+        loss_angle: arctan(r/x) of all lines, in rad. By default the grid's own, else 0.
+        frequency_hz: the nominal frequency. By default that of a case with machines, else 50.
         voltage_time: m_v of the machine model, in s.
         field_voltage: E_f of the machine model.
         reactance: X of the machine model.
@@ -169,8 +182,17 @@ def build_system(
     else:
         own = real_power(loaded) if loaded.has_power else np.zeros(loaded.size)
         power, power_mw = "real", per_node("power", power, loaded, own)
-    require_positive("grid frequency", frequency_hz)
     equations = Model.load(model)
+    frequency_hz = USUAL_FREQUENCY if frequency_hz is None else frequency_hz
+    if loaded.machines and isinstance(frequency_hz, Fallback):
+        if loaded.machines.frequency_hz is None:
+            notice(f"The case gives no frequency: using {frequency_hz:g} Hz. Set --frequency-hz.")
+        frequency_hz = loaded.machines.frequency_hz or frequency_hz
+    require_positive("grid frequency", frequency_hz)
+    own_inertia, own_damping = _of_machines(loaded, frequency_hz) or (
+        _column_or(loaded.inertia, 1.0 if per_unit else INERTIA, loaded),
+        _column_or(loaded.damping, DAMPING[power], loaded),
+    )
     keywords = dict(zip(VOLTAGE_FIELDS, (voltage_time, field_voltage, reactance), strict=True))
     fields, values = _sort_parameters(equations, parameters or {}, keywords, loaded)
     system = System(
@@ -179,8 +201,8 @@ def build_system(
         power=power,
         seed=int(seed),
         power_mw=power_mw,
-        inertia=_chosen_or_own("inertia", inertia, loaded, 1.0 if per_unit else INERTIA),
-        damping=_chosen_or_own("damping", damping, loaded, DAMPING[power]),
+        inertia=_chosen_or_own("inertia", inertia, loaded, own_inertia),
+        damping=_chosen_or_own("damping", damping, loaded, own_damping),
         frequency_hz=float(frequency_hz),
         voltage_time=fields["voltage_time"],
         field_voltage=fields["field_voltage"],
@@ -188,6 +210,8 @@ def build_system(
         equations=equations,
         parameters=values,
         per_unit=bool(per_unit),
+        drifts=loaded.machines is not None,
+        loss_angle=loss_angle,
     )
     check_system(system)
     require_balance(system)
@@ -250,10 +274,34 @@ def check_system(system: System) -> None:
     require_choice("power", system.power, POWERS)
     require_count("seed", system.seed, least=0)
     require_per_node("power", system.power_mw, system.grid)
-    for name in ("inertia", "damping"):
-        require_per_node(name, getattr(system, name), system.grid, positive=True)
+    require_per_node("inertia", system.inertia, system.grid, positive=True)
+    require_per_node("damping", system.damping, system.grid, positive=True, or_zero=True)
+    angle = system.loss_angle
+    if angle is not None and not (isinstance(angle, Real) and 0 <= angle < math.pi / 2):
+        raise InputError(
+            f"The loss angle is {angle}. Give arctan(r/x) in rad, from 0 to below π/2 = 1.571."
+        )
+    if system.grid.machines:
+        _check_classical(system)
     for name in ("frequency_hz", *VOLTAGE_FIELDS):
         require_positive(name.replace("_", " "), getattr(system, name))
+
+
+def _check_classical(system: System) -> None:
+    for given, flag in (
+        (system.per_unit, "--per-unit"),
+        (system.loss_angle is not None, "--loss-angle"),
+        (system.power != "real", "--power gaussian"),
+    ):
+        if given:
+            raise InputError(
+                f"With --dynamics the units, losses and power are the case's own. Leave out {flag}."
+            )
+    if not dynamics(system.equations).is_classical:
+        raise InputError(
+            f"With --dynamics each machine holds its voltage, but the model {system.model} has an "
+            "amplitude or uses reactive power. Leave out --model, or choose one that does neither."
+        )
 
 
 def require_balance(system: System) -> None:
@@ -276,7 +324,28 @@ def has_drawn_power(system: System) -> bool:
     )
 
 
-def _chosen_or_own(name: str, chosen: Any, grid: Grid, default: float) -> Floats:
-    column = getattr(grid, name)
-    own = np.full(grid.size, default) if column is None else np.nan_to_num(column, nan=default)
-    return own if chosen is None else per_node(name, chosen, grid, own)
+def infinite_buses(grid: Grid) -> Mask:
+    machines = grid.machines
+    return np.zeros(grid.size, dtype=bool) if machines is None else machines.inertia_constant == 0
+
+
+def _of_machines(grid: Grid, frequency_hz: float) -> tuple[Floats, Floats] | None:
+    """I = 2 H S / ω² and α = D / 2 H, which make the swing equation that of classical machines."""
+    if (machines := grid.machines) is None:
+        return None
+    infinite, constant = infinite_buses(grid), machines.inertia_constant
+    constant = np.where(infinite, INFINITE_BUS_INERTIA * (constant.sum() or 1), constant)
+    inertia = 2 * constant * machines.base_mva * 1e6 / (2 * np.pi * frequency_hz) ** 2
+    damping = machines.damping_constant / (2 * constant)
+    return inertia, np.where(infinite, INFINITE_BUS_DAMPING, damping)
+
+
+def _column_or(column: Floats | None, default: float, grid: Grid) -> Floats:
+    return np.full(grid.size, default) if column is None else np.nan_to_num(column, nan=default)
+
+
+def _chosen_or_own(name: str, chosen: Any, grid: Grid, own: Floats) -> Floats:
+    """An infinite bus stays one."""
+    if chosen is None:
+        return own
+    return np.where(infinite_buses(grid), own, per_node(name, chosen, grid, own))

@@ -11,12 +11,13 @@ import xarray as xr
 from swinglab.engines.solver import Solver
 from swinglab.equations.texts import Model, built_in_text
 from swinglab.grids.grid import NODE_COLUMNS, Grid
+from swinglab.grids.machines.storage import from_arrays, to_arrays
 from swinglab.models.parameters import model_parameters
 from swinglab.models.state import State, state_with
 from swinglab.models.system import System
 from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
-from swinglab.results.variables import MEANINGS, labelled, state_variables, stored_name
+from swinglab.results.variables import MEANINGS, OWN_UNIT, labelled, state_variables, stored_name
 from swinglab.support.defaults import CONTROLLER, MODELS
 from swinglab.support.errors import InputError, require_choice
 
@@ -26,6 +27,13 @@ _PER_NODE = ("power_mw", "inertia", "damping")
 _NUMBERS = ("frequency_hz", "voltage_time", "field_voltage", "reactance")
 _GRID_FACTS = ("total_power_mw", "from_catalogue", "synthetic", "credit", "notes", "arguments")
 _GRID_COLUMNS = {name: name if name in ("lon", "lat") else f"grid_{name}" for name in NODE_COLUMNS}
+
+
+_LINE_COLUMNS = {
+    "loss_angles": "line_loss_angle",
+    "back_weights": "line_back_weight",
+    "back_loss_angles": "line_back_loss_angle",
+}
 
 
 def result_dataset(
@@ -49,9 +57,16 @@ def result_dataset(
     if grid.columns:
         variables["grid_columns"] = (("column", "node"), np.array(list(grid.columns.values())))
     meanings = dict(MEANINGS)
+    for column, name in _LINE_COLUMNS.items():
+        if getattr(grid, column) is not None:
+            variables[name] = ("line", getattr(grid, column))
+    arrays, case = to_arrays(grid.machines) if grid.machines else ({}, None)
+    for name, values in arrays.items():
+        variables[f"case_{name}"] = ([f"case_{name}_{k}" for k in range(values.ndim)], values)
+        meanings[f"case_{name}"] = ("1", f"{name.replace('_', ' ')}, per unit, for later faults")
     for name, values in model_parameters(system).items():
         variables[f"parameter_{name}"] = ("node", values)
-        meanings[f"parameter_{name}"] = ("", f"{name}, a parameter of the model")
+        meanings[f"parameter_{name}"] = (OWN_UNIT, f"{name}, a parameter of the model")
     dataset = labelled(variables, {"node": np.array(grid.ids, dtype=object)}, meanings)
     # A copy, so that later edits of the system leave the result as it was.
     dataset = dataset.copy(deep=True)
@@ -64,6 +79,8 @@ def result_dataset(
         attributes["controller"] = CONTROLLER
         attributes["controller_text"] = built_in_text("controller", CONTROLLER)
     facts = {name: getattr(grid, name) for name in _GRID_FACTS} | {"columns": list(grid.columns)}
+    facts |= {"case": case, "case_arrays": list(arrays)} if grid.machines else {}
+    attributes["loss_angle"] = system.loss_angle
     dataset.attrs = {
         "format": "swinglab",
         "format_version": FORMAT_VERSION,
@@ -99,12 +116,17 @@ def system_from(result: xr.Dataset) -> System:
     facts = json.loads(result.attrs["grid_facts"])
     model, chosen = model_from(result), str(result.attrs.get("parameters_set", "")).split()
     needed = [*_PER_NODE, "line_nodes", "line_weight", *(f"parameter_{name}" for name in chosen)]
-    optional = [n for n in ("name", "grid_columns", *_GRID_COLUMNS.values()) if n in result]
+    needed += [f"case_{name}" for name in facts.get("case_arrays", ())]
+    stored = _GRID_COLUMNS | _LINE_COLUMNS
+    optional = [name for name in ("name", "grid_columns", *stored.values()) if name in result]
     result = result[needed + optional].copy(deep=True)
-    columns: dict[str, Any] = {c: result[n].values for c, n in _GRID_COLUMNS.items() if n in result}
+    columns: dict[str, Any] = {c: result[n].values for c, n in stored.items() if n in result}
     columns |= {n: tuple(facts[n]) if isinstance(facts[n], list) else facts[n] for n in _GRID_FACTS}
     if further := facts.get("columns"):
         columns["columns"] = dict(zip(further, result["grid_columns"].values, strict=True))
+    if "case" in facts:
+        arrays = {name: result[f"case_{name}"].values for name in facts["case_arrays"]}
+        columns["machines"] = from_arrays(arrays, facts["case"])
     grid = Grid(
         ids=tuple(texts(result["node"])),
         lines=result["line_nodes"].values.astype(np.intp),
@@ -117,6 +139,8 @@ def system_from(result: xr.Dataset) -> System:
     fields |= {name: float(result.attrs[name]) for name in _NUMBERS}
     fields |= {name: bool(result.attrs.get(name)) for name in ("per_unit", "drifts")}
     fields["parameters"] = {name: result[f"parameter_{name}"].values for name in chosen}
+    if "loss_angle" in result.attrs:
+        fields["loss_angle"] = float(result.attrs["loss_angle"])
     power, seed = str(result.attrs["power"]), int(result.attrs["seed"])
     return System(grid, model.name, power, seed, equations=model, **fields)
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import xarray as xr
 
+# Equations do not say in what they measure their variables and parameters.
+OWN_UNIT = "as in the model"
 _STATE = {
     "phase": ("rad", "phase θ"),
     "frequency": ("rad/s", "frequency deviation ω"),
@@ -28,8 +30,11 @@ MEANINGS = {
     "grid_demand_mw": ("MW", "the grid's own demand column"),
     "grid_inertia": ("kg m2", "the grid's own inertia column"),
     "grid_damping": ("1/s", "the grid's own damping column"),
-    "grid_columns": ("", "the grid's further columns, which grid_facts names"),
+    "grid_columns": ("as in the grid", "the grid's further columns, which grid_facts names"),
     "line_nodes": ("1", "positions of the line's two nodes"),
+    "line_loss_angle": ("rad", "the grid's own loss angle arctan(r/x)"),
+    "line_back_weight": ("1", "line weight as seen from the second node"),
+    "line_back_loss_angle": ("rad", "loss angle as seen from the second node"),
     "line_weight": ("1", "line weight w"),
     "time": ("s", "time"),
     "flow_mw": ("MW", "power from the line's first node to its second"),
@@ -85,8 +90,9 @@ MEANINGS = {
 # Names that results, their tables or `simulate --json` use besides the above.
 _TAKEN = {"node", "line", "end", "step", "run", "sample", "trace", "exponent", "direction", "case"}
 _TAKEN |= {"column", "disturbed", "islanded", "slip_time", "unlocked_before", "synchronized"}
-_TAKEN |= {"ids", "grid", "model", "seed", "engines", "output"}
-_PREFIXES = ("initial_", "final_", "grid_", "parameter_", "model_")
+_TAKEN |= {"ids", "grid", "model", "seed", "engines", "output", "island", "phase_change"}
+_TAKEN |= {"trip_time", "trip_order"}
+_PREFIXES = ("initial_", "final_", "grid_", "parameter_", "model_", "case_", "line_")
 
 
 def stored_name(variable: str) -> str:
@@ -101,7 +107,7 @@ def state_variables(
     """A model's variables by name as a dataset; with a `moment`, as `final_phase` and its like."""
     prefix = f"{moment}_" if moment else ""
     names = {name: prefix + stored_name(name) for name in rows}
-    own = {names[n]: ("", f"{moment} {n}, a variable of the model".strip()) for n in rows}
+    own = {names[n]: (OWN_UNIT, f"{moment} {n}, a variable of the model".strip()) for n in rows}
     variables = {names[name]: (dimensions, values) for name, values in rows.items()}
     return labelled(variables, None, own | MEANINGS)
 

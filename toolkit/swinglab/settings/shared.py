@@ -24,9 +24,13 @@ from swinglab.support import defaults
 GRID = Group("grid", (
     Setting("weights", "Line weights",
             Choice({"given": "As given", "unit": "All 1", "rating": "By rating",
-                    "susceptance": "By susceptance"}),
+                    "susceptance": "By susceptance", "admittance": "By admittance, with losses"}),
             "How strong each line is. As given, it is the file's weight column, or 1 as in the "
-            "paper. Ratings and susceptances are scaled to a mean of 1.", "given"),
+            "paper. The others are scaled to a mean of 1, and admittance also takes each line's "
+            "loss angle from its r and x.", "given"),
+    Setting("dynamics", "Machines", File(),
+            "A .dyr file, or a table of bus, H and xd_transient, for a PSS/E, MATPOWER or "
+            "pandapower case. The nodes are then the case's machines.", empty="none"),
     Setting("seed", "Synthetic seed", Count(least=0), "Chooses among synthetic grids of one size.",
             0, option="--grid-seed", noun="grid seed"),
     Setting("encoding", "Encoding", Kind(),
@@ -50,12 +54,15 @@ SYSTEM = Group("system", (
     Setting("parameters", "Parameters", Assignments(),
             "Set a parameter of the model or the controller at all nodes. Repeat it for several.",
             automatic="the node column of its name, else the default in its file", option="--set"),
-    Setting("damping", "Damping α", Positive(), "The damping α of all nodes.", unit="1/s",
-            automatic="the grid's own column, else 5/6, or 2 with real power"),
+    Setting("damping", "Damping α", Positive(or_zero=True), "The damping α of all nodes.",
+            unit="1/s", automatic="the grid's own column, else 5/6, or 2 with real power"),
     Setting("inertia", "Inertia I", Positive(), "The inertia I of all nodes.", unit="kg m²",
             automatic="the grid's own column, else 40000, or 1 per unit"),
-    Setting("frequency_hz", "Frequency", Positive(), "The grid's nominal frequency.",
-            defaults.FREQUENCY_HZ, unit="Hz"),
+    Setting("loss_angle", "Loss angle", Positive(or_zero=True),
+            "The loss angle arctan(r/x) of all lines.", unit="rad",
+            automatic="the line column loss_angle, else 0"),
+    Setting("frequency_hz", "Frequency", Positive(), "The grid's nominal frequency.", unit="Hz",
+            automatic=f"that of a case with machines, else {defaults.FREQUENCY_HZ:g}"),
     Setting("per_unit", "Per unit", Switch(),
             "Take power and inertia as plain numbers, so that the swing equation reads "
             "θ″ = P − α θ′ + K Σ sin.", False),
@@ -86,8 +93,8 @@ SOLVER = Group("solver", (
 # A study records the coupling and the state that these three lead to.
 COUPLING = Setting("coupling", "Coupling K", Positive(or_zero=True),
                    "The coupling K, which is the most power that a line of weight 1 can carry.",
-                   unit="MW", automatic="1.5 times the critical coupling", inherited=True,
-                   recorded=False)
+                   unit="MW", automatic="that of a case with machines, else 1.5 K_c",
+                   inherited=True, recorded=False)
 INITIAL = Setting("initial", "Initial state", File(),
                   "Start from this state file or result.", recorded=False, app=False)
 DIRECTION = Setting("direction", "Direction", Choice.of(("up", "down")),
@@ -127,13 +134,14 @@ GAIN = Setting("gain", "Gain g", OrWord(Positive(or_zero=True), "auto", means_no
 DELAY = Setting("delay", "Delay τ", Between(defaults.SHORTEST_DELAY, defaults.LONGEST_DELAY),
                 "The delay τ, which is how far back the feedback looks.",
                 defaults.DELAY, unit="s", inherited=True)
+CAP = Setting("cap_mw", "Power cap", OrWord(Positive(), "none", means_none=True),
+              "The most power that the control may feed in or draw at each node, as for a battery.",
+              unit="MW", automatic="none", empty="none", option="--cap",
+              noun="cap on control power", inherited=True)
 WINDOW = (
     Setting("duration", "Duration", Time(), "How long the control is on.",
             defaults.CONTROL_DURATION, unit="s", noun="control duration", inherited=True),
-    Setting("cap_mw", "Power cap", OrWord(Positive(), "none", means_none=True),
-            "The most power that the control may feed in or draw at each node, as for a battery.",
-            unit="MW", automatic="none", empty="none", option="--cap",
-            noun="cap on control power", inherited=True),
+    CAP,
 )
 AFTERWARDS = (
     Setting("settle", "Settle", Time(or_zero=True),
@@ -153,12 +161,17 @@ MEASUREMENT = (
 PROTOCOL = Group("protocol", (*FEEDBACK, *MEASUREMENT))
 
 # Of one run. Its result records the feedback only if some node is under it.
+CONTROL = Setting("control", "Control", Ids(), "The nodes under feedback.", (), empty="none")
 CONTROLLED_RUN = (
-    Setting("control", "Control", Ids(), "The nodes under feedback.", ()),
+    CONTROL,
     replace(CONTROLLER, default=None, automatic=defaults.CONTROLLER, recorded=False),
     replace(GAIN, kind=PerNode(or_zero=True), recorded=False),
     replace(DELAY, recorded=False),
+    replace(CAP, kind=OrWord(Positive(), "none"), recorded=False),
 )
+OVERLOAD = Setting("overload", "Overload at", Positive(),
+                   "A line opens for good as soon as it carries this share of its capacity.",
+                   automatic="never", empty="never", noun="share at which lines open")
 INTERVAL = Setting("interval", "Interval", Time(), "The spacing of the stored series.", unit="s",
                    automatic="one that resolves the motion")
 # Of the studies that strike the synchronous state.

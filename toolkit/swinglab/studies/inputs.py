@@ -36,6 +36,13 @@ Initial = Any
 
 def last_state(result: xr.Dataset) -> State | None:
     """The state to go on from: a result's final one if it has one, else the one it started at."""
+    if "time" in result.coords and "final_phase" in result and "end_time" in result.attrs:
+        last, end = float(result["time"].max()), result.attrs["end_time"]
+        if last < end - 1.001 * result.attrs["interval"]:
+            notice(
+                f"This result was cut at {last:g} s, but its final state is that of {end:g} s, "
+                "and the study goes on from there. For another moment, give it as `initial`."
+            )
     return state_from(result, "final") or state_from(result, "initial")
 
 
@@ -71,6 +78,8 @@ class Source:
 
     def coupling(self, chosen: float | None) -> float:
         coupling = self.stored_coupling if chosen is None else chosen
+        if coupling is None and self.system.grid.machines:
+            coupling = self.system.grid.machines.base_mva
         if coupling is None:
             coupling = DEFAULT_COUPLING_RATIO * coupling_scale(self.system)
             amount = power_text(self.system, coupling)
@@ -103,11 +112,18 @@ class Source:
         on: float | None = None,
         off: float | None = None,
         controller: Controller | PathLike | None = None,
+        cap_mw: float | str | None = None,
     ) -> Feedback:
         """Control that goes on after one delay, with an earlier result's settings by default."""
-        stored, system = self.protocol(), self.system
-        changes: dict[str, Any] = {"gain": gain, "controller": controller}
-        stored = replace(stored, **{n: value for n, value in changes.items() if value is not None})
+        earlier, system = self.protocol(), self.system
+        stored = earlier
+        if controller is not None:
+            own_gain = "gain" in dict((chosen := Controller.load(controller)).values)
+            stored = replace(stored, controller=chosen, gain=None if own_gain else stored.gain)
+        if gain is not None:
+            stored = replace(stored, gain=gain)
+        if cap_mw is not None:
+            stored = replace(stored, cap_mw=None if isinstance(cap_mw, str) else cap_mw)
         stored = stored.for_system(system)
         delay = stored.delay if delay is None or isinstance(delay, Fallback) else delay
         feedback = Feedback(
@@ -120,6 +136,11 @@ class Source:
             controller=stored.controller,
         )
         check_controller(system, feedback)
+        if len(feedback.nodes) and cap_mw is None and earlier.cap_mw is not None:
+            notice(
+                f"The control is capped at {power_text(system, earlier.cap_mw)}, as in the "
+                "earlier result. Give --cap none to lift that."
+            )
         return feedback
 
     def branch(self, direction: str | None, initial: Initial = None) -> list[SweepPoint]:
@@ -132,7 +153,7 @@ class Source:
                 )
             return []
         require_choice("direction", direction := direction or "up", DIRECTIONS)
-        if not (points := sweep_from(earlier)[direction]):
+        if not (points := sweep_from(earlier.sortby("coupling_mw"))[direction]):
             raise InputError(f"This sweep stopped before its {direction}sweep. Run it to its end.")
         return points
 

@@ -86,9 +86,9 @@ class Start:
         if isinstance(self.coupling, str):
             if branch:
                 return choose_point(system, branch, solver, self.unlocked, checkpoint)
-            if not has_state:
+            if not has_state and not system.grid.machines:
                 return find_on_upsweep(system, solver, self.unlocked, checkpoint)
-            if origin.stored_coupling is None:
+            if origin.stored_coupling is None and not system.grid.machines:
                 raise InputError("An initial state needs its coupling. Give --coupling.")
         state = origin.state(self.initial)
         chosen = origin.coupling(None if isinstance(self.coupling, str) else self.coupling)

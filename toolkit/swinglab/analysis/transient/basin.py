@@ -53,7 +53,7 @@ class BasinSettings:
 def natural_kick(system: System, coupling: float) -> float:
     """A frequency in rad/s that reaches every solitary state, and tears a line of mean weight."""
     tearing = 2 * np.sqrt(np.median(system.response) * coupling * system.grid.weights.mean())
-    free = np.abs(system.free_frequency).max()
+    free = np.abs(np.nan_to_num(system.free_frequency, posinf=0, neginf=0)).max()
     kick = float(f"{max(free, tearing):.2g}")
     if tearing > free:
         notice(

@@ -6,7 +6,7 @@ import numpy as np
 
 from swinglab.analysis.flows import line_angles
 from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
-from swinglab.engines.run import Run, Samples
+from swinglab.engines.run import SAME_TIME, Run, Samples
 from swinglab.grids.topology import closed_lines
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -48,8 +48,10 @@ class PeakFrequency(Observer):
         return speed > self.peak if self._limit is None else self.peak <= self._limit < speed
 
     def follow(self, run: Run, until: float) -> None:
-        resolved = run.time == 0 or self.cares_about(HEADROOM * self._recent)
-        if run.time == 0 or not resolved:
+        is_fresh = run.time <= run.systems[-1][0] + SAME_TIME
+        may_switch = run.events is not None and run.events.next_time(run) < math.inf
+        resolved = is_fresh or may_switch or self.cares_about(HEADROOM * self._recent)
+        if is_fresh or not resolved:
             self._tail = np.array([[run.time], [np.abs(run.state.frequency).max()]])
         self._recent = 0.0
         interval = (

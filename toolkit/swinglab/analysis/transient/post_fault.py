@@ -1,7 +1,6 @@
-"""The run through a disturbance, and the grid that is left after it."""
+"""The grid that is left after a disturbance."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -10,32 +9,13 @@ import numpy as np
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import critical_coupling, synchronous_state
 from swinglab.analysis.transient.disturbances import Disturbance, PowerStep
-from swinglab.engines.run import Run
-from swinglab.engines.solver import Solver
 from swinglab.equations.document import FREQUENCY
-from swinglab.equations.texts import dynamics
 from swinglab.grids.topology import islanded
+from swinglab.models.lines import dynamics_in, has_losses
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, random_state
 from swinglab.models.system import System
 from swinglab.support.errors import ImpossibleError
-
-
-def run_through(
-    system: System,
-    coupling: float,
-    rest: State,
-    disturbance: Disturbance,
-    solver: Solver,
-    follow: Callable[[Run, float], None],
-) -> Run:
-    """Strike, `follow` until the disturbance clears, and return a new run that starts there."""
-    struck, state = disturbance.strike(system, rest)
-    run = solver.start(struck, coupling, state)
-    if not disturbance.duration:
-        return run
-    follow(run, disturbance.duration)
-    return solver.start(system, coupling, run.state)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +24,9 @@ class PostFault:
 
     Attributes:
         system: after a lasting power step all nodes drift to a common frequency. In the built-in
-            models each then gives up power in proportion to α_i / u_i, and this is the balanced
-            system that a frame turning with them sees. Other models keep the unbalanced one.
+            models without losses each then gives up power in proportion to α_i / u_i, and this
+            is the balanced system that a frame turning with them sees. Otherwise it is the
+            unbalanced one.
         frequency_offset: that common frequency, in rad/s; NaN if there is none.
         critical_coupling_mw: infinite for a grid in pieces, or without a stable state.
     """
@@ -60,9 +41,10 @@ class PostFault:
         offset, critical = 0.0, math.inf
         if isinstance(disturbance, PowerStep) and disturbance.duration is None:
             droop = system.damping / system.response
-            offset = float(disturbance.power_mw / droop.sum())
+            offset = float(disturbance.power_mw / droop.sum()) if droop.any() else math.nan
             turning = replace(system, power_mw=system.power_mw - offset * droop)
-            if _is_seen_from_frame(turning, system, coupling, offset):
+            is_plain = droop.any() and not (system.drifts or has_losses(system))
+            if is_plain and _is_seen_from_frame(turning, system, coupling, offset):
                 system = turning
             else:
                 system, offset = replace(system, drifts=True), math.nan
@@ -71,6 +53,11 @@ class PostFault:
         with suppress(ImpossibleError):
             critical = critical_coupling(system).coupling_mw
         return cls(system, offset, critical)
+
+    @property
+    def cut_off_mw(self) -> float:
+        """The load outside the largest island."""
+        return float((-self.system.power_mw[islanded(self.system.grid)]).clip(min=0).sum())
 
     def in_its_frame(self, state: State) -> State:
         """A state of the last run, as one of this system."""
@@ -93,4 +80,4 @@ def _is_seen_from_frame(turning: System, system: System, coupling: float, offset
     expected = Rates(system, coupling, values).rates[FREQUENCY:]
     values[FREQUENCY] -= offset
     seen = Rates(turning, coupling, values).rates[FREQUENCY:]
-    return dynamics(system.equations).is_galilean and np.allclose(seen, expected, 1e-9, 1e-9)
+    return dynamics_in(system).is_galilean and np.allclose(seen, expected, 1e-9, 1e-9)

@@ -9,8 +9,8 @@ from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.observers import Observer
 from swinglab.engines.run import SAME_TIME, Run
 from swinglab.models.rates import friction
-from swinglab.models.system import System
-from swinglab.support.errors import require_time
+from swinglab.models.system import System, infinite_buses
+from swinglab.support.errors import InputError, require_time
 from swinglab.support.progress import notice
 
 # A disturbance gets this many damping times 1/α of the least damped node to die down, and the
@@ -23,11 +23,24 @@ FEWEST_DAMPING_TIMES = 8.0
 CHECK_INTERVAL, CHECK_SHARE = 2.0, 0.2
 
 
+def least_damped(system: System) -> tuple[str, float]:
+    """That node and its damping in 1/s. Those without any are slowed down by their neighbours."""
+    damping = friction(system)
+    damping = np.where((damping > 0) & ~infinite_buses(system.grid), damping, np.inf)
+    if np.isinf(damping.min()):
+        raise InputError(
+            f"No node of {system.grid.name} has any damping, so its swings never die down, and "
+            "this study waits for that. Give a --damping above 0, or follow a disturbance for a "
+            "fixed time with `disturb --duration` or `screen --faults --watch`."
+        )
+    return system.grid.ids[damping.argmin()], float(damping.min())
+
+
 def waiting_times(
     system: System, settle: float | None = None, average: float | None = None
 ) -> tuple[float, float]:
     """How long to wait after a disturbance and how long to average then, in s, unless given."""
-    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / float(friction(system).min())))
+    wait = max(SHORTEST_WAIT, round(DAMPING_TIMES / least_damped(system)[1]))
     if settle is not None:
         require_time("settling time", settle, or_zero=True)
         mention_short_wait(system, settle, "--settle")
@@ -41,10 +54,10 @@ def waiting_times(
 
 def mention_short_wait(system: System, wait: float, flag: str) -> None:
     """Say so if a fixed wait is too short for the least damped node."""
-    node = int((damping := friction(system)).argmin())
-    if wait < (needed := FEWEST_DAMPING_TIMES / damping[node]):
+    node, damping = least_damped(system)
+    if wait < (needed := FEWEST_DAMPING_TIMES / damping):
         notice(
-            f"Node '{system.grid.ids[node]}' has a damping of {damping[node]:g}/s, so after "
+            f"Node '{node}' has a damping of {damping:g}/s, so after "
             f"{wait:g} s it may still be slowing down, and pass for unlocked. "
             f"Give a {flag} of {needed:.3g} s or more to rule that out."
         )
@@ -58,16 +71,17 @@ def check_times(run: Run, until: float) -> Iterator[float]:
 
 
 def final_profile(
-    run: Run, certificate: Certificate, observer: Observer, wait: float, average: float
+    run: Run, certificate: Certificate | None, observer: Observer, wait: float, average: float
 ) -> Profile:
-    """Wait from now, with any control off already, and then average.
+    """Wait from now, and then average.
 
     Only success can be certain early, as a node may lock after slipping for any length of time.
+    Without a `certificate`, as under control or while lines may trip, the run goes to its end.
     """
     for time in check_times(run, run.time + wait):
         observer.follow(run, time)
-        bound = certificate.speed_bound(run.state)
-        if np.isfinite(bound) and not observer.cares_about(bound):
+        bound = certificate.speed_bound(run.state) if certificate else np.inf
+        if certificate and np.isfinite(bound) and not observer.cares_about(bound):
             rest = certificate.rest_reached(run.state) or certificate.rest
             assert rest is not None
             return Profile.at_rest(rest)

@@ -9,7 +9,7 @@ from swinglab.engines.batch.forces import model_call
 from swinglab.engines.batch.generating import aligned_zeros
 from swinglab.engines.batch.history import STORED, History, with_room
 from swinglab.engines.batch.march import march
-from swinglab.engines.batch.network import Layout, layout_of
+from swinglab.engines.batch.network import Layout, Weighting, layout_of, weighting_of
 from swinglab.engines.batch.schemes import (
     DENSE_STAGES,
     DRIFTS,
@@ -22,8 +22,8 @@ from swinglab.engines.batch.steps import Workspace
 from swinglab.engines.batch.vectors import LANES
 from swinglab.equations.document import PHASE
 from swinglab.equations.program import Program
-from swinglab.equations.texts import dynamics
 from swinglab.models.control_loop import ControlLoop
+from swinglab.models.lines import dynamics_in
 from swinglab.models.parameters import model_constants
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -37,6 +37,7 @@ class Problem(NamedTuple):
     """What all bundles of a run share, with nodes in the kernels' order."""
 
     layout: Layout
+    lines: Weighting
     loop: ControlLoop | None
     program: Program
     constants: Floats
@@ -45,7 +46,7 @@ class Problem(NamedTuple):
 
     @classmethod
     def of(cls, system: System, coupling: float, loop: ControlLoop | None) -> "Problem":
-        layout, model = layout_of(system.grid), dynamics(system.equations)
+        layout, model = layout_of(system.grid), dynamics_in(system)
         program, friction = model.program, np.zeros(LANES)
         splits = model.undamped is not None and (loop is None or loop.law.is_of_phases)
         if model.undamped and splits:
@@ -54,7 +55,7 @@ class Problem(NamedTuple):
             own = model.friction.evaluate([], linear)[0] + np.zeros(system.grid.size)
             friction = layout.arranged(own) if np.ptp(own) else np.full(LANES, own[0])
         constants = layout.arranged(model_constants(system, coupling, program))
-        return cls(layout, loop, program, constants, splits, friction)
+        return cls(layout, weighting_of(system), loop, program, constants, splits, friction)
 
 
 class Bundle:
@@ -64,7 +65,7 @@ class Bundle:
         self._problem, layout, loop = problem, problem.layout, problem.loop
         self.state = layout.arranged(fields)
         self.state[1:, :, len(layout.position) :] = 0
-        shape = (layout, fields.shape[1])
+        shape = (layout, problem.lines, fields.shape[1])
         self._model = model_call(
             problem.program, problem.constants, *shape, with_phase=not problem.splits
         )
@@ -86,6 +87,15 @@ class Bundle:
         )
         self._step, self._controlled = 0.0, False
         self._before = (self.state.copy(), 0)
+
+    def renewed(self, problem: Problem) -> "Bundle":
+        past, stored = self.past, int(self.past.cursors[STORED])
+        own = past._replace(
+            times=past.times[: stored + 1].copy(),
+            records=past.records[:stored].copy(),
+            cursors=past.cursors.copy(),
+        )
+        return Bundle(problem, self.fields, own)
 
     @property
     def past(self) -> History:

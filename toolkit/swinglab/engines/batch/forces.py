@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from swinglab.engines.batch.generating import Call, Function, aligned_zeros, kept_partials
-from swinglab.engines.batch.network import Layout
+from swinglab.engines.batch.network import Layout, Weighting
 from swinglab.engines.batch.vectors import DOUBLE, INDEX, LANES, WORD, Value
 from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
 from swinglab.equations.program import Program
@@ -22,13 +22,21 @@ COSINE, SINE, SIZE, KEPT = range(4)
 
 
 def model_call(
-    program: Program, constants: Floats, layout: Layout, rows: int, *, with_phase: bool
+    program: Program,
+    constants: Floats,
+    layout: Layout,
+    lines: Weighting,
+    rows: int,
+    *,
+    with_phase: bool,
 ) -> Call:
     """Reads states shaped (field, `rows`, node), and writes their rates likewise."""
     phasors = aligned_zeros(2 * layout.size + LANES)
     scratch = aligned_zeros(KEPT + len(kept_partials(program)), layout.size)
-    address = _model_function(program, len(layout.weights) > 0, with_phase)
-    network = (layout.block_ends, layout.neighbours, layout.weights)
+    rotated = lines.rotation is not None
+    address = _model_function(program, lines.weights.shape[1], rotated, with_phase)
+    rotation = 0 if lines.rotation is None else lines.rotation
+    network = (layout.block_ends, layout.neighbours, rotation, lines.weights)
     return Call(address, constants, layout.size, rows * layout.size, *network, phasors, scratch)
 
 
@@ -39,8 +47,8 @@ def controller_call(program: Program, constants: Floats) -> Call:
 
 
 @lru_cache(maxsize=256)
-def _model_function(program: Program, weighted: bool, with_phase: bool) -> int:
-    function = _Forces(program, weighted, with_phase)
+def _model_function(program: Program, per_slot: int, rotated: bool, with_phase: bool) -> int:
+    function = _Forces(program, per_slot, rotated, with_phase)
     function.trajectory()
     with function.tangents() as field:
         function.tangent(function.builder.mul(field, function.field_length))
@@ -70,12 +78,16 @@ def _controller_function(program: Program) -> int:
 
 
 class _Forces(Function):
-    def __init__(self, program: Program, weighted: bool, with_phase: bool) -> None:
+    def __init__(self, program: Program, per_slot: int, rotated: bool, with_phase: bool) -> None:
         super().__init__(program)
         self.size, self.field_length = self.word(), self.word()
         self._block_ends, self._neighbours = self.array(INDEX), self.array(INDEX)
+        rotation = self.array()
+        self._rotation = [
+            self.builder.load(self.builder.gep(rotation, [WORD(k)])) for k in (0, 1) if rotated
+        ]
         self._weights, self._phasors, self._scratch = self.array(), self.array(), self.array()
-        self._weighted, self._rows = weighted, len(program.outputs)
+        self._per_slot, self._rows = per_slot, len(program.outputs)
         self._first_rate = PHASE if with_phase else FREQUENCY
         self._is_unit = program.outputs[AMPLITUDE] == 1
         self._slot = cgutils.alloca_once(self.builder, WORD)
@@ -177,13 +189,27 @@ class _Forces(Function):
             for lane, total in enumerate(sums):
                 slot = builder.add(row, WORD(lane))
                 neighbour = builder.zext(builder.load(builder.gep(self._neighbours, [slot])), WORD)
-                pair = self.load(self._phasors, neighbour, 2)
-                if self._weighted:
-                    pair = builder.fmul(pair, self.load(self._weights, builder.add(slot, slot), 2))
+                pair = self._weighted(self.load(self._phasors, neighbour, 2), slot)
                 builder.store(builder.fadd(builder.load(total), pair), total)
         builder.store(end, self._slot)
         parts = [builder.load(total) for total in sums]
         for width in (4, 8):
             halves = zip(parts[::2], parts[1::2], strict=True)
             parts = [self.shuffle(low, high, range(width)) for low, high in halves]
-        return self._apart(*parts)
+        x, y = self._apart(*parts)
+        if self._rotation:
+            cosine, sine = self._rotation
+            return self._turned(cosine, builder.fneg(sine), x, y)
+        return x, y
+
+    def _weighted(self, pair: Value, slot: Value) -> Value:
+        def weight(start: int) -> Value:
+            return self.load(self._weights, self.offset(self._per_slot, slot, WORD(start)), 2)
+
+        if not self._per_slot:
+            return pair
+        product = self.builder.fmul(pair, weight(0))
+        if self._per_slot == 2:
+            return product
+        swapped = self.shuffle(pair, pair, [1, 0])
+        return self.builder.fadd(product, self.builder.fmul(swapped, weight(2)))

@@ -1,12 +1,29 @@
 """A grid laid out for the kernels: nodes sorted by degree, eight to a block."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from swinglab.engines.batch.generating import aligned_zeros
 from swinglab.engines.batch.vectors import LANES
 from swinglab.grids.grid import Grid
+from swinglab.models.lines import LineEnds, line_ends
+from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab.support.memo import until_edited
+
+
+class Weighting(NamedTuple):
+    """What the gather multiplies by.
+
+    Attributes:
+        weights: for each slot nothing, where every line counts as 1; or its weight twice; or, for
+            loss angles that differ, the real part twice and then minus and plus the imaginary one.
+        rotation: the cosine and sine of one loss angle, by which the whole sum turns.
+    """
+
+    weights: Floats
+    rotation: Floats | None
 
 
 def whole_blocks(count: int) -> int:
@@ -17,7 +34,7 @@ class Layout:
     """Sliced ELLPACK storage: a block lists its nodes' first neighbours, then their second, …
 
     Sorting by degree leaves few gaps. A gap points behind the last node, where zeros are kept.
-    `weights` is empty where every line counts as 1. The lanes that fill the last block have no
+    The lanes that fill the last block have no
     lines, and whatever they compute is ignored.
     """
 
@@ -38,9 +55,21 @@ class Layout:
         slots = self.block_ends[block] - LANES * (depth[block] - rank) + lane
         self.neighbours = np.full(self.block_ends[-1], 2 * self.size, dtype=np.uint32)
         self.neighbours[slots] = 2 * self.position[others]
-        self.weights = aligned_zeros(len(self.neighbours) * grid.is_weighted, 2)
-        if grid.is_weighted:
-            self.weights[slots] = np.repeat(grid.weights, 2)[by_owner, None]
+        # From both ends of each line in turn to the order of `LineEnds`.
+        self._slots = slots[np.argsort(by_owner)].reshape(-1, 2).T.ravel()
+
+    def weighting(self, ends: LineEnds) -> Weighting:
+        rotation, weights = None, ends.weights
+        if ends.angles is not None and np.ptp(ends.angles):
+            real, imaginary = ends.complex_weights.real, ends.complex_weights.imag
+            columns = [real, real, -imaginary, imaginary]
+        else:
+            columns = [weights, weights] if (weights != 1).any() else []
+            if ends.angles is not None:
+                rotation = np.array([np.cos(ends.angles[0]), np.sin(ends.angles[0])])
+        stored = aligned_zeros(len(self.neighbours), len(columns))
+        stored[self._slots] = np.reshape(columns, (-1, len(weights))).T
+        return Weighting(stored, rotation)
 
     def arranged(self, values: Floats) -> Floats:
         """Move the last axis from the grid's node order to the kernels'."""
@@ -50,3 +79,8 @@ class Layout:
 @until_edited
 def layout_of(grid: Grid) -> Layout:
     return Layout(grid)
+
+
+@until_edited
+def weighting_of(system: System) -> Weighting:
+    return layout_of(system.grid).weighting(line_ends(system))

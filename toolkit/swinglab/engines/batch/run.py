@@ -46,12 +46,12 @@ class BatchRun(Run):
     ) -> None:
         super().__init__(system, coupling, state, feedback, tolerance)
         self._threads = threads
-        self._problem = Problem.of(system, self.coupling, self.loop)
+        self._problem, self._problem_system = Problem.of(system, self.coupling, self.loop), system
         self._bundles = [Bundle(self._problem, self._first[None], self._steady_past())]
-        self._order, longest = SPLITTING_ORDER, LONGEST_SPLITTING_STEP
+        self._order, self._longest = SPLITTING_ORDER, LONGEST_SPLITTING_STEP
         if not self._problem.splits:
-            self._order, longest = RUNGE_KUTTA_ORDER, LONGEST_RUNGE_KUTTA_STEP
-        self._longest_step = longest / self.fastest_rate
+            self._order, self._longest = RUNGE_KUTTA_ORDER, LONGEST_RUNGE_KUTTA_STEP
+        self._longest_step = self._longest / self.fastest_rate
         if self.loop:
             self._longest_step = min(self._longest_step, self.loop.shortest_lag)
         self._step = min(self._longest_step, FIRST_TURN / (np.ptp(state.frequency) + 1))
@@ -72,6 +72,13 @@ class BatchRun(Run):
         values, rates = np.array([before - span * rate, before]), np.array([rate, rate])
         records = cubic_records(values, rates, times)[:, None, loop.remembered].copy()
         return History(loop.remembered, times, records, np.array([1] + [0] * len(loop.lags)))
+
+    def _renew(self) -> None:
+        if self._problem_system is not self.system:
+            self._problem = Problem.of(self.system, self.coupling, self.loop)
+            self._problem_system, self._stretch = self.system, FIRST_STRETCH
+            self._longest_step = min(self._longest_step, self._longest / self.fastest_rate)
+        self._bundles = [bundle.renewed(self._problem) for bundle in self._bundles]
 
     @property
     def _fields(self) -> Floats:

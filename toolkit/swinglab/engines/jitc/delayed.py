@@ -33,25 +33,32 @@ ANCHORS_PER_SWING, LARGEST_PAST_GB = 5, 2.0
 Anchor = tuple[float, Floats, Floats]
 
 
+def steady_past(now: float, loop: ControlLoop, fields: Floats) -> list[Anchor]:
+    """Steady rotation, for what lies before the recording."""
+    before = fields.copy()
+    if now == 0:
+        before[0] = loop.before(fields[0])
+    rate = np.zeros_like(fields)
+    rate[:, PHASE] = before[:, FREQUENCY]
+    ages = [(2 * loop.longest_lag, before), (JUMP_WIDTH * 4, before)]
+    ages += [(JUMP_WIDTH * 2, fields), (0.0, fields)]
+    return [(now - age, (values - age * rate).ravel(), rate.ravel()) for age, values in ages]
+
+
 class DelayedIntegrator:
-    def __init__(self, run: Run, table: Table, loop: ControlLoop, fields: Floats) -> None:
+    def __init__(self, run: Run, table: Table, loop: ControlLoop, anchors: list[Anchor]) -> None:
         self._run, self._table, self._loop, self._end = weakref.proxy(run), table, loop, run.time
-        before = fields.copy()
-        if run.time == 0:
-            before[0] = loop.before(fields[0])
-        rate = np.zeros_like(fields)
-        rate[:, PHASE] = before[:, FREQUENCY]
-        lags = (2 * loop.longest_lag, JUMP_WIDTH * 4)
-        anchors = [(run.time - lag, (before - lag * rate).ravel(), rate.ravel()) for lag in lags]
-        anchors += [
-            (run.time - lag, (fields - lag * rate).ravel(), rate.ravel())
-            for lag in (JUMP_WIDTH * 2, 0.0)
-        ]
-        self._load(anchors, len(fields) - 1)
+        self._load(anchors, run.tangent_count)
+
+    def anchors(self) -> list[Anchor]:
+        """A copy of the past."""
+        # jitcdde builds its core only when the first stretch begins.
+        past = self._loaded or self._dde.DDE.get_full_state()
+        return [(time, state.copy(), rate.copy()) for time, state, rate in past]
 
     def _load(self, anchors: list[Anchor], tangents: int) -> None:
         run, delay = self._run, self._loop.longest_lag
-        self._tangents = tangents
+        self._tangents, self._loaded = tangents, anchors
         past_gb = 2 * anchors[0][1].nbytes * ANCHORS_PER_SWING * run.fastest_rate * delay / 1e9
         if past_gb > LARGEST_PAST_GB:
             raise InputError(
@@ -88,7 +95,7 @@ class DelayedIntegrator:
         """Prepare for a stretch in which the control stays as it is, and no step passes `end`."""
         self._end = end
         if on != self._on:
-            self._on = on
+            self._on, self._loaded = on, []
             self._table.switch(on)
             self._dde.set_parameters([self._table.address])
             # The last anchor's derivative is the next step's first stage: recompute it.

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swinglab.engines.cache import SealedFolder
-from swinglab.equations.texts import dynamics
+from swinglab.models.lines import dynamics_in, has_losses
 from swinglab.models.system import System
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, cache_folder
@@ -97,15 +97,17 @@ def compiled_module(
 
     Without `retry`, a build that has lately failed with the same compiler fails at once.
     """
-    shape = (dynamics(system.equations).program, law, system.grid.size, tangents, delayed)
-    key = (*shape, cache_folder("jitc"))
+    shape = (dynamics_in(system).program, law, system.grid.size, tangents, delayed)
+    key = (*shape, cache_folder("jitc"))  # a model has another program where there are losses
     if key not in _known or not _known[key].exists():
         from swinglab.engines.jitc.source import module_source
 
         rows = system.shape[0] + (len(law.program.outputs) - 1 if law else 0)
         spec = {"dimension": rows * system.grid.size, "tangents": tangents}
         spec["cursors"] = len(law.signals) if law and delayed else 0
-        _known[key] = _find_or_build(spec | {"source": module_source(*shape)}, retry)
+        _known[key] = _find_or_build(
+            spec | {"source": module_source(*shape, has_losses(system))}, retry
+        )
     return _known[key]
 
 

@@ -6,7 +6,7 @@
  */
 #define DIMENSION (ROWS * NODES)
 
-struct table { /* as in table.py */
+struct table { /* as in table.py; a weight is a complex number */
     const double *constants, *weights, *law_constants, *lags, *limits;
     const int64_t *ends, *controlled, *neighbours;
     int64_t end_count, controlled_count, neighbour_count, is_on;
@@ -38,8 +38,11 @@ static void add_up_neighbours(const struct table *table)
     const double *restrict weights = table->weights;
     memset(sums, 0, sizeof sums);
     for (int64_t k = 0, count = table->end_count; k < count; k++)
-        for (int part = 0; part < 2; part++)
-            sums[ends[2 * k]][part] += weights[k] * phasors[ends[2 * k + 1]][part];
+        for (int part = 0; part < 2; part++) {
+            const double *phasor = phasors[ends[2 * k + 1]];
+            const double crossed = LOSSY ? weights[2 * k + 1] * phasor[1 - part] : 0;
+            sums[ends[2 * k]][part] += weights[2 * k] * phasor[part] + (part ? crossed : -crossed);
+        }
 }
 
 /* A node's variables, and the parts of its neighbours' sum along and across its own phase. */

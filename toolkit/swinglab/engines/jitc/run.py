@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from swinglab.engines.jitc.delayed import DelayedIntegrator
+from swinglab.engines.jitc.delayed import DelayedIntegrator, steady_past
 from swinglab.engines.jitc.ordinary import OrdinaryIntegrator
 from swinglab.engines.jitc.table import Table
 from swinglab.engines.run import Run
-from swinglab.equations.texts import dynamics
 from swinglab.models.feedback import Feedback
+from swinglab.models.lines import dynamics_in, line_ends
 from swinglab.models.parameters import model_constants
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -28,10 +28,16 @@ class JitcRun(Run):
     ) -> None:
         super().__init__(system, coupling, state, feedback, tolerance)
         self._values = self._first[None]
-        constants = model_constants(system, self.coupling, dynamics(system.equations).program)
-        self._table = Table(system.grid, constants, self.loop)
         self._integrator: OrdinaryIntegrator | DelayedIntegrator | None = None
         self._on = False
+        self._renew()
+
+    def _renew(self) -> None:
+        constants = model_constants(self.system, self.coupling, dynamics_in(self.system).program)
+        self._table = Table(line_ends(self.system), constants, self.loop)
+        earlier, self._integrator = self._integrator, None
+        if isinstance(earlier, DelayedIntegrator) and self.loop:
+            self._integrator = DelayedIntegrator(self, self._table, self.loop, earlier.anchors())
 
     @property
     def _fields(self) -> Floats:
@@ -62,7 +68,9 @@ class JitcRun(Run):
         on = bool(loop and loop.acts_at(middle))
         if loop and loop.needs_record_at(middle):
             if not isinstance(self._integrator, DelayedIntegrator):
-                self._integrator = DelayedIntegrator(self, self._table, loop, self._values)
+                self._integrator = DelayedIntegrator(
+                    self, self._table, loop, steady_past(self.time, loop, self._values)
+                )
             self._integrator.begin(on=on, end=end)
         elif not isinstance(self._integrator, OrdinaryIntegrator) or on != self._on:
             self._integrator = self._ordinary(on)

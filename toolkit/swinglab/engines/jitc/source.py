@@ -23,7 +23,7 @@ static inline double max(double a, double b) { return b > a || b != b ? b : a; }
 
 
 def module_source(
-    model: Program, law: ControlLaw | None, nodes: int, tangents: int, delayed: bool
+    model: Program, law: ControlLaw | None, nodes: int, tangents: int, delayed: bool, lossy: bool
 ) -> str:
     rows = len(model.outputs)
     sizes: dict[str, object] = {
@@ -32,6 +32,7 @@ def module_source(
         "MODEL_ROWS": rows,
         "ROWS": rows + (len(law.program.outputs) - 1 if law else 0),
         "DELAYED": int(delayed),
+        "LOSSY": int(lossy),
         "CHORD": ",".join(map(repr, CHORD_COEFFICIENTS)),
         "HALF_COSINE": ",".join(map(repr, HALF_COSINE_COEFFICIENTS)),
     }

@@ -9,8 +9,8 @@ import numpy as np
 import symengine
 
 if TYPE_CHECKING:
-    from swinglab.grids.grid import Grid
     from swinglab.models.control_loop import ControlLoop
+    from swinglab.models.lines import LineEnds
     from swinglab.support.arrays import Floats
 
 # The modules' only control parameter. A double holds any address exactly.
@@ -33,10 +33,11 @@ class _Struct(ctypes.Structure):
 class Table:
     """It keeps alive the arrays that its `address` leads to. The control starts switched off."""
 
-    def __init__(self, grid: Grid, constants: Floats, loop: ControlLoop | None) -> None:
-        arrays: dict[str, Any] = {"constants": constants, "weights": np.tile(grid.weights, 2)}
-        arrays["ends"] = np.concatenate([grid.lines, grid.lines[:, ::-1]])
-        counts = {"end_count": 2 * len(grid.lines)}
+    def __init__(self, ends: LineEnds, constants: Floats, loop: ControlLoop | None) -> None:
+        arrays: dict[str, Any] = {"constants": constants}
+        arrays["weights"] = ends.complex_weights.astype(np.complex128).view(np.float64)
+        arrays["ends"] = np.column_stack([ends.own, ends.other])
+        counts = {"end_count": len(ends.own)}
         if loop:
             arrays |= {"law_constants": loop.constants, "lags": loop.lags, "limits": loop.limit}
             arrays |= {"controlled": loop.nodes, "neighbours": loop.neighbours}

@@ -16,6 +16,7 @@ from swinglab.analysis.transient.basin import (
     try_kicks,
 )
 from swinglab.analysis.transient.settling import waiting_times
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.control_loop import check_controller
@@ -82,6 +83,7 @@ def basin(
     )
     if feedback:
         check_controller(system, feedback)
+        mention_control_at_rest(system, intact.coupling, replace(feedback, nodes=kicked))
     request = setting_request(system, chosen) | (used.facts() if used else {}) | asdict(settings)
     request |= {"coupling": intact.coupling, "control": control}
     request["nodes"] = fingerprint(kicked)

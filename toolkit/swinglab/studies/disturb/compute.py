@@ -1,17 +1,18 @@
 """The function `disturb`."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import xarray as xr
 
-from swinglab.analysis.recording import Recording
-from swinglab.analysis.transient.clearing import critical_clearing_time
+from swinglab.analysis.transient.aftermath import follow_disturbance
+from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
 from swinglab.analysis.transient.disturbances import Disturbance, Kick
-from swinglab.analysis.transient.observers import FirstSlips
-from swinglab.analysis.transient.post_fault import PostFault
 from swinglab.analysis.transient.settling import waiting_times
-from swinglab.engines.run import Samples
+from swinglab.analysis.transient.switching import check_overload, start_disturbed
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.equations.texts import Controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
 from swinglab.studies.disturb.dataset import disturb_dataset
@@ -19,19 +20,28 @@ from swinglab.studies.disturb.disturbance import disturbance_from
 from swinglab.studies.disturb.settings import DISTURBANCE, STUDY
 from swinglab.studies.inputs import Source
 from swinglab.studies.operating import at_rest
+from swinglab.support.defaults import DELAY_UNLESS_STORED
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
-from swinglab.support.progress import task
+
+KINDS = "a Kick, a PowerStep, a LineTrip or a BusFault"
 
 
-@declared(STUDY.keywords, disturbance="A `Kick`, a `PowerStep` or a `LineTrip`.")
+@declared(STUDY.keywords, disturbance=f"What strikes: {KINDS}.")
 def disturb(
     source: Any,
     disturbance: Disturbance,
     *,
     coupling: float | None = None,
+    overload: float | None = None,
+    control: Iterable[str] = (),
+    controller: Controller | PathLike | None = None,
+    gain: float | None = None,
+    delay: float = DELAY_UNLESS_STORED,
+    cap_mw: float | str | None = None,
     settle: float | None = None,
     average: float | None = None,
+    duration: float | None = None,
     interval: float | None = None,
     clearing_time: bool = False,
     solver: Solver | str = "auto",
@@ -40,61 +50,72 @@ def disturb(
 ) -> xr.Dataset:
     """Strike the synchronous state, and record who falls out of step, and when.
 
+    Any control is on from before the strike to the end of the run.
+
     Returns:
-        The time series, each node's `slip_time`, and the attributes `outcome` and, if asked for,
-        `critical_clearing_time`. It holds the grid as the disturbance leaves it, ready for
-        `control` or `tune`.
+        The time series, each node's `slip_time` and `phase_change`, each line's `trip_time`, and
+        the attributes `outcome` and, if asked for, `critical_clearing_time`. It holds the grid as
+        the disturbance leaves it, ready for `control` or `tune`.
 
     Example:
         >>> swinglab.disturb("synthetic:20", swinglab.Kick("1", 5.0), solver="batch")
     """
     if not isinstance(disturbance, Disturbance):
-        raise InputError(f"Cannot apply {disturbance!r}. Give a Kick, a PowerStep or a LineTrip.")
+        raise InputError(f"Cannot apply {disturbance!r}. Give {KINDS}.")
     if clearing_time and isinstance(disturbance, Kick):
         raise InputError("A kick takes no time, so it has no clearing time. Give a step or a trip.")
+    if clearing_time and overload is not None:
+        raise InputError(
+            "The critical clearing time is about slips on lines that stay closed. "
+            "Leave out --clearing-time, or --overload."
+        )
     origin, chosen = Source.of(source), as_solver(solver)
-    settle, average = waiting_times(origin.system, settle, average)
+    system = origin.system
+    feedback = origin.feedback(control, gain, delay, 0.0, None, controller, cap_mw)
+    if duration is None:
+        settle, average = waiting_times(system, settle, average)
+        watch = Watching(settle + average)
+    else:
+        settle = average = _after_clearing(disturbance, duration, settle, average) / 2
+        watch = Watching(duration, from_strike=True)
     destination = Destination(STUDY, locals())
     intact = at_rest(origin, coupling)
-    system, rest, single = intact.system, intact.state, chosen.for_single_run(intact.system)
-    faulted, struck = disturbance.strike(system, rest)
-    cleared, slips = disturbance.duration or 0.0, FirstSlips(system, rest)
+    start = (system, intact.coupling, intact.state)
+    check_overload(*start, overload)
+    mention_control_at_rest(system, intact.coupling, feedback)
 
-    def observe(samples: Samples) -> None:
-        slips.see(samples)
-        progress.update(samples.times[-1])
-
-    with task("Simulating", cleared + settle + average) as progress:
-        run = single.start(faulted, intact.coupling, struck)
-        recording = Recording(run, cleared + settle + average, interval, observe)
-        if cleared:
-            recording.follow(run, cleared)
-            run = single.start(system, intact.coupling, run.state)
-        recording.follow(run, settle, since=cleared)
-        profile = recording.average(run, average, since=cleared)
-    recording.mention_spacing()
-    engines = [single.engine]
-    facts: dict[str, Any] = recording.facts()
-    if clearing_time and not isinstance(disturbance, Kick):
-        facts["critical_clearing_time"] = critical_clearing_time(
-            system, intact.coupling, rest, disturbance, settle + average, chosen
-        )
-        engines.append(chosen.for_volume().engine)
-    after = PostFault.of(run.system, intact.coupling, disturbance)
-    result = disturb_dataset(
-        after,
-        intact.coupling,
+    single = chosen.for_single_run(system)
+    run, switching = start_disturbed(*start, disturbance, single, feedback, overload)
+    aftermath = follow_disturbance(
+        run,
+        switching,
+        intact.state,
         disturbance,
-        rest,
-        recording,
-        run.state,
-        slips.times,
-        profile,
-        chosen,
-        engines,
-        **facts,
+        (settle, average),
+        interval,
+        settles=duration is None,
     )
-    return destination.deliver(result)
+    engines, facts = [single.engine], {}
+    if clearing_time and not isinstance(disturbance, Kick):
+        critical = critical_clearing_time(*start, disturbance, watch, chosen, feedback)
+        facts["critical_clearing_time"] = critical
+        engines.append(chosen.for_volume().engine)
+    return destination.deliver(
+        disturb_dataset(intact, disturbance, feedback, aftermath, chosen, engines, **facts)
+    )
+
+
+def _after_clearing(
+    disturbance: Disturbance, duration: float, settle: float | None, average: float | None
+) -> float:
+    if settle is not None or average is not None:
+        raise InputError("--duration replaces --settle and --average. Give it, or them.")
+    if (left := duration - (disturbance.duration or 0.0)) <= 0:
+        raise InputError(
+            f"The run would end at {duration:g} s, before the disturbance has cleared. "
+            "Give a longer --duration."
+        )
+    return left
 
 
 def from_settings(source: Any, **given: Any) -> xr.Dataset:

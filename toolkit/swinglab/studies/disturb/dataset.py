@@ -6,71 +6,91 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.profile import Profile
-from swinglab.analysis.recording import Recording
-from swinglab.analysis.transient.disturbances import Disturbance, in_words
-from swinglab.analysis.transient.post_fault import PostFault
+from swinglab.analysis.transient.aftermath import Aftermath
+from swinglab.analysis.transient.disturbances import Disturbance, in_words, struck_nodes
+from swinglab.cure.operating import OperatingPoint
 from swinglab.engines.solver import Solver
-from swinglab.grids.topology import islanded
-from swinglab.models.state import State
+from swinglab.grids.topology import closed_lines, components, islanded
+from swinglab.models.feedback import Feedback
+from swinglab.results.cuts import require_all_nodes
 from swinglab.results.outcomes import profiles_part, series_part
 from swinglab.results.setting import result_dataset, state_part
-from swinglab.results.tables import per_node, time_series
-from swinglab.results.variables import labelled
-from swinglab.support.arrays import Floats
+from swinglab.results.tables import Table, per_node, time_series
+from swinglab.results.variables import MEANINGS, labelled
+from swinglab.settings.kinds import Ids
 
-_MEANINGS = {
+_MEANINGS = MEANINGS | {
     "time": ("s", "time since the disturbance struck"),
     "disturbed": ("", "the disturbed node, or an end of the tripped line"),
     "islanded": ("", "cut off from the largest part of the grid"),
+    "island": ("1", "nodes with the same number are still joined by lines"),
     "slip_time": ("s", "when the node first slipped a pole against the median node; NaN if never"),
+    "phase_change": ("rad", "final less initial phase, in the frame of the nominal frequency"),
+    "trip_time": ("s", "when the line opened by overload; NaN if never"),
+    "trip_order": ("1", "1 for the first line to open by overload; 0 if it never did"),
 }
 
 
 def disturb_dataset(
-    after: PostFault,
-    coupling: float,
+    intact: OperatingPoint,
     disturbance: Disturbance,
-    rest: State,
-    recording: Recording,
-    last: State,
-    slip_times: Floats,
-    profile: Profile,
+    feedback: Feedback,
+    aftermath: Aftermath,
     solver: Solver,
     engines: list[str],
-    **settings: Any,
+    **facts: Any,
 ) -> xr.Dataset:
     """Its grid and final state are those that the disturbance leaves, ready for `control`."""
+    after, recording = aftermath.after, aftermath.recording
     grid = after.system.grid
+    times, order = np.full(len(grid.lines), np.nan), np.zeros(len(grid.lines), dtype=np.int32)
+    for place, trip in enumerate(aftermath.trips, start=1):
+        times[trip.line], order[trip.line] = trip.time, place
     variables = {
-        "disturbed": ("node", np.isin(np.arange(grid.size), grid.indices(disturbance.nodes))),
+        "disturbed": ("node", struck_nodes(disturbance, grid)),
+        "controlled": ("node", np.isin(np.arange(grid.size), feedback.nodes)),
         "islanded": ("node", islanded(grid)),
-        "slip_time": ("node", slip_times),
+        "island": ("node", components(grid.size, closed_lines(grid))),
+        "slip_time": ("node", aftermath.slip_times),
+        "phase_change": ("node", aftermath.last.phase - intact.state.phase),
+        "trip_time": ("line", times),
+        "trip_order": ("line", order),
     }
-    final = after.in_its_frame(last)
     parts = [
         series_part(recording),
         labelled(variables, {"time": recording.times}, _MEANINGS),
-        state_part("initial", rest),
-        state_part("final", final),
-        profiles_part("only", [profile]).isel(only=0),
+        state_part("initial", intact.state),
+        state_part("final", after.in_its_frame(aftermath.last)),
+        profiles_part("only", [aftermath.profile]).isel(only=0),
     ]
+    for name, value in asdict(disturbance).items():
+        facts[f"disturbance_{name}"] = Ids().text(value) if name == "trip" and value else value
     return result_dataset(
         "disturb",
         after.system,
         solver,
         engines,
         parts,
-        coupling_mw=coupling,
+        coupling_mw=intact.coupling,
         critical_coupling_mw=after.critical_coupling_mw,
-        outcome=after.outcome(coupling, profile),
+        outcome=aftermath.outcome,
         frequency_offset=after.frequency_offset,
+        cut_off_mw=after.cut_off_mw,
         disturbance=in_words(disturbance, after.system),
         disturbance_type=type(disturbance).__name__,
-        **{f"disturbance_{name}": value for name, value in asdict(disturbance).items()},
-        **settings,
+        **facts | recording.facts() | feedback.facts(),
     )
 
 
-TABLES = {"nodes": per_node(), "traces": time_series}
+def overloads(result: xr.Dataset) -> Table:
+    """The lines that opened by overload, in order. Format version 1 has none."""
+    require_all_nodes(result)
+    order = result["trip_order"].values if "trip_order" in result else np.zeros(0)
+    lines = np.flatnonzero(order)[np.argsort(order[order > 0])]
+    start, end = result["node"].values[result["line_nodes"].values[lines].T]
+    times = result["trip_time"].values[lines] if len(lines) else np.zeros(0)
+    return {"order": order[lines], "from": start, "to": end, "trip_time": times}
+
+
+TABLES = {"nodes": per_node(), "traces": time_series, "trips": overloads}
 SHORTEST = {"time": 2}

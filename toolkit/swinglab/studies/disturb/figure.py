@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from swinglab.figures import panels, style
 from swinglab.results.outcomes import profile_of
 from swinglab.results.setting import system_from
+from swinglab.studies.disturb.dataset import overloads
 
-MOST_TRACES = 30
+MOST_TRACES, MOST_NUMBERED = 30, 12
 # The close-up lasts this long beyond the clearing or the first slip, in s.
 CLOSE_UP = 5.0
 
@@ -25,13 +26,25 @@ def draw(result: xr.Dataset) -> Figure:
     )
     struck = positions[result["disturbed"].values]
     axes["m"].plot(*struck.T, "o:", color=style.INK, markersize=13, markerfacecolor="none")
+    trips = overloads(result)
+    for place, *ends in zip(trips["order"], trips["from"], trips["to"], strict=True):
+        segment = positions[system.grid.indices(ends)]
+        axes["m"].plot(*segment.T, "--", color=style.RED, linewidth=1.5, zorder=2)
+        if place <= MOST_NUMBERED:
+            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": style.RED}
+            x, y = segment.mean(axis=0)
+            axes["m"].text(x, y, str(place), ha="center", va="center", bbox=box)
     what = style.as_typed(facts["disturbance"])
+    what += "\nDashed: lines that opened by overload, in order" * bool(len(trips["order"]))
     axes["m"].set_title(f"Ringed: {what}\nOutcome: {facts['outcome'].replace('_', ' ')}")
 
     slips = result["slip_time"].values
     moments = [facts.get("disturbance_duration", 0), np.nanmin(slips) if (slips >= 0).any() else 0]
+    moments.extend(trips["trip_time"][:MOST_NUMBERED])
     _draw_traces(axes["c"], result.sel(time=slice(max(moments) + CLOSE_UP)), "The first swings")
     _draw_traces(axes["t"], result, "The whole run")
+    for time in trips["trip_time"][:MOST_NUMBERED]:
+        axes["c"].axvline(time, color=style.INK, linestyle=":", linewidth=0.8)
     panels.legend_above(axes["c"])
     return figure
 

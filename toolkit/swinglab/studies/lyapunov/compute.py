@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.lyapunov import LyapunovSettings, measure_spectrum
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller
 from swinglab.results.outcomes import spectra_part
@@ -43,6 +44,7 @@ def lyapunov(
     controller: Controller | PathLike | None = None,
     gain: float | None = None,
     delay: float = DELAY_UNLESS_STORED,
+    cap_mw: float | str | None = None,
     solver: Solver | str = "auto",
     output: PathLike | None = None,
     overwrite: bool = False,
@@ -61,7 +63,8 @@ def lyapunov(
     state = origin.state(initial, coupling, direction)
     count: Any = system.dimension if exponents == "all" else exponents
     settings = LyapunovSettings(count, transient, duration, resolution, time_cap)
-    feedback = origin.feedback(control, gain, delay, controller=controller)
+    feedback = origin.feedback(control, gain, delay, controller=controller, cap_mw=cap_mw)
+    mention_control_at_rest(system, coupling, feedback)
     facts = {"coupling_mw": coupling} | asdict(settings) | feedback.facts()
     request = setting_request(system, chosen) | facts
     request |= {"control": control, "initial": fingerprint(state.values)}

@@ -1,22 +1,32 @@
 """The function `screen`."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from swinglab.analysis.transient.disturbances import LineTrip
+from swinglab.analysis.transient.settling import least_damped
+from swinglab.analysis.transient.switching import check_overload
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.protocol import Protocol
-from swinglab.cure.screening import Contingency, try_trips
+from swinglab.cure.screening import Contingency, Screening, try_trips
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.grids.grid import Grid
+from swinglab.grids.machines.events import branches
 from swinglab.models.control_loop import check_controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
+from swinglab.studies.faults.compute import faults as screen_faults
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Source
 from swinglab.studies.operating import at_rest
 from swinglab.studies.screen.dataset import screen_dataset
 from swinglab.studies.screen.settings import STUDY
+from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
 
 # Under a second of work on a national grid, and one checkpoint file.
@@ -29,6 +39,10 @@ def screen(
     *,
     coupling: float | None = None,
     reclose: float | None = None,
+    overload: float | None = None,
+    control: Iterable[str] = (),
+    faults: bool = False,
+    watch: float | None = None,
     protocol: Protocol | None = None,
     on_partial: OnPartial = None,
     solver: Solver | str = "auto",
@@ -42,31 +56,55 @@ def screen(
     all unlocked nodes are controlled.
 
     Returns:
-        Each line's `outcome` and `rank`, with the nodes that its trip unlocks.
+        Each line's `outcome` and `rank`, with the nodes that its trip unlocks. Among real
+        machines they run along the case's `branch`, and with `faults` each `bus` has its
+        `critical_clearing_time`.
 
     Example:
         >>> swinglab.screen("synthetic:20", reclose=0.5)["outcome"]
     """
+    if faults:
+        if reclose is not None or overload is not None:
+            flag = "--reclose" if overload is None else "--overload"
+            raise InputError(f"With --faults no line trips. Leave out {flag}.")
+        shared = ("coupling", "control", "watch", "protocol", "on_partial", "solver", "output")
+        given = locals()
+        return screen_faults(source, **{n: given[n] for n in (*shared, "overwrite", "resume")})
+    if watch is not None:
+        raise InputError("--watch belongs to bus faults. Add --faults, or leave it out.")
     origin, chosen = Source.of(source), as_solver(solver)
-    intact = at_rest(origin, coupling)
-    grid, control = intact.system.grid, origin.protocol(protocol).for_system(intact.system)
-    check_controller(intact.system, control.feedback(intact.system, np.empty(0, np.intp)))
-    lines = np.flatnonzero(grid.weights > 0).tolist()
-    trips = [LineTrip(grid.ids[start], grid.ids[end], reclose) for start, end in grid.lines[lines]]
-    request = setting_request(intact.system, chosen) | control.facts()
-    request["coupling"] = intact.coupling
+    system = origin.system
+    least_damped(system)
+    intact, used = at_rest(origin, coupling), origin.protocol(protocol).for_system(system)
+    check_overload(system, intact.coupling, intact.state, overload)
+    standing = replace(used.feedback(system, system.grid.indices(control)), on=0, off=math.inf)
+    check_controller(system, standing)
+    mention_control_at_rest(system, intact.coupling, standing)
+    how = Screening(used, overload, standing if len(standing.nodes) else None)
+    by_place = _trips(system.grid, reclose)
+    places, trips = list(by_place), list(by_place.values())
+    request = setting_request(system, chosen) | used.facts() | {"coupling": intact.coupling}
     destination = Destination(STUDY, locals(), request)
 
     def build(results: dict[int, list[Contingency]]) -> xr.Dataset:
         found = {
-            lines[job * LINES_PER_JOB + place]: contingency
+            places[job * LINES_PER_JOB + place]: contingency
             for job, contingencies in results.items()
             for place, contingency in enumerate(contingencies)
         }
-        return screen_dataset(intact, found, control, chosen)
+        return screen_dataset(intact, found, how, chosen)
 
     jobs = [
-        (intact, trips[first : first + LINES_PER_JOB], control, chosen.for_job())
+        (intact, trips[first : first + LINES_PER_JOB], how, chosen.for_job())
         for first in range(0, len(trips), LINES_PER_JOB)
     ]
     return gather("Tripping lines", try_trips, jobs, build, chosen, destination, on_partial)
+
+
+def _trips(grid: Grid, reclose: float | None) -> dict[int, LineTrip]:
+    """By their position in the result."""
+    if grid.machines:
+        listed = enumerate(branches(grid))
+        return {k: LineTrip(start, end, reclose, circuit) for k, (start, end, circuit) in listed}
+    ends = {int(k): grid.ids_at(grid.lines[k]) for k in np.flatnonzero(grid.weights > 0)}
+    return {k: LineTrip(start, end, reclose) for k, (start, end) in ends.items()}

@@ -5,10 +5,13 @@ from typing import Any
 
 import xarray as xr
 
+from swinglab.grids.wording import counted
+from swinglab.models.system import System
 from swinglab.models.units import power_text
 from swinglab.results.setting import system_from
-from swinglab.studies.screen.dataset import TABLES
-from swinglab.studies.wording import heading
+from swinglab.settings.kinds import Ids
+from swinglab.studies.screen.dataset import TABLES, worst_first
+from swinglab.studies.wording import heading, listed
 
 ROWS_PER_OUTCOME = 6
 _HEADINGS = {
@@ -29,6 +32,9 @@ _DETAILS = {
 }
 
 
+_UNDER_CONTROL = {"uncured": "Fall out of step despite the control", "in_step": "End in step"}
+
+
 def _rows(result: xr.Dataset) -> list[dict[str, Any]]:
     table = TABLES["lines"](result)
     return [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
@@ -37,20 +43,40 @@ def _rows(result: xr.Dataset) -> list[dict[str, Any]]:
 def summary(result: xr.Dataset) -> Iterator[str]:
     rows, system = _rows(result), system_from(result)
     yield heading(result)
-    for outcome in _HEADINGS:
+    headings = _HEADINGS
+    if standing := result.attrs.get("control"):
+        yield f"Under control throughout: {listed(Ids().restored(standing))}"
+        headings = {n: _HEADINGS[n] for n in ("islanded", "no_synchronous_state")} | _UNDER_CONTROL
+    if "tripped" in result:
+        cascades = sum(row["tripped_count"] > 0 for row in rows)
+        yield f"Overload further lines: {cascades} of {len(rows)} trips"
+    for outcome, words in headings.items():
         group = [row for row in rows if row["outcome"] == outcome]
-        yield f"{_HEADINGS[outcome]}: {len(group)} of {len(rows)} trips"
+        yield f"{words}: {len(group)} of {len(rows)} trips"
         for row in group[:ROWS_PER_OUTCOME]:
-            powers = {name: power_text(system, row[name]) for name in row if name.endswith("_mw")}
-            line, detail = f"{row['from']}–{row['to']}", _DETAILS[outcome].format(**row | powers)
-            yield f"  {line:<14} carried {power_text(system, abs(row['flow_mw'])):>9}; {detail}"
+            yield _row_in_words(row, system)
+
+
+def _row_in_words(row: dict[str, Any], system: System) -> str:
+    powers = {name: power_text(system, row[name]) for name in row if name.endswith("_mw")}
+    line, detail = f"{row['from']}–{row['to']}", _DETAILS[row["outcome"]].format(**row | powers)
+    if row.get("tripped_count"):
+        if row["outcome"] == "islanded":
+            detail = f"cuts off {powers['cut_off_mw']} of load"
+        detail = f"overloads {counted(row['tripped_count'], 'line')}; {detail}"
+    if "circuit" in row:
+        return f"  {line + ' (' + row['circuit'] + ')':<18} {detail}"
+    return f"  {line:<14} carried {power_text(system, abs(row['flow_mw'])):>9}; {detail}"
 
 
 def answer(result: xr.Dataset) -> dict[str, Any]:
-    rows, ids = _rows(result), result["node"].values
-    worst_first = result["rank"].values.argsort()[-len(rows) :]
-    for row, line in zip(rows, worst_first, strict=True):
-        row |= {name: ids[result[name].values[line]] for name in ("unlocked", "controlled")}
+    rows, ids, ranked = _rows(result), result["node"].values, worst_first(result)
+    for place, row in enumerate(rows):
+        row |= {name: ids[ranked[name].values[place]] for name in ("unlocked", "controlled")}
+        if "tripped" in ranked:
+            lines = ranked["tripped"].values[place, : row["tripped_count"]]
+            row["tripped"] = ids[result["line_nodes"].values[lines]]
+            row["trip_times"] = ranked["trip_times"].values[place, : len(lines)]
     facts = {name: result.attrs[name] for name in ("coupling_mw", "critical_coupling_mw")}
     counts = {name: sum(row["outcome"] == name for row in rows) for name in _HEADINGS}
     return facts | {"counts": counts, "lines": rows}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.recording import Recording
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller
 from swinglab.models.feedback import Feedback
@@ -37,6 +38,7 @@ def simulate(
     controller: Controller | PathLike | None = None,
     gain: float | None = None,
     delay: float = DELAY_UNLESS_STORED,
+    cap_mw: float | str | None = None,
     control_on: float | None = None,
     control_off: float | None = None,
     solver: Solver | str = "auto",
@@ -58,17 +60,18 @@ def simulate(
         raise InputError(f"Cannot average {average:g} s of a {duration:g} s run. Lower --average.")
     origin, chosen = Source.of(source), as_solver(solver)
     system = origin.system
-    feedback = origin.feedback(control, gain, delay, control_on, control_off, controller)
+    feedback = origin.feedback(control, gain, delay, control_on, control_off, controller, cap_mw)
     _check_timing(feedback, duration)
     coupling = origin.coupling(coupling)
     state = origin.state(initial, coupling, direction)
     destination = Destination(STUDY, locals())
+    mention_control_at_rest(system, coupling, feedback)
 
     run = chosen.start(system, coupling, state, feedback)
     with task("Simulating", duration) as progress:
         recording = Recording(run, duration, interval, lambda _: progress.update(run.time))
-        recording.follow(run, duration - average)
-        profile = recording.average(run, average)
+        recording.follow(duration - average)
+        profile = recording.average(average)
     recording.mention_spacing()
 
     controlled = np.isin(np.arange(system.grid.size), feedback.nodes)

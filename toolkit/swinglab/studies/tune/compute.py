@@ -13,6 +13,7 @@ import xarray as xr
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import synchronous_state
 from swinglab.analysis.transient.certificate import Certificate
+from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
@@ -100,6 +101,7 @@ def tune(
             )
         notice(f"{in_step}, so the map only shows which settings leave it so.")
     controlled = given if len(given) else _default_nodes(origin, free)
+    mention_control_at_rest(system, operating.coupling, common.feedback(system, controlled))
     rest = None
     with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
         rest = synchronous_state(system, operating.coupling)

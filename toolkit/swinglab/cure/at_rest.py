@@ -1,0 +1,45 @@
+"""What a controller does to a grid that is in step already."""
+
+import numpy as np
+
+from swinglab.analysis.synchronous import synchronous_state
+from swinglab.equations.document import PHASE
+from swinglab.equations.texts import is_built_in
+from swinglab.models.control_loop import ControlLoop
+from swinglab.models.feedback import Feedback
+from swinglab.models.lines import has_losses
+from swinglab.models.system import System
+from swinglab.support.errors import ImpossibleError
+from swinglab.support.progress import notice
+
+# In rad/s².
+NO_PUSH = 1e-9
+
+
+def mention_control_at_rest(system: System, coupling: float, feedback: Feedback) -> None:
+    """Say so if the control can do nothing at all, or goes on acting in the synchronous state."""
+    if not len(feedback.nodes):
+        return
+    loop, name = ControlLoop(system, coupling, feedback), feedback.controller.name
+    idle = (system.damping[loop.nodes] == 0) & is_built_in(feedback.controller)
+    if idle.any():
+        notice(
+            f"The {name} control is proportional to a node's damping, so it does nothing at node "
+            f"'{system.grid.ids[loop.nodes[idle.argmax()]]}', which has none. Give a --damping."
+        )
+    if not (has_losses(system) or system.drifts or not is_built_in(system.equations)):
+        return
+    try:
+        rest = synchronous_state(system, coupling) if coupling else None
+    except ImpossibleError:
+        return
+    if rest is None or not (frequency := rest.frequency[0]):
+        return
+    signals = loop.signals(loop.with_variables(rest.values))
+    for row, signal, lags in zip(signals, loop.law.signals, loop.lags, strict=True):
+        row -= frequency * lags * (signal.row == PHASE)
+    if np.abs(loop.acceleration(list(signals))).max() > NO_PUSH:
+        notice(
+            f"The synchronous state turns at {frequency:+.3g} rad/s, so the {name} control does "
+            "not vanish on it. It acts as extra damping, and needs power for as long as it is on."
+        )

@@ -1,0 +1,62 @@
+"""The work of `screen(faults=True)`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
+from swinglab.analysis.transient.disturbances import BusFault, faultable_buses
+from swinglab.analysis.transient.settling import waiting_times
+from swinglab.cure.at_rest import mention_control_at_rest
+from swinglab.cure.protocol import Protocol
+from swinglab.engines.solver import Solver, as_solver
+from swinglab.models.control_loop import check_controller
+from swinglab.studies.declared import declared
+from swinglab.studies.destination import Destination, setting_request
+from swinglab.studies.faults.dataset import faults_dataset
+from swinglab.studies.faults.settings import STUDY
+from swinglab.studies.gathering import OnPartial, gather
+from swinglab.studies.inputs import Source
+from swinglab.studies.operating import at_rest
+from swinglab.support.files import PathLike
+
+# In s. The search tries every duration, whichever a fault has of its own.
+ANY_DURATION = 0.1
+
+
+@declared(STUDY.keywords)
+def faults(
+    source: Any,
+    *,
+    coupling: float | None = None,
+    control: Iterable[str] = (),
+    watch: float | None = None,
+    protocol: Protocol | None = None,
+    on_partial: OnPartial = None,
+    solver: Solver | str = "auto",
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+) -> xr.Dataset:
+    """Find each bus's critical clearing time, for a fault that leaves all lines closed."""
+    origin, chosen = Source.of(source), as_solver(solver)
+    system = origin.system
+    watching = Watching(sum(waiting_times(system))) if watch is None else Watching(watch, True)
+    intact, used = at_rest(origin, coupling), origin.protocol(protocol)
+    standing = replace(used.feedback(system, system.grid.indices(control)), on=0, off=math.inf)
+    check_controller(system, standing)
+    mention_control_at_rest(system, intact.coupling, standing)
+    buses = faultable_buses(system)
+    request = setting_request(system, chosen) | standing.facts() | {"coupling": intact.coupling}
+    destination = Destination(STUDY, locals(), request)
+
+    def build(times: dict[int, float]) -> xr.Dataset:
+        return faults_dataset(intact, buses, times, standing, chosen)
+
+    start, rest = (system, intact.coupling, intact.state), (watching, chosen.for_job(), standing)
+    jobs = [(*start, BusFault(bus, ANY_DURATION), *rest) for bus in buses]
+    label = "Shorting buses"
+    return gather(label, critical_clearing_time, jobs, build, chosen, destination, on_partial)
