@@ -38,8 +38,7 @@ def test_a_saved_result_comes_back_whole_and_draws_alone(results, kind, tmp_path
     loaded = swinglab.load(tmp_path / "r.nc")
     xr.testing.assert_identical(loaded, results[kind])
     numeric = [v for v in loaded.data_vars.values() if v.dtype.kind in "fi"]
-    # A model's file names no units.
-    assert all("units" in v.attrs or v.name.startswith("parameter_") for v in numeric)
+    assert all("units" in variable.attrs for variable in numeric)
     assert system_from(loaded).grid.ids[-3:] == tuple(AWKWARD.values())
     for suffix, start in ((".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")):
         swinglab.plot(tmp_path / "r.nc", tmp_path / f"r{suffix}")

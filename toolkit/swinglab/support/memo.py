@@ -20,12 +20,16 @@ def fingerprint(*arrays: Any) -> str:
 
 def arrays_in(owner: Any) -> list[Any]:
     """The bytes of every array within a dataclass, however deep."""
-    if isinstance(owner, np.ndarray):
-        return [owner.tobytes()]
-    if isinstance(owner, dict):
-        return [part for value in owner.values() for part in arrays_in(value)]
-    names = getattr(owner, "__dataclass_fields__", ())
-    return [part for name in names for part in arrays_in(getattr(owner, name))]
+    found, parts = [], [owner]
+    # A loop and no recursion, as every Newton step comes here several times.
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            found.append(part.tobytes())
+        elif isinstance(part, dict):
+            parts.extend(part.values())
+        elif names := getattr(part, "__dataclass_fields__", None):
+            parts.extend([getattr(part, name) for name in names])
+    return found
 
 
 def until_edited(derive: Callable[[Owner], T]) -> Callable[[Owner], T]:
