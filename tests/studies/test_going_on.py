@@ -66,3 +66,30 @@ def test_an_option_replaces_only_its_own_setting(cure, tmp_path, capsys):
         (session,) = swinglab.control_sessions(json.loads(capsys.readouterr().out)["output"])
         used = session.protocol
         assert [used.gain, used.delay, used.cap_mw] == expected
+
+
+@pytest.mark.parametrize("name", ["inertia", "line_weight", "initial_frequency", "gain"])
+def test_the_steps_of_an_edited_result_are_computed_again(cure, name, tmp_path):
+    edited = cure.copy(deep=True)
+    edited[name] *= 1.25
+    swinglab.save(edited, tmp_path / "edited.nc")
+    (session,) = swinglab.control_sessions(tmp_path / "edited.nc")
+    fresh = swinglab.ControlSession(session.operating, protocol=session.protocol, solver="batch")
+    energy = fresh.step("a").energy_mwh
+    assert energy != cure["energy_mwh"][1]
+    assert session.current.energy_mwh == energy
+    again = swinglab.control(edited, nodes=["a"], max_nodes=1, solver="batch")
+    assert again["energy_mwh"][1] == energy
+
+
+def test_the_steps_of_a_result_that_was_only_saved_or_cut_are_reused(cure, tmp_path, monkeypatch):
+    monkeypatch.setattr("swinglab.cure.session.control_step", lambda *_: pytest.fail("computed"))
+    swinglab.save(cure, tmp_path / "cure.nc")
+    for source in (
+        tmp_path / "cure.nc",
+        cure.drop_vars("step_fingerprint").assign_attrs(contents=""),
+    ):
+        assert swinglab.control(source, solver="batch").equals(cure)
+    first = cure.isel(step=slice(1))
+    again = swinglab.control(first, max_nodes=0, solver="batch")
+    assert again["deviation_hz"] == first["deviation_hz"]

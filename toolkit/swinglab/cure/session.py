@@ -78,8 +78,9 @@ class ControlSession:
     @property
     def current(self) -> Step:
         """The latest step."""
-        if (basis := arrays_in(self.operating)) != self._basis:
-            self.steps[:], self._basis, self._plan = _repeated(self), basis, None
+        if is_stale(self):
+            self.steps[:] = _repeated(self)
+            self._basis, self._plan = arrays_in(self.operating), None
         if not self.steps:
             self.steps.append(control_step(self.operating, (), self.protocol, self.solver))
         return self.steps[-1]
@@ -189,6 +190,15 @@ def describe_strategy(session: ControlSession) -> str:
     return names or name_of(session.strategy)
 
 
+def is_stale(session: ControlSession) -> bool:
+    """Whether its steps date from before an edit, and will be computed again when next needed."""
+    return arrays_in(session.operating) != session._basis
+
+
+def mark_stale(session: ControlSession) -> None:
+    session._basis = []
+
+
 def current_steps(session: ControlSession) -> list[Step]:
     """All its steps, the first at least, on the system as it is now."""
     latest = session.current
@@ -219,7 +229,7 @@ def _planned(session: ControlSession, checkpoint: Checkpoint = NO_CHECKPOINT) ->
 
 
 def node_limit(session: ControlSession) -> int:
-    unlocked = (session.steps or [session.current])[0].profile.unlocked_count
+    unlocked = current_steps(session)[0].profile.unlocked_count
     return unlocked if session.strategy == "random" else PATIENCE * unlocked
 
 

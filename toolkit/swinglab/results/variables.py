@@ -60,6 +60,7 @@ MEANINGS = {
     "tied": ("", "ranked as high as the step's last node, within the errors of ξ"),
     "step_outcome": ("", "cured, locked_late or out_of_step; in_step without any control"),
     "lock_time": ("s", "time from switching on to the last slip of any line"),
+    "step_fingerprint": ("", "checksum of the system, start and settings that the step had"),
     "step_run": ("1", "the run that the step belongs to"),
     "step_engine": ("", "the engine that ran the control window"),
     "controller": ("", "the controller's name"),

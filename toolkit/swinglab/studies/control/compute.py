@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from swinglab.cure.protocol import Protocol, protocol_request
-from swinglab.cure.session import ControlSession, run_to_end
+from swinglab.cure.session import ControlSession, is_stale, run_to_end
 from swinglab.cure.step import Step
 from swinglab.cure.strategies import Strategy, name_of, require_strategy
 from swinglab.engines.solver import Solver, as_solver
@@ -23,6 +23,7 @@ from swinglab.studies.seeds.settings import PAPER_STRATEGIES
 from swinglab.support.defaults import UNLOCKED_TARGET
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike, require_writable
+from swinglab.support.progress import notice
 
 
 @declared(
@@ -115,6 +116,9 @@ def _reusable_steps(origin: Source, session: ControlSession) -> list[Step]:
     if origin.result is None or origin.kind != "control":
         return []
     earlier = control_sessions(origin.result)
+    if any(map(is_stale, earlier)):
+        notice("The result was edited, so its steps are computed again.")
+        return []
 
     def numerics(of: ControlSession) -> tuple[object, ...]:
         return of.operating.coupling, of.solver.engine, of.solver.tolerance

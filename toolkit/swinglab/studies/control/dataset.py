@@ -1,15 +1,17 @@
 """Control runs from one operating point as a dataset, and back."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.cure.session import ControlSession, current_steps
+from swinglab.cure.session import ControlSession, current_steps, mark_stale
 from swinglab.cure.step import Step, Traces
 from swinglab.cure.strategies import StoredStrategy, name_of
 from swinglab.results import outcomes
@@ -27,11 +29,16 @@ from swinglab.results.storage import Result, load
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
 from swinglab.results.variables import labelled
 from swinglab.studies.cuts import explaining_cuts, require_earlier_steps
+from swinglab.studies.destination import setting_request
+from swinglab.support.arrays import Mask
 from swinglab.support.defaults import STRATEGIES
 from swinglab.support.errors import InputError
+from swinglab.support.memo import fingerprint
 
 _PROTOCOL = ("gain", "delay", "duration", "settle", "average", "cap_mw", "resolution", "time_cap")
 _MEASURES = ("peak_power_mw", "energy_mwh", "lock_time")
+# What a step's numbers depend on, besides the operating point.
+_INPUTS = (*_PROTOCOL, "exponent_count", "controller_text", "controller_values", "control_order")
 
 
 def control_dataset(*sessions: ControlSession) -> xr.Dataset:
@@ -80,7 +87,7 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
         outcomes.spectra_part("step", [step.spectrum for step in steps], system.grid.size),
     ]
     engines = [step.engine for step in steps] + [s.spectrum.engine for s in steps if s.spectrum]
-    return result_dataset(
+    result = result_dataset(
         "control",
         system,
         sessions[0].solver,
@@ -90,19 +97,47 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
         critical_coupling_mw=critical_coupling(system).coupling_mw,
         operating_engine=operating.engine,
     )
+    # From what is stored, so that reading it back gives the same.
+    marks = _fingerprints(result, _operating_from(result))
+    result.update(labelled({"step_fingerprint": ("step", marks)}))
+    return result.assign_attrs(contents=" ".join(map(str, result.variables)))
+
+
+def _operating_from(result: xr.Dataset) -> OperatingPoint:
+    state = state_from(result, "initial")
+    assert state is not None
+    coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
+    return OperatingPoint(system_from(result), coupling, state, engine)
+
+
+def _fingerprints(result: xr.Dataset, operating: OperatingPoint) -> NDArray[np.object_]:
+    request = setting_request(operating.system, solver_from(result))
+    # Without what is as by default, so that a new setting leaves older results valid.
+    shared = {name: value for name, value in request.items() if value is not None}
+    shared |= {"coupling": operating.coupling, "state": fingerprint(operating.state.values)}
+    rows = zip(*(result[name].values.tolist() for name in _INPUTS), strict=True)
+    marks = [fingerprint(json.dumps([shared, row], sort_keys=True).encode()) for row in rows]
+    return np.array(marks, dtype=object)
+
+
+def _edited_steps(result: xr.Dataset, operating: OperatingPoint) -> Mask:
+    """Older results have no fingerprints, and are taken at their word."""
+    if "step_fingerprint" not in result:
+        return np.zeros(result.sizes["step"], dtype=bool)
+    return result["step_fingerprint"].values != _fingerprints(result, operating)
 
 
 def control_sessions(source: Result) -> list[ControlSession]:
-    """The runs of a control result or its file, ready to go on."""
+    """The runs of a control result or its file, ready to go on.
+
+    If the result was edited, a run computes its steps again before it goes on.
+    """
     result = load(source)
     if result.attrs["kind"] != "control":
         raise InputError(f"This is a {result.attrs['kind']} result. Give one made by control.")
     require_earlier_steps(result)
-    state = state_from(result, "initial")
-    assert state is not None
-    coupling, engine = float(result.attrs["coupling_mw"]), str(result.attrs["operating_engine"])
-    operating = OperatingPoint(system_from(result), coupling, state, engine)
-    sessions = []
+    operating = _operating_from(result)
+    edited, sessions = _edited_steps(result, operating), []
     for run in range(result.sizes["run"]):
         rows = np.flatnonzero(result["step_run"].values == run)
         with explaining_cuts(result):
@@ -119,6 +154,8 @@ def control_sessions(source: Result) -> list[ControlSession]:
                 steps=steps,
             )
         )
+        if edited[rows].any():
+            mark_stale(sessions[-1])
     return sessions
 
 
