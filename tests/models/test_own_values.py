@@ -8,6 +8,7 @@ import pytest
 
 import swinglab
 from small_grids import kicked, pair, town, true_state
+from swinglab.cure.operating import OperatingPoint
 
 
 @pytest.mark.parametrize("name", ["inertia", "damping", "power_mw", "weights"])
@@ -113,3 +114,22 @@ def test_an_ensemble_keeps_power_that_was_edited():
     brief = {"protocol": swinglab.Protocol(time_cap=20), "strategies": ["random"], "max_nodes": 0}
     result = swinglab.control_over_seeds(system, 2, coupling=300, **brief)
     assert result["critical_coupling_mw"].values == pytest.approx(210)
+
+
+def test_work_without_a_critical_coupling_is_kept_or_refused_beforehand(tmp_path, monkeypatch):
+    system, output = replace(pair(), power_mw=[100, -60]), tmp_path / "sweep.nc"
+    swinglab.sweep(system, maximum=600, step=600, lyapunov=False, output=output)
+    swept = swinglab.load(output)
+    assert np.isnan(swept.attrs["critical_coupling_mw"])
+    top = swept["mean_frequency"].sel(direction="up", coupling_mw=600).values
+    assert top == pytest.approx(system.free_frequency.mean(), 1e-4)
+
+    point = OperatingPoint(system, 600, swinglab.State(np.zeros(2), np.zeros(2)))
+    session = swinglab.ControlSession(point, protocol=swinglab.Protocol(time_cap=5), solver="batch")
+    assert np.isnan(swinglab.control_dataset(session).attrs["critical_coupling_mw"])
+
+    monkeypatch.setattr(swinglab.Solver, "start", lambda *_: pytest.fail("the work began"))
+    for source in (system, swept):
+        for coupling in (600, "auto"):
+            with pytest.raises(swinglab.InputError, match="unbalanced"):
+                swinglab.control(source, coupling=coupling, force=True)

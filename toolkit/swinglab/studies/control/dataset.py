@@ -8,7 +8,6 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession, current_steps, mark_stale
@@ -28,6 +27,7 @@ from swinglab.results.setting import (
 from swinglab.results.storage import Result, load
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
 from swinglab.results.variables import labelled
+from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.cuts import explaining_cuts, require_earlier_steps
 from swinglab.studies.destination import setting_request
 from swinglab.support.arrays import Mask
@@ -94,7 +94,7 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
         [*engines, operating.engine] if operating.engine else engines,
         parts,
         coupling_mw=operating.coupling,
-        critical_coupling_mw=critical_coupling(system).coupling_mw,
+        critical_coupling_mw=critical_or_nan(system),
         operating_engine=operating.engine,
     )
     # From what is stored, so that reading it back gives the same.

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.synchronous import critical_coupling
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import control_step
@@ -15,6 +14,7 @@ from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.system import System, drawn_power, has_drawn_power
 from swinglab.studies.control.comparison import Plan
+from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Source
@@ -87,7 +87,7 @@ def control_over_seeds(
 def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) -> SeedOutcome:
     power = drawn_power(base.grid, seed, base.per_unit) if has_drawn_power(base) else base.power_mw
     system = replace(base, seed=seed, power_mw=power)
-    critical = critical_coupling(system).coupling_mw
+    critical = critical_or_nan(system)
     with muted():
         try:
             operating = start.locate(Source(system, None), solver)

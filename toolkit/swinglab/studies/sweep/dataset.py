@@ -8,7 +8,6 @@ import xarray as xr
 from swinglab.analysis.lyapunov import LyapunovSettings
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.sweep import DIRECTIONS, Sweep, SweepPoint, SweepSettings
-from swinglab.analysis.synchronous import critical_coupling
 from swinglab.engines.solver import Solver
 from swinglab.models.state import State, state_of
 from swinglab.models.system import System
@@ -16,8 +15,8 @@ from swinglab.results import outcomes
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
 from swinglab.results.variables import labelled
+from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.cuts import explaining_cuts
-from swinglab.support.errors import ImpossibleError
 
 
 def sweep_dataset(
@@ -51,18 +50,10 @@ def sweep_dataset(
         solver,
         [solver.for_volume().engine],
         [xr.concat(branches, "direction", join="outer"), axes, state_part("initial", initial)],
-        critical_coupling_mw=_critical_or_nan(system),
+        critical_coupling_mw=critical_or_nan(system),
         **asdict(settings),
         **{f"lyapunov_{k}": v for k, v in (asdict(lyapunov) if lyapunov else {}).items()},
     )
-
-
-def _critical_or_nan(system: System) -> float:
-    """A model without a stable synchronous state can still be swept."""
-    try:
-        return critical_coupling(system).coupling_mw
-    except ImpossibleError:
-        return np.nan
 
 
 def sweep_from(result: xr.Dataset) -> Sweep:
