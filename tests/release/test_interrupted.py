@@ -14,7 +14,7 @@ CLOSE = {"rtol": 1e-3, "atol": 1e-3, "equal_nan": True}
 
 
 # What the release did not measure, and its pieces therefore lack.
-LATER = ("vector_errors", "lock_time", "step_outcome", "chosen_by", "tied")
+LATER = ("vector_errors", "lock_time", "step_outcome", "run_outcome", "chosen_by", "tied")
 
 
 def resumed(name, folder, change=None):

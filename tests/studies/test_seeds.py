@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import swinglab
-from small_grids import pair, town_graph
+from small_grids import kicked, pair, town, town_graph
 from swinglab.cli.main import run
-from swinglab.studies.seeds import compute
-from swinglab.studies.seeds.dataset import SeedOutcome, seeds_dataset
+from swinglab.studies.seeds import compute, report
+from swinglab.studies.seeds.dataset import TABLES, SeedOutcome, seeds_dataset
 
 SOLVER = swinglab.Solver("batch", workers=1)
 SETTINGS = {"coupling": 260.0, "protocol": swinglab.Protocol(time_cap=100), "solver": SOLVER}
@@ -91,3 +91,30 @@ def test_the_command_judges_only_what_its_strategy_can_test(tmp_path, capsys):
     assert (tmp_path / "s.png").exists()
     assert run([*words, "--initial", "x.csv", "-o", str(tmp_path / "t.nc")]) == 2
     assert "is for one seed" in capsys.readouterr().err
+
+
+def test_late_locks_reach_the_result_the_summary_and_the_json(tmp_path, monkeypatch):
+    point = swinglab.operating_point(town(), coupling=500, initial=kicked(town(), ["a"]))
+    monkeypatch.setattr(compute.Start, "locate", lambda *_: point)
+    for duration, outcome in ((0.3, "out_of_step"), (0.45, "locked_late"), (0.9, "cured")):
+        protocol = swinglab.Protocol(gain=2, duration=duration, time_cap=20)
+        plan = {"strategies": ["frequency"], "max_nodes": 1, "protocol": protocol}
+        swinglab.control_over_seeds(town(), 1, output=tmp_path / f"{outcome}.nc", **plan)
+        result = swinglab.load(tmp_path / f"{outcome}.nc")
+        assert result["step_outcome"].sel(controlled_count=1).item() == outcome
+        answer, said = report.answer(result), " ".join(report.summary(result))
+        assert answer["outcome"] == {"frequency": [outcome]}
+        assert answer["step_outcomes"] == {"frequency": [["out_of_step", outcome]]}
+        assert list(TABLES["runs"](result)["run_outcome"]) == [outcome]
+        is_late = outcome == "locked_late"
+        assert ("1 of the 1 seeds that it synchronised locked late (4)" in said) == is_late
+        drawn_labels = swinglab.plot(result).axes[-1].get_legend_handles_labels()[1]
+        assert ("locked late" in drawn_labels) == is_late
+
+
+def test_seeds_that_were_left_out_are_taken_up_on_resuming_with_force(tmp_path):
+    settings = SETTINGS | {"coupling": 1.0, "max_nodes": 0, "output": tmp_path / "e.nc"}
+    with pytest.raises(swinglab.ImpossibleError, match="No seed can be cured"):
+        swinglab.control_over_seeds(drawn(0), 1, **settings)
+    result = swinglab.control_over_seeds(drawn(0), 1, force=True, resume=True, **settings)
+    assert (result["coupling_mw"].item(), result.attrs["force"]) == (1, 1)

@@ -64,7 +64,7 @@ def control_over_seeds(
     if origin.result is not None:
         raise InputError("A result holds the state of one seed. For several, start from the grid.")
     system, start = origin.system, Start.among(locals())
-    protocol = (protocol or Protocol()).for_system(system)
+    protocol = origin.protocol(protocol).for_system(system)
     if system.power == "gaussian" and not has_drawn_power(system):
         notice("This power is not its seed's own draw, so every seed keeps it as it is.")
     plan = Plan.among(locals())
@@ -73,14 +73,17 @@ def control_over_seeds(
     destination = Destination(STUDY, locals(), request)
 
     jobs = [(system, system.seed + n, start, plan, chosen.for_job()) for n in range(seeds)]
-    trials = run_jobs("Seeds", _trial, jobs, chosen, destination.checkpoint)
+    # Force decides which seeds count, so the pieces of one kind of run do not serve the other.
+    checkpoint = destination.checkpoint.part("forced") if force else destination.checkpoint
+    trials = run_jobs("Seeds", _trial, jobs, chosen, checkpoint)
     if impossible := [trial for trial in trials if trial.obstacle]:
         if len(impossible) == seeds:
             raise ImpossibleError(f"No seed can be cured. Seed {system.seed}: {trials[0].obstacle}")
         left_out = ", ".join(str(trial.seed) for trial in impossible)
         notice(f"Left out, with no synchronous state at that coupling: seeds {left_out}.")
     claims = {c.key: (c.statement, c.rule) for c in criteria_for(system.power, plan.strategies)}
-    settings = {"coupling": coupling, "unlocked_target": unlocked} | plan.request()
+    settings = {"coupling": coupling, "unlocked_target": unlocked, "force": int(bool(force))}
+    settings |= plan.request()
     return destination.deliver(seeds_dataset(system, chosen, trials, claims, settings))
 
 
@@ -111,6 +114,7 @@ def _trial(base: System, seed: int, start: Start, plan: Plan, solver: Solver) ->
         np.array([run.stabilized_at for run in runs], dtype=float),
         np.array([run.synchronized_at for run in runs], dtype=float),
         np.array([criterion.judge(runs).holds for criterion in criteria], dtype=float),
+        step_outcomes=tuple(tuple(step.outcome for step in run.steps) for run in runs),
     )
 
 

@@ -12,12 +12,13 @@ from swinglab.models.system import System
 from swinglab.results.setting import result_dataset
 from swinglab.results.tables import Table, flatten
 from swinglab.results.variables import MEANINGS, labelled
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Floats, Mask
 from swinglab.support.checkpoint import storable
 
 _MEANINGS = MEANINGS | {
     "critical_coupling_mw": ("MW", "critical coupling K_c"),
     "first_exponent": ("1/s", "λ₁ at the operating point"),
+    "run_outcome": ("", "that of the first step in step, else out_of_step; empty if unknown"),
     "holds": ("", "1 if the claim holds, 0 if it fails, NaN if this seed cannot test it"),
     "statement": ("", "what the paper claims"),
     "rule": ("", "when the claim counts as holding"),
@@ -33,7 +34,8 @@ _MEANINGS = MEANINGS | {
 class SeedOutcome:
     """One seed's operating point, its outcome by strategy, and by claim whether it holds.
 
-    A seed with an `obstacle` has no operating point.
+    A seed with an `obstacle` has no operating point. `step_outcomes` has a row for each strategy,
+    and is empty in older checkpoints.
     """
 
     seed: int
@@ -47,6 +49,28 @@ class SeedOutcome:
     synchronized_at: Floats | float = np.nan
     holds: Floats | float = np.nan
     obstacle: str = ""
+    step_outcomes: tuple[tuple[str, ...], ...] = ()
+
+
+def _outcome_variables(trials: Sequence[SeedOutcome], strategies: int) -> dict[str, Any]:
+    longest = max((len(run) for trial in trials for run in trial.step_outcomes), default=1)
+    steps = np.full((len(trials), strategies, longest), "", dtype=object)
+    runs = np.full(steps.shape[:2], "", dtype=object)
+    for row, trial in enumerate(trials):
+        for column, run in enumerate(trial.step_outcomes):
+            steps[row, column, : len(run)] = run
+            runs[row, column] = next((each for each in run if each != "out_of_step"), run[-1])
+    return {
+        "run_outcome": (("seed", "strategy"), runs),
+        "step_outcome": (("seed", "strategy", "controlled_count"), steps),
+    }
+
+
+def locked_late(result: xr.Dataset) -> Mask:
+    """By seed and strategy. Older results do not say."""
+    if "run_outcome" not in result:
+        return np.zeros(result["synchronized_at"].shape, dtype=bool)
+    return result["run_outcome"].values == "locked_late"
 
 
 def _interval(held: int, tested: int) -> tuple[float, float]:
@@ -75,13 +99,14 @@ def seeds_dataset(
     held, tested = (holds == 1).sum(axis=0), np.isfinite(holds).sum(axis=0)
     low, high = np.transpose(list(map(_interval, held.tolist(), tested.tolist())))
     per_seed = ("critical_coupling_mw", "coupling_mw", "unlocked_count", "deviation_hz")
-    variables = {
+    variables: dict[str, Any] = {
         **{name: ("seed", stacked(name)) for name in (*per_seed, "first_exponent")},
         "verdict": ("seed", words(trial.verdict for trial in trials)),
         **{
             name: (("seed", "strategy"), stacked(name, len(strategies)))
             for name in ("stabilized_at", "synchronized_at")
         },
+        **_outcome_variables(trials, len(strategies)),
         "holds": (("seed", "claim"), holds),
         "statement": ("claim", words(statement for statement, _ in claims.values())),
         "rule": ("claim", words(rule for _, rule in claims.values())),
@@ -91,6 +116,7 @@ def seeds_dataset(
         "share_high": ("claim", high),
     }
     coords = {"seed": [t.seed for t in trials], "strategy": words(strategies)}
+    coords["controlled_count"] = np.arange(variables["step_outcome"][1].shape[-1])
     part = labelled(variables, coords | {"claim": words(claims)}, _MEANINGS)
     attributes = {name: value for name, value in settings.items() if name != "strategies"}
     attributes |= {"nodes": ",".join(settings["nodes"])}
@@ -119,7 +145,7 @@ def _claims(result: xr.Dataset) -> Table:
 def _seed_runs(result: xr.Dataset) -> Table:
     names: tuple[str, ...] = ("critical_coupling_mw", "coupling_mw", "unlocked_count")
     names += ("deviation_hz", "first_exponent", "verdict", "stabilized_at", "synchronized_at")
-    return flatten(result, ("seed", "strategy"), names)
+    return flatten(result, ("seed", "strategy"), (*names, "run_outcome"))
 
 
 TABLES = {

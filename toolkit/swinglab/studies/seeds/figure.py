@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
 from swinglab.results.setting import system_from, texts
+from swinglab.studies.seeds.dataset import locked_late
 
 _MARKERS = "o^sDv"
 
@@ -38,12 +39,18 @@ def _draw_needs(axes: Axes, result: xr.Dataset) -> None:
     axes.bar(seeds, unlocked, color=style.FAINT, alpha=0.6, label="unlocked")
     needed, names = result["synchronized_at"].values, texts(result["strategy"])
     never = 1.15 * np.nanmax([1, *unlocked, *needed.ravel()]) + 1
+    places = np.zeros(needed.shape)
     for index, name in enumerate(names):
         counts = np.where(
             np.isnan(needed[:, index]) & np.isfinite(unlocked), never, needed[:, index]
         )
         shift = 0.6 * (index + 0.5) / len(names) - 0.3
         axes.plot(seeds + shift, counts, _MARKERS[index], color=style.SERIES[index], label=name)
+        places[:, index] = seeds + shift
+    if (late := locked_late(result)).any():
+        axes.scatter(
+            places[late], needed[late], s=130, c="none", edgecolors=style.INK, label="locked late"
+        )
     ticks = list(range(0, int(never - 1) + 1, 1 + int(never // 8)))
     axes.set_yticks([*ticks, never], [*map(str, ticks), "never"])
     axes.set(xlabel="seed", ylabel="nodes needed to synchronise", ylim=(0, 1.05 * never))
