@@ -77,6 +77,17 @@ def test_a_name_in_both_sets_both(call):
     assert controller_from(result.attrs).values == (("latency", 0.25),)
 
 
+def test_without_control_a_name_in_both_sets_the_model(call):
+    call("basin town --nodes a --samples 1 --model mine.toml --set latency=0.25 -o r.nc")
+    assert (swinglab.load("r.nc")["parameter_latency"] == 0.25).all()
+
+
+def test_feedback_for_no_node_is_pointed_out(call):
+    remark = "--controller sets the feedback, which is off. Add --control."
+    assert remark in call(f"simulate town {RUN} --controller difference")
+    assert remark not in call(f"simulate town {RUN} --controller difference --control a")
+
+
 def test_a_result_fixes_its_model_and_hands_on_its_controller(call):
     first = "--model droop --control a --controller proportional --set latency=0.1"
     call(f"simulate town {RUN} {first} -o r.nc")
@@ -104,6 +115,8 @@ def test_a_result_fixes_its_model_and_hands_on_its_controller(call):
         ("info town --model machine --reactance 2 --set reactance=3", "set twice"),
         ("screen town --set latency=-1", "negative lag"),
         ("basin town --control --set latency=-1", "negative lag"),
+        ("basin town --set latency=1", "--set latency is for the controller.*Add --control"),
+        ("simulate town --set latency=1", "--set latency is for the controller.*Add --control"),
         ("tune town --controller piragas", "Did you mean 'pyragas'"),
         ("control town --controller mine.toml", "give it as --model"),
         ("equations drop", "Did you mean 'droop'"),

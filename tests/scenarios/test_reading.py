@@ -33,6 +33,8 @@ def saved(folder, text, encoding="utf-8"):
         (HEAD + "[protocol]\nzzz = 2", "Choose from: average, cap_mw"),
         (HEAD + '[protocol]\ngain = "2"', 'gain in .protocol. is "2". Give a number'),
         (HEAD + "[protocol]\ngain = true", "is true. Give a number"),
+        (HEAD + "[protocol]\ngain = -2", r"in \[protocol\]: The gain is -2. Give"),
+        (HEAD + "[system]\nparameters = { latency = nan }", "The latency is nan"),
         (HEAD + "[protocol]\nexponents = 1.5", "Give a whole number"),
         (HEAD + '[control]\nstrategies = "random"', "Give a list"),
         (HEAD + "[control]\nstrategies = []", "Give a list"),

@@ -121,3 +121,29 @@ def test_list_and_show(capsys):
     assert capsys.readouterr().out.split()[:2] == ["cure", "control"]
     assert run(["run", "cure", "--show"]) == 0
     assert capsys.readouterr().out == load_scenario("cure").text
+
+
+MACHINES = 'format_version = 1\nstudy = "map"\n[system]\nmodel = "machine"\n'
+
+
+@pytest.mark.parametrize("written", ["reactance = 0.5", "parameters = { reactance = 0.5 }"])
+@pytest.mark.parametrize("typed", ["--reactance 0.75", "--set reactance=0.75"])
+def test_an_option_replaces_a_parameter_in_either_form(tmp_path, monkeypatch, written, typed):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(swinglab, "plot", lambda *_, **__: None)
+    (tmp_path / "mine.toml").write_text(MACHINES + written)
+    assert run(["run", "mine.toml", "--grid", "synthetic:12", "-o", "r.nc", *typed.split()]) == 0
+    assert (swinglab.load("r.nc")["parameter_reactance"] == 0.75).all()
+
+
+def test_another_grid_gets_the_scenarios_system(tmp_path):
+    (tmp_path / "mine.toml").write_text(MACHINES + "damping = 0.25")
+    result = swinglab.run_scenario(tmp_path / "mine.toml", source=town().grid)
+    assert (result.attrs["grid"], result.attrs["model"]) == ("town", "machine")
+    assert (result["damping"] == 0.25).all()
+
+
+def test_draws_that_an_ensemble_leaves_out_are_mentioned(scenario, caplog):
+    tables = '[operating_point]\ncoupling = 300\n[control]\nstrategies = ["random"]\ndraws = 2\n'
+    swinglab.run_scenario(scenario("control", tables + "max_nodes = 0\n" + BRIEF), seeds=1)
+    assert "the draws are left out" in caplog.text

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import swinglab
-from small_grids import town
+from small_grids import kicked, town
 from swinglab.settings import shared
 from swinglab.settings.kinds import Positive
 from swinglab.settings.setting import Setting
@@ -86,3 +86,30 @@ def test_a_new_setting_is_recorded_and_leaves_older_checkpoints_valid(tmp_path):
 def test_ids_may_come_from_a_generator():
     result = swinglab.basin(town(), coupling=500, nodes=(n for n in "ab"), samples=1)
     assert result["node"][result["stability"].notnull()].values.tolist() == ["a", "b"]
+
+
+def test_ids_may_come_from_a_result():
+    first = swinglab.simulate(town(), coupling=300, duration=1, solver="batch")
+    leaves = first["node"].sel(node=["a", "c"])
+    result = swinglab.simulate(first, control=leaves, duration=5, solver="batch")
+    assert result["node"][result["controlled"]].values.tolist() == ["a", "c"]
+
+
+@pytest.mark.parametrize(
+    ("study", "keywords", "words"),
+    [
+        ("sweep", {"lyapunov": "no"}, "'lyapunov' is 'no'. Give True or False"),
+        ("basin", {"control": ["a"]}, "'control' is .*. Give True or False"),
+        ("control", {"nodes": 5}, "Cannot use 5 as the nodes. Give a list"),
+        ("control_over_seeds", {"protocol": {"gain": 2}}, "Give a swinglab.Protocol"),
+    ],
+)
+def test_a_value_of_the_wrong_type_is_refused_before_the_work(study, keywords, words):
+    with pytest.raises(swinglab.InputError, match=words):
+        getattr(swinglab, study)(town(), **keywords)
+
+
+def test_a_coupling_of_none_is_the_default_one_of_a_single_run():
+    assert swinglab.operating_point(town(), coupling=None, initial=kicked(town())).coupling == (
+        pytest.approx(1.5 * 210)
+    )

@@ -78,10 +78,15 @@ def run(name: str, show: bool, as_json: bool, **values: Any) -> None:
 
 
 def _with_options(scenario: Any) -> Any:
-    given = options.given(SYSTEM)
-    if "parameters" in given:
-        given["parameters"] = scenario.table("system").get("parameters", {}) | given["parameters"]
-    return scenario.changed(system=given)
+    """Some parameters have a key of their own too. An option replaces them in either form."""
+    from swinglab.models.system import VOLTAGE_FIELDS
+
+    given, written = options.given(SYSTEM), scenario.table("system").get("parameters", {})
+    typed = given.pop("parameters", {})
+    replaced = [name for name in VOLTAGE_FIELDS if name in given or name in typed]
+    kept = {name: value for name, value in written.items() if name not in replaced}
+    changes = dict.fromkeys(replaced) | given | {"parameters": kept | typed or None}
+    return scenario.changed(system=changes)
 
 
 def _system(scenario: Any, values: dict[str, Any]) -> Any:

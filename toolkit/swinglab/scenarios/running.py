@@ -5,8 +5,12 @@ from typing import Any
 
 import xarray as xr
 
+from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
+from swinglab.grids.load import load_grid
+from swinglab.models.system import System
+from swinglab.results.storage import is_result
 from swinglab.scenarios.reading import load_scenario
 from swinglab.scenarios.scenario import Scenario
 from swinglab.studies.running import run_study
@@ -29,7 +33,8 @@ def run_scenario(
 
     Args:
         scenario: a TOML file, or the name of a built-in scenario.
-        source: a `System` or an earlier result, in place of the scenario's grid and system.
+        source: a `System` or an earlier result, in place of the scenario's grid and system;
+            or a grid, which gets the scenario's system.
         seeds: repeat a control study for this many seeds.
         solver: a `Solver` or an engine's name, in place of the scenario's.
         output: a .nc file to save the result in.
@@ -53,5 +58,6 @@ def run_scenario(
         if not isinstance(solver, Solver):
             solver = replace(written.solver(), engine=solver) if solver else written.solver()
         keywords["solver"] = solver
-    source = written.system() if source is None else source
+    if not (isinstance(source, System | OperatingPoint) or is_result(source)):
+        source = written.system(None if source is None else load_grid(source))
     return run_study(study, source, written.shared_out(), Protocol(), **keywords)

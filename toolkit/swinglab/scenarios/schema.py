@@ -37,7 +37,7 @@ HEADER |= {"title": Kind(), "description": Kind()}
 
 
 def check_document(document: dict[str, Any], file: str) -> None:
-    """Refuse a parsed file with an unknown, misplaced or ill-typed key."""
+    """Refuse a parsed file with an unknown or misplaced key, or a value that does not suit it."""
     version = document.get("format_version")
     if type(version) is int and document["format_version"] > FORMAT_VERSION:
         raise InputError(
@@ -86,3 +86,8 @@ def _check_key(
     if not kinds[key].fits(value):
         shown = json.dumps(value, default=str, ensure_ascii=False)
         raise InputError(f"{file}: {key} {place} is {shown}. Give {kinds[key].words}.")
+    if table is not None:
+        try:
+            kinds[key].checked(key, value)
+        except InputError as error:
+            raise InputError(f"{file}, {place}: {error}") from None

@@ -20,6 +20,12 @@ from swinglab.support.errors import (
 )
 
 
+def _plain(value: Any) -> Any:
+    """What numpy, pandas or xarray holds, as Python's own numbers and lists."""
+    value = value.to_numpy() if hasattr(value, "to_numpy") else value
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 class Kind:
     """Plain text. Subclasses narrow it down.
 
@@ -110,6 +116,12 @@ class Switch(Kind):
 
     def fits(self, value: Any) -> bool:
         return type(value) is bool
+
+    def checked(self, noun: str, value: Any) -> bool:
+        plain = _plain(value)
+        if plain not in (True, False, None):
+            raise InputError(f"The switch '{noun}' is {value!r}. Give True or False.")
+        return bool(plain)
 
     def stored(self, value: Any) -> int:
         return int(value)
@@ -266,6 +278,8 @@ class OrWord(Number):
         return self.word if value == self.meaning else self.number.text(value)
 
     def checked(self, noun: str, value: Any) -> Any:
+        if value is None:
+            return None
         if not isinstance(value, str):
             return self.number.checked(noun, value)
         if value != self.word:
@@ -310,7 +324,11 @@ class Ids(Kind):
 
     def checked(self, noun: str, value: Any) -> tuple[str, ...]:
         """A lone string is one id, not a sequence of characters."""
-        return (value,) if isinstance(value, str) else tuple(map(str, value))
+        if isinstance(plain := _plain(value), str):
+            return (plain,)
+        if not isinstance(plain, Iterable):
+            raise InputError(f"Cannot use {value!r} as the {noun}. Give {self.words}.")
+        return tuple(map(str, plain))
 
     def stored(self, value: Any) -> str:
         return self.text(value)

@@ -5,6 +5,7 @@ from typing import Any
 
 from swinglab.equations.texts import Controller, Model
 from swinglab.models.system import VOLTAGE_FIELDS
+from swinglab.settings.setting import Setting
 from swinglab.settings.shared import CONTROLLER, SYSTEM
 from swinglab.studies.study import Study
 from swinglab.support.errors import InputError, did_you_mean
@@ -30,7 +31,12 @@ def share_parameters(
         keys = tables.get(table, {})
         chosen = Controller.load(keys.get("controller") or controller or CONTROLLER.default)
         owners["controller"] = chosen
-        if own := _share_of(chosen, given):
+        own, switch = _share_of(chosen, given), missing_switch(study, tables)
+        if switch and (strays := [name for name in own if name not in model.parameters]):
+            raise InputError(
+                f"--set {strays[0]} is for the controller, which is off. Add {switch.flag}."
+            )
+        if own and not switch:
             shared[table] = keys | {"controller": chosen.with_values(**own)}
     known = [name for owner in owners.values() for name in owner.parameters]
     for name in given:
@@ -38,6 +44,12 @@ def share_parameters(
             places = " or ".join(f"the {role} {owner.name}" for role, owner in owners.items())
             raise InputError(f"'{name}' is no parameter of {places}.{_hint(study, name, known)}")
     return tables | shared
+
+
+def missing_switch(study: Study, tables: Tables) -> Setting | None:
+    """The setting without which the study uses no controller, if it was left out."""
+    name = "control" if study.controller_table == study.name else study.protocol_needs
+    return study.own[name] if name and not tables.get(study.name, {}).get(name) else None
 
 
 def _share_of(owner: Model | Controller, given: Mapping[str, float]) -> dict[str, float]:

@@ -4,9 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from swinglab.cure.protocol import Protocol
-from swinglab.studies.parameters import Tables
+from swinglab.settings.shared import CONTROLLED_RUN
+from swinglab.studies.parameters import Tables, missing_switch
 from swinglab.studies.study import Study
 from swinglab.support.errors import InputError
+from swinglab.support.progress import notice
 
 
 def run_study(
@@ -17,8 +19,12 @@ def run_study(
     keywords |= given.get("operating_point", {}) | given.get(study.name, {})
     if study.protocol:
         keywords["protocol"] = replace(protocol, **given["protocol"])
-    if study.protocol_needs and given["protocol"] and not keywords.get(study.protocol_needs):
-        stray = study.groups["protocol"][next(iter(given["protocol"]))]
-        switch = study.own[study.protocol_needs]
-        raise InputError(f"{stray.flag} sets the feedback, which is off. Add {switch.flag}.")
+    if switch := missing_switch(study, given):
+        off = f"sets the feedback, which is off. Add {switch.flag}."
+        for name in given.get("protocol", {}):
+            raise InputError(f"{study.groups['protocol'][name].flag} {off}")
+        # A single run goes ahead, as it is often the uncontrolled one of a pair.
+        for setting in CONTROLLED_RUN:
+            if setting.name != switch.name and setting.name in keywords:
+                notice(f"{setting.flag} {off}")
     return getattr(study.part("compute"), study.entry or study.name)(source, **keywords)

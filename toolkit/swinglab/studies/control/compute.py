@@ -108,6 +108,8 @@ def from_settings(
             raise InputError(
                 f"{STUDY.keywords[name].flag} is for one seed. Leave it or --seeds out."
             )
+    if draws > 1:
+        notice("Each seed has a random order of its own, so the draws are left out.")
     return control_over_seeds(source, seeds, strategies=strategies or PAPER_STRATEGIES, **given)
 
 
