@@ -1,5 +1,8 @@
 """Requests that cannot work are refused at once, for the right reason."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import swinglab
@@ -31,7 +34,7 @@ def test_beyond_a_limit(command, words, capsys, tmp_path):
 
 @pytest.mark.parametrize("study", ["basin", "screen", "disturb", "simulate", "lyapunov", "control"])
 def test_power_that_is_all_zero_is_named_as_the_cause(study):
-    system = swinglab.build_system(pair().grid, power=[0, 0])
+    system = replace(pair(), power_mw=np.zeros(2))
     arguments = [swinglab.Kick("g", 1)] if study == "disturb" else []
     with pytest.raises(swinglab.InputError, match="Every node's power is zero"):
         getattr(swinglab, study)(system, *arguments)
