@@ -134,6 +134,7 @@ class Stroke:
     name: str
     lines: Indices
     colour: str
+    dashed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,7 +85,7 @@ def test_screening_ranks_the_lines_and_plays_a_trip(user, launch, tmp_path):
     assert_round_trip(user, launch, tmp_path / "trips.nc", "outcome", "rank", "peak_frequency")
 
     table.selectRow(0)
-    worst = user.bench.screen.line
+    worst = user.bench.screen.chosen
     assert result["rank"][worst] == 1
     user.press("Watch this trip")
     assert_same(user.bench.disturb.result, {"unlocked": result["unlocked"][worst]}, "unlocked")

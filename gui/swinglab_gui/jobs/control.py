@@ -16,6 +16,8 @@ def find_point(
     send: Send, system: System, coupling: float | str, unlocked: int, solver: Solver
 ) -> OperatingPoint:
     """While it chooses the coupling itself, it sends each point of the upsweep."""
+    if isinstance(coupling, str) and system.grid.machines:
+        coupling = system.grid.machines.base_mva
     if isinstance(coupling, str):
         return find_on_upsweep(system, solver, unlocked, on_point=send)
     require_supercritical(system, coupling, "No control can work there: raise the coupling.")

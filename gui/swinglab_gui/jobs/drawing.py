@@ -20,6 +20,7 @@ from swinglab_gui.pictures import (
     NodeMap,
     Picture,
     Series,
+    Stroke,
     cell_ticks,
 )
 
@@ -94,12 +95,12 @@ def _outline(axes: Axes, mark: Mark, x: Any, y: Any) -> None:
 
 def _map(axes: Axes, picture: NodeMap) -> None:
     positions, layer = picture.positions, picture.layer
-    for name, lines, colour, width in [
-        ("", picture.lines[picture.closed], "faint", 0.7),
-        *((stroke.name, stroke.lines, stroke.colour, 2.2) for stroke in picture.strokes),
-    ]:
-        look: dict[str, Any] = {"colors": _colour(colour), "linewidths": width, "zorder": 1}
-        axes.add_collection(LineCollection(list(positions[lines]), label=name, **look))
+    plain = Stroke("", picture.lines[picture.closed], "faint")
+    for stroke in (plain, *picture.strokes):
+        look: dict[str, Any] = {"colors": _colour(stroke.colour), "label": stroke.name}
+        look["linewidths"] = 0.7 if stroke is plain else 2.2
+        look["linestyles"] = "dashed" if stroke.dashed else "solid"
+        axes.add_collection(LineCollection(list(positions[stroke.lines]), zorder=1, **look))
     sizes = np.clip(6000 / len(positions), 1, 60) * (1 + 2 * layer.emphasis)
     for marker, nodes in (("o", ~picture.dead_trees), ("^", picture.dead_trees)):
         look = _colouring(layer) | {"edgecolors": style.GREY, "linewidths": 0.3, "zorder": 2}

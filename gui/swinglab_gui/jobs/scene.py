@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from swinglab.support.defaults import FREQUENCY_HZ
 from swinglab.support.errors import ImpossibleError
+from swinglab.support.memo import arrays_in
 from swinglab_gui.work.messages import Send
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from swinglab.models.system import System
     from swinglab.support.arrays import Floats, Mask
 
-_AS_GIVEN = ("power", "seed", "frequency_hz", "per_unit")
+_AS_GIVEN = ("power", "seed", "loss_angle", "per_unit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Scene:
 
 def scene_of(system: System) -> Scene:
     from swinglab.analysis.synchronous import CriticalCoupling, critical_coupling
+    from swinglab.grids.grid import LINE_COLUMNS
     from swinglab.grids.layout import node_positions
     from swinglab.grids.topology import dead_ends, dead_trees
     from swinglab.models.parameters import equations_request
@@ -52,6 +55,8 @@ def scene_of(system: System) -> Scene:
     digest = hashlib.sha256(repr((parameters, equations_request(system), grid.ids)).encode())
     for array in (grid.lines, grid.weights, system.power_mw, system.inertia, system.damping):
         digest.update(array.tobytes())
+    for part in (*(getattr(grid, name) for name in LINE_COLUMNS), grid.machines):
+        digest.update(b"".join(arrays_in(part)))
     positions = node_positions(grid)
     width, height = positions.max(axis=0) - positions.min(axis=0)
     if grid.lon is None and width > height:  # a graph layout has no north, and the map is upright
@@ -66,16 +71,26 @@ def scene_of(system: System) -> Scene:
 
 def _parameters_of(system: System) -> dict[str, Any]:
     """The arguments of `build_system`. Values that differ between nodes come as a tuple."""
-    from swinglab.models.system import VOLTAGE_FIELDS, build_system
+    from swinglab.models.system import VOLTAGE_FIELDS, build_system, infinite_buses
 
     def as_given(values: Floats) -> float | tuple[float, ...]:
         return float(values[0]) if (values == values[0]).all() else tuple(values.tolist())
 
     arguments = {name: getattr(system, name) for name in _AS_GIVEN} | {"model": system.equations}
-    plain = build_system(system.grid, power=system.power, per_unit=system.per_unit)
+    machines, frequency = system.grid.machines, system.frequency_hz
+    own_frequency = (machines and machines.frequency_hz) or FREQUENCY_HZ
+    arguments["frequency_hz"] = None if frequency == own_frequency else frequency
+    # The inertia of real machines depends on the frequency.
+    plain = build_system(
+        system.grid, power=system.power, per_unit=system.per_unit, frequency_hz=frequency
+    )
+    finite = ~infinite_buses(system.grid)
     for name in ("damping", "inertia"):
         values = getattr(system, name)
-        arguments[name] = None if (values == getattr(plain, name)).all() else as_given(values)
+        if (values == getattr(plain, name)).all():
+            arguments[name] = None
+        else:  # a value for all nodes leaves the infinite buses as they are
+            arguments[name] = as_given(values[finite] if len(set(values[finite])) == 1 else values)
     chosen = {name: as_given(values) for name, values in system.parameters.items()}
     for name in VOLTAGE_FIELDS:
         if name in system.equations.parameters and getattr(system, name) != 1:
@@ -94,4 +109,8 @@ def load_scene(
     from swinglab.grids.load import load_grid
     from swinglab.models.system import build_system
 
-    return scene_of(build_system(load_grid(source, **options), **parameters))
+    grid = load_grid(source, **options) if isinstance(source, str) else source
+    scene = scene_of(build_system(grid, **parameters))
+    # A typed frequency stays in its field, even where it is the automatic one.
+    typed = {"frequency_hz": parameters["frequency_hz"]}
+    return replace(scene, parameters=scene.parameters | typed)

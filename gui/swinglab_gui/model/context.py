@@ -17,6 +17,7 @@ from swinglab_gui.model.signal import Signal
 from swinglab_gui.work.pool import Job, Pool
 
 _SETTINGS = [s for study in all_studies().values() for g in study.groups.values() for s in g]
+_SETTINGS += [*fields.DISTURBANCE, *fields.SCREEN]
 _LABELS = {setting.flag: f"“{setting.label}”" for setting in _SETTINGS if setting.app}
 
 

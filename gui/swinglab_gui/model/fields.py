@@ -6,6 +6,7 @@ from swinglab.settings import shared
 from swinglab.settings.kinds import Choice, Count, Ids, Positive
 from swinglab.settings.setting import Setting
 from swinglab.studies.disturb import settings as disturb
+from swinglab.studies.screen import settings as screen
 from swinglab.support import defaults
 
 MOST_AXIS_VALUES = 64
@@ -25,15 +26,20 @@ DISTURBANCE = (
     Setting("kind", "Kind", Choice({name: disturb.STUDY.own[name].label for name in disturb.SIZES}),
             "What happens at time 0.", "kick"),
     Setting("target", "Where", Ids(),
-            "A node's id, or those of a line's two ends with a comma between.", (),
+            "The id of a node or bus, or those of a line's two ends with a comma between.", (),
             empty="click the map"),
     *_changed(
         disturb.DISTURBANCE,
         kick_frequency={"automatic": "to where it would turn without its lines"},
         by={"automatic": "four standard deviations of the grid's power, in the node's direction"},
+        trip={"app": True, "label": "Then trip", "empty": "no line",
+              "help": "The two ends of a line that opens for good as the fault clears."},
     ),
+    shared.OVERLOAD,
     disturb.CLEARING_TIME,
 )
+STANDING_FEEDBACK = (shared.CONTROLLER, shared.GAIN, shared.DELAY, shared.CAP)
+SCREEN = _changed(screen.SETTINGS, faults={"app": True}, watch={"app": True})
 AXES = {
     name: (
         Setting(f"first_{name}", "From", Positive(), f"The smallest {name}.", first, unit=unit),

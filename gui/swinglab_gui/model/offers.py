@@ -7,10 +7,13 @@ from swinglab.grids.topology import closed_lines
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.page_model import ControlPageModel
 from swinglab_gui.model.page_model import PageModel
+from swinglab_gui.model.studies import places
 from swinglab_gui.model.studies.disturb import DisturbPageModel
 
 # Long enough for a loaded node to break loose, in s.
 BRIEF = 1.0
+# About as long as a breaker takes, in s.
+FAULT = 0.1
 MOST_LINES = 30
 
 
@@ -19,6 +22,8 @@ def offers(page_model: PageModel, disturb: DisturbPageModel, kind: str, key: Any
     if page_model.scene is None or kind not in ("map", "node", "line"):
         return []
     grid = page_model.scene.grid
+    if kind == "line" and grid.machines:  # such a line is no branch that could trip
+        return []
     nodes = grid.ids_at(grid.lines[key] if kind == "line" else [key])
     coupling = (
         {"coupling": page_model.coupling}
@@ -40,10 +45,17 @@ def offers(page_model: PageModel, disturb: DisturbPageModel, kind: str, key: Any
         strike(f"Step its power for {BRIEF:g} s", nodes, kind="power_step", clear_after=BRIEF),
         strike("Step its power for good", nodes, kind="power_step", clear_after=None),
     ]
-    # Many lines are too short to be hit on the map.
-    for ends in closed_lines(grid)[(closed_lines(grid) == key).any(axis=1)][:MOST_LINES]:
-        label, trip = f"to {grid.ids[ends.sum() - key]}", {"kind": "trip", "clear_after": None}
-        actions.append(strike(label, grid.ids_at(ends), "Trip a line", **trip))
+    bus = places.bus_of(grid, key)
+    actions.append(strike(f"Short it for {FAULT:g} s", [bus], kind="fault", clear_after=FAULT))
+    trip: dict[str, Any] = {"kind": "trip", "clear_after": None}
+    if grid.machines:
+        for (buses, circuit), label in places.branch_labels(grid).items():
+            if bus in buses:
+                actions.append(strike(label, list(buses), "Trip a branch", circuit=circuit, **trip))
+    else:  # many lines are too short to be hit on the map
+        for ends in closed_lines(grid)[(closed_lines(grid) == key).any(axis=1)][:MOST_LINES]:
+            label = f"to {grid.ids[ends.sum() - key]}"
+            actions.append(strike(label, grid.ids_at(ends), "Trip a line", **trip))
     if isinstance(page_model, ControlPageModel):
         control = partial(page_model.control, nodes[0])
         actions.insert(0, Action("Control it", control, page_model.can_control(nodes[0])))

@@ -18,6 +18,8 @@ from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
 
 HISTOGRAM_BINS = 20
+# Values that were meant for another grid must not override what a case says of its machines.
+FROM_THE_CASE = dict.fromkeys(("power", "damping", "inertia", "loss_angle")) | {"per_unit": False}
 
 
 def system_words(context: Context, scene: Scene) -> list[Word] | None:
@@ -31,6 +33,16 @@ def system_words(context: Context, scene: Scene) -> list[Word] | None:
 
 def _for_all_nodes(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if not isinstance(value, tuple)}
+
+
+def _machines_in_words(scene: Scene) -> str:
+    if (machines := scene.grid.machines) is None:
+        return ""
+    frequency, own = scene.system.frequency_hz, machines.frequency_hz
+    words = "The lines stand for the whole network, and a machine's power is net of its loads."
+    if own not in (None, frequency):
+        words += f" The case says {own:g} Hz, but {frequency:g} Hz is set."
+    return words
 
 
 class SetupPageModel(PageModel):
@@ -47,7 +59,9 @@ class SetupPageModel(PageModel):
         context.system_form.changed.connect(self._rebuild)
 
     def choose_grid(self, source: str, *, new: bool = True) -> None:
-        """A new grid starts from its own kind of power."""
+        """A new grid starts from its own kind of power, and without the last one's machines."""
+        if source != self.source:
+            self.form.load({"dynamics": None})
         self.source, self._grid_loaded, self._new = source, False, new
         self._load(source)
 
@@ -64,6 +78,13 @@ class SetupPageModel(PageModel):
         if self._new:  # values per node belong to the last grid
             parameters = _for_all_nodes(parameters)
             parameters["parameters"] = _for_all_nodes(parameters["parameters"] or {})
+        scene, dynamics = self.context.scene, self.form["dynamics"]
+        if (
+            dynamics
+            and isinstance(source, str)
+            and not (scene and dynamics in scene.grid.arguments)
+        ):
+            parameters |= FROM_THE_CASE
         self.load(load_scene, source, self.form.values, parameters, on_done=self._loaded)
 
     def _loaded(self, scene: Scene) -> None:
@@ -121,6 +142,8 @@ class SetupPageModel(PageModel):
             )
         grid = self.scene.grid
         size = f"{counted(grid.size, 'node')}, {counted(len(grid.lines), 'line')}"
+        if grid.machines:
+            size = f"{counted(grid.size, 'machine')}, {len(grid.machines.buses)} buses"
         invitation = "Start from a state in which a few nodes are out of step, and cure it."
         return f"{wording.grid_name(grid)}: {size}", invitation
 
@@ -130,8 +153,16 @@ class SetupPageModel(PageModel):
     def figures(self, scene: Scene) -> list[tuple[str, str]]:
         """The numbers that the page shows large, each with its label."""
         power, critical = scene.system.power_mw, wording.power(scene, scene.critical.coupling_mw)
+        first = ("none" if scene.obstacle else critical, "critical coupling K_c")
+        if machines := scene.grid.machines:  # whose power is net of the loads, and so of any sign
+            return [
+                first,
+                (wording.power(scene, machines.base_mva), "the case's own coupling"),
+                (f"{scene.system.frequency_hz:g} Hz", "frequency"),
+                (str(machines.in_service.sum()), "branches"),
+            ]
         return [
-            ("none" if scene.obstacle else critical, "critical coupling K_c"),
+            first,
             (str((power > 0).sum()), "generators"),
             (str((power < 0).sum()), "consumers"),
             (str(scene.dead_ends.sum()), "dead ends"),
@@ -145,6 +176,7 @@ class SetupPageModel(PageModel):
             ("No critical coupling", scene.obstacle)
             if scene.obstacle
             else ("Bottleneck", bottleneck),
+            ("Machines", _machines_in_words(scene)),
             ("Model", scene.system.equations.description),
             ("Import", " ".join(grid.notes) or "Nothing was merged, dropped or rebalanced."),
             ("Source", grid.credit or " ".join(grid.arguments[:1])),
@@ -160,7 +192,10 @@ class SetupPageModel(PageModel):
         power = scene.system.power_mw
         width = (np.abs(power).max() or 1.0) / HISTOGRAM_BINS
         bars = []
-        for name, sign, colour in (("consumers", -1, "blue"), ("generators", 1, "red")):
+        less, more = (
+            ("net load", "net supply") if scene.grid.machines else ("consumers", "generators")
+        )
+        for name, sign, colour in ((less, -1, "blue"), (more, 1, "red")):
             sizes = sign * power[sign * power > 0]
             counts, edges = np.histogram(
                 sizes, HISTOGRAM_BINS, (0, HISTOGRAM_BINS * width * 1.0001)

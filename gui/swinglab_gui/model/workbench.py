@@ -27,6 +27,7 @@ from swinglab_gui.pictures import Picture
 from swinglab_gui.work.pool import Job, Pool
 
 RESULT_SUFFIX, SCENARIO_SUFFIX = ".nc", ".toml"
+MACHINES_SUFFIX = ".dyr"
 
 
 class Workbench:
@@ -38,7 +39,7 @@ class Workbench:
         self.tune = TunePageModel(context, self.control)
         self.disturb = DisturbPageModel(context, self.control.offer)
         self.screen, self.basin = (
-            ScreenPageModel(context, self.disturb.strike),
+            ScreenPageModel(context, self.disturb.replay),
             BasinPageModel(context),
         )
         page_models = (
@@ -55,6 +56,7 @@ class Workbench:
         }
         self._writing: list[Job] = []
         self._study, self._page, self._warm = "control", context.page, False
+        self._case: tuple[str, ...] | None = None
         context.changed.connect(self._on_change)
 
     @property
@@ -79,7 +81,17 @@ class Workbench:
         ]
         return steps[::-1] if self._study == "sweep" else steps
 
+    def _follow_case(self) -> None:
+        """A coupling that was meant for another grid must not override a case's own."""
+        scene = self.context.scene
+        case = scene.grid.arguments if scene and scene.grid.machines else None
+        if case != self._case:
+            self._case = case
+            for page_model in (self.disturb, self.screen, self.basin):
+                page_model.form.load({"coupling": None})
+
     def _on_change(self) -> None:
+        self._follow_case()
         if self.context.page != self._page:
             self._page = self.context.page
             if self.page_model is self.control:
@@ -123,12 +135,15 @@ class Workbench:
             self.open(file)
 
     def open(self, source: str) -> None:
-        """A result, a scenario or a grid."""
+        """A result, a scenario, a grid, or the machines of the present one."""
         path = Path(source)
         if path.suffix.lower() == RESULT_SUFFIX:
             self.setup.load(open_result, path, on_done=lambda opened: self._receive(opened, path))
         elif path.suffix.lower() == SCENARIO_SUFFIX:
             self.choose_preset(path)
+        elif path.suffix.lower() == MACHINES_SUFFIX:
+            self.context.show(self.setup.name)
+            self.setup.form.set(dynamics=str(path.absolute()))
         else:
             self.context.show(self.setup.name)
             self.setup.choose_grid(source)
@@ -144,10 +159,11 @@ class Workbench:
         self.setup.load(load_preset, source, on_done=on_done)
 
     def _receive(self, opened: Opened, path: Path) -> None:
-        context, page_model = self.context, self.page_models.get(opened.kind, self.setup)
+        context, pages = self.context, self.page_models | {"faults": self.screen}
+        page_model = pages.get(opened.kind, self.setup)
 
         def proceed() -> None:
-            if not changes_the_grid(opened.attrs):
+            if not (opened.kind == "disturb" and changes_the_grid(opened.content)):
                 self.setup.adopt(opened.scene)
             elif context.scene is None:
                 self.setup.choose_grid(self.setup.source)

@@ -30,6 +30,11 @@ def equations_path(parent: QWidget, role: str) -> str | None:
     return _existing(parent, f"Open a {role}", ["Equations (*.toml)", "All files (*)"])
 
 
+def machines_path(parent: QWidget) -> str | None:
+    filters = ["Machine data (*.dyr *.csv *.tsv *.txt *.xlsx *.xls *.ods)", "All files (*)"]
+    return _existing(parent, "Open the machines of this case", filters)
+
+
 def synthetic_name(parent: QWidget) -> str | None:
     question = "The number of nodes, or nodes:lines"
     text, accepted = QInputDialog.getText(parent, "A synthetic grid", question, text="127:171")

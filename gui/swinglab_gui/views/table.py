@@ -112,7 +112,7 @@ class Table(QTableView):
         measure = self.fontMetrics().horizontalAdvance
         for number, column in enumerate(self.rows.columns[:-1]):
             items = np.linspace(0, len(column.keys) - 1, ROWS_MEASURED).astype(int)
-            widest = max(map(measure, [column.title + " ", *map(column.text, items)]))
+            widest = max(map(measure, [column.title + "  ", *map(column.text, items)]))
             self.setColumnWidth(number, min(widest, WIDEST_TEXT) + CELL_PADDING)
         self.setColumnWidth(len(self.rows.columns) - 1, NARROWEST_LAST)
 

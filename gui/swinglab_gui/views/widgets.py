@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
@@ -179,6 +180,7 @@ class Figures(QWidget):
         while len(self.labels) < len(figures):
             self.labels.append((Text(name="figure"), Text(name="small", wrap=True)))
             self._row.addLayout(column(*self.labels[-1], None, gap=0), 1)
-        for labels, texts in zip(self.labels, figures, strict=True):
-            for label, text in zip(labels, texts, strict=True):
+        for number, (labels, texts) in enumerate(zip_longest(self.labels, figures)):
+            self._row.setStretch(number, int(texts is not None))
+            for label, text in zip(labels, texts or ("", ""), strict=True):
                 label.say(text)

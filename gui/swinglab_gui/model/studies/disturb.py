@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from swinglab.equations.texts import Controller
 from swinglab.grids.wording import counted
 from swinglab.studies.disturb.settings import STUDY
 from swinglab.support.errors import InputError
@@ -13,18 +14,25 @@ from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Word, option_words
 from swinglab_gui.model.setup import system_words
-from swinglab_gui.model.studies import faults
+from swinglab_gui.model.studies import faults, places
 from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import NodeMap, Picture
 
 INVITATION = "Right-click a node or a line to strike the synchronous grid there."
+FEEDBACK = tuple(setting.name for setting in fields.STANDING_FEEDBACK)
+
+
+def _of_the_run(values: dict[str, Any]) -> dict[str, Any]:
+    """Without the disturbance's sizes, and without feedback that acts nowhere."""
+    unused = faults.SIZES if values["control"] else faults.SIZES | set(FEEDBACK)
+    return {name: value for name, value in values.items() if name not in unused}
 
 
 class DisturbPageModel(StudyPageModel):
     name, title, doing = "disturb", "Disturb", "Simulating"
     declaration = STUDY
-    fields = (*STUDY.settings, *fields.DISTURBANCE)
+    fields = (*STUDY.settings, *fields.DISTURBANCE, *fields.STANDING_FEEDBACK)
 
     def __init__(self, context: Context, offer: Callable[..., None]) -> None:
         super().__init__(context)
@@ -32,12 +40,25 @@ class DisturbPageModel(StudyPageModel):
         self.film: Film | None = None
 
     def strike(self, nodes: list[str], **values: Any) -> None:
-        self.form.set(target=tuple(nodes), **values)
+        """A trip or a circuit that was chosen for the last place does not come along."""
+        self.form.set(**{"target": tuple(nodes), "trip": (), "circuit": None} | values)
         self.run()
 
+    def replay(self, nodes: list[str], **values: Any) -> None:
+        """Strike with these settings alone, so that another page's run comes out the same."""
+        self.form.load(self.form.defaults)
+        self.strike(nodes, **values)
+
+    def choose_branch(self, branch: places.Branch | None) -> None:
+        ends, circuit = branch or ((), None)
+        self.form.set(**{self.branch_field: ends, "circuit": circuit})
+
+    @property
+    def branch_field(self) -> str:
+        return "target" if self.form["kind"] == "trip" else "trip"
+
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
-        own = super().arguments(scene, values)
-        return {name: value for name, value in own.items() if name not in faults.SIZES} | {
+        return _of_the_run(super().arguments(scene, values)) | {
             "disturbance": faults.disturbance_of(scene.system, values),
             "clearing_time": values["clearing_time"] and values["kind"] != "kick",
             "solver": self.context.solver,
@@ -57,20 +78,25 @@ class DisturbPageModel(StudyPageModel):
         self.film.play()
 
     def values_of(self, result: Plain) -> dict[str, Any]:
-        return super().values_of(result) | faults.values_in(result.attrs)
+        values = super().values_of(result) | faults.values_in(result.attrs)
+        # A run of fixed duration records the windows that it made of that.
+        return values | {"settle": None, "average": None} if values["duration"] else values
+
+    @property
+    def controller(self) -> Controller | None:
+        return super().controller if self.study and self.study.values["control"] else None
 
     def options(self, study: StudyDocument) -> list[Word]:
         given = study.values | faults.values_in(study.result.attrs)
-        kind, target = given.pop("kind"), given.pop("target")
-        values = {
-            k: v for k, v in given.items() if k in faults.SETTINGS_OF[kind] or k not in faults.SIZES
-        }
+        kind, target = given["kind"], given["target"]
+        values = _of_the_run(given) | {name: given[name] for name in faults.SETTINGS_OF[kind]}
+        del values["kind"], values["target"]
         where = option_words(STUDY.own[kind], target if kind == "trip" else target[0])
         return [*where, *self.form.words(values)]
 
     def command(self) -> list[Word] | None:
         study = self.study
-        if study and study.recipe is None and faults.changes_the_grid(study.result.attrs):
+        if study and study.recipe is None and faults.changes_the_grid(study.result):
             raise InputError(
                 "This file holds the grid as the disturbance left it, so no command can repeat "
                 "it from there. Choose the intact grid under Set-up, and disturb it again."
@@ -92,15 +118,19 @@ class DisturbPageModel(StudyPageModel):
             "no_synchronous_state": "No synchronous state is left, so no control can work",
             "islanded": f"{counted(int(self.result['islanded'].sum()), 'node')} cut off",
         }[facts["outcome"]]
+        if "duration" in facts and facts["outcome"] in ("in_step", "out_of_step"):
+            state = "in step" if facts["outcome"] == "in_step" else "out of step"
+            outcome = f"The grid is {state} after {facts['duration']:g} s"
+        if self.film and (cascade := self.film.cascade.summary()):
+            outcome = cascade if facts["outcome"] == "islanded" else f"{outcome}; {cascade}"
         fault = facts["disturbance"]
         parts = [fault[0].upper() + fault[1:], self.at_coupling()]
-        if facts["outcome"] == "no_synchronous_state":
+        if facts["outcome"] == "no_synchronous_state" and facts["critical_coupling_mw"] < math.inf:
             needed = wording.power(self.scene, facts["critical_coupling_mw"])
             parts.append(f"K_c is now {needed}")
         if (limit := facts.get("critical_clearing_time")) is not None:
-            parts.append(
-                f"critical clearing time {f'{limit:.3g} s' if limit < math.inf else 'none'}"
-            )
+            found = f"{limit:.3g} s" if limit < math.inf else "none"
+            parts.insert(0, f"Critical clearing time {found}")
         return outcome, wording.joined(*parts)
 
     def actions(self) -> list[Action]:
@@ -119,7 +149,10 @@ class DisturbPageModel(StudyPageModel):
             return
         grid, before = self.scene.grid, self.form["kind"]
         if kind == "line":
-            self.form.set(kind="trip", target=tuple(grid.ids_at(grid.lines[key])))
+            if not grid.machines:  # whose lines are no branches
+                self.form.set(kind="trip", target=tuple(grid.ids_at(grid.lines[key])))
+        elif before == "fault":
+            self.form.set(target=(places.bus_of(grid, key),))
         else:
             self.form.set(kind=before.replace("trip", "kick"), target=(grid.ids[key],))
 

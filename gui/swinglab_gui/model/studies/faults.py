@@ -1,14 +1,17 @@
 """Between the disturbance form, the toolkit's disturbances and the command line."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from swinglab.analysis.transient.disturbances import Disturbance
 from swinglab.models.system import System
+from swinglab.settings.kinds import Ids
 from swinglab.studies.disturb import settings
 from swinglab.studies.disturb.disturbance import disturbance_from
 from swinglab.support.errors import InputError
+from swinglab_gui.jobs.studies import Plain
 
 # The paper's extreme event adds this many standard deviations of power to one node.
 STEP_DEVIATIONS = 4
@@ -17,41 +20,59 @@ SETTINGS_OF = {
     for kind, sizes in settings.SIZES.items()
 }
 SIZES = frozenset(key for keys in SETTINGS_OF.values() for key in keys)
+_KINDS = {"Kick": "kick", "PowerStep": "power_step", "LineTrip": "trip", "BusFault": "fault"}
 
 
 def _round(value: float) -> float:
     return float(f"{value:.3g}")
 
 
+def sizes_in(system: System, values: dict[str, Any]) -> dict[str, Any]:
+    """Those of the form's values that go with its kind of disturbance, and are on show."""
+    kind = values["kind"]
+    sizes = {name: values[name] for name in settings.SIZES[kind]}
+    if not (system.grid.machines and (kind == "trip" or values["trip"])):
+        sizes.pop("circuit", None)
+    return sizes
+
+
 def disturbance_of(system: System, values: dict[str, Any]) -> Disturbance:
-    nodes, kind = values["target"], values["kind"]
-    if len(nodes) != (2 if kind == "trip" else 1):
+    places, kind, sizes = values["target"], values["kind"], sizes_in(system, values)
+    if len(places) != (2 if kind == "trip" else 1):
+        if system.grid.machines and kind in ("trip", "fault"):
+            raise InputError(f"Choose a {'branch' if kind == 'trip' else 'bus'} on the left first.")
         raise InputError(f"Click a {'line' if kind == 'trip' else 'node'} on the map first.")
-    node = system.grid.index(nodes[0])
-    usual_step = np.copysign(STEP_DEVIATIONS * system.power_mw.std(), system.power_mw[node])
-    usual = {"kick_frequency": _round(system.free_frequency[node]), "by": _round(usual_step)}
-    sizes = {n: usual.get(n) if values[n] is None else values[n] for n in settings.SIZES[kind]}
-    return disturbance_from({kind: nodes if kind == "trip" else nodes[0], **sizes})
+    if kind == "kick" and sizes["kick_frequency"] is None:
+        free = system.free_frequency[system.grid.index(places[0])]
+        if math.isinf(free):
+            raise InputError("Without damping a kick has no automatic size. Type its “Frequency”.")
+        sizes["kick_frequency"] = _round(free)
+    if kind == "power_step" and sizes["by"] is None:
+        own = system.power_mw[system.grid.index(places[0])]
+        sizes["by"] = _round(np.copysign(STEP_DEVIATIONS * system.power_mw.std(), own))
+    return disturbance_from({kind: places if kind == "trip" else places[0], **sizes})
 
 
 def values_in(attrs: dict[str, Any]) -> dict[str, Any]:
     """The form's values for the disturbance that a result records."""
-    kind = {"Kick": "kick", "PowerStep": "power_step", "LineTrip": "trip"}[
-        attrs["disturbance_type"]
-    ]
-    known = {name.removeprefix("disturbance_"): value for name, value in attrs.items()}
+    prefix = "disturbance_"
+    known = {n.removeprefix(prefix): value for n, value in attrs.items() if n.startswith(prefix)}
     return {
-        "kind": kind,
-        "target": tuple(known[name] for name in ("node", "start", "end") if name in known),
+        "kind": _KINDS[known["type"]],
+        "target": tuple(known[name] for name in ("node", "bus", "start", "end") if name in known),
         "kick_frequency": known.get("frequency"),
         "kick_phase": known.get("phase", 0.0),
         "by": known.get("power_mw"),
+        "trip": Ids().restored(known.get("trip", "")),
+        "circuit": known.get("circuit"),
         "clear_after": known.get("duration"),
         "clearing_time": "critical_clearing_time" in attrs,
     }
 
 
-def changes_the_grid(attrs: dict[str, Any]) -> bool:
+def changes_the_grid(result: Plain) -> bool:
     """Whether a result's grid is what a lasting disturbance has left of the user's."""
-    lasting = attrs.get("disturbance_type") in ("PowerStep", "LineTrip")
-    return lasting and "disturbance_duration" not in attrs
+    values = values_in(result.attrs)
+    lasting = values["kind"] != "kick" and values["clear_after"] is None
+    overloaded = "trip_order" in result and result["trip_order"].any()
+    return bool(lasting or values["trip"] or overloaded)

@@ -2,13 +2,15 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots
-from swinglab_gui.model.studies.faults import values_in
+from swinglab_gui.model.studies.cascade import Cascade
+from swinglab_gui.model.studies.places import nodes_at
 from swinglab_gui.pictures import Chart, Layer, Mark, NodeMap, Picture, Rule, Series, Stroke
 
 SPREAD, SNAPSHOT = "Frequency spread (Hz)", "Frequencies now (rad/s)"
@@ -28,8 +30,8 @@ def blank_charts() -> list[Picture]:
 
 
 def target_outlines(scene: Scene, ids: tuple[str, ...]) -> tuple[list[Mark], list[Stroke]]:
-    nodes = scene.grid.indices(node for node in ids if node in scene.grid.ids)
-    if len(nodes) == 2:
+    nodes = nodes_at(scene.grid, ids)
+    if len(nodes) == 2 and not scene.grid.machines:
         return [], [Stroke("tripped", nodes[None], "purple")]
     return [Mark("disturbed", nodes, "s", "purple")], []
 
@@ -45,7 +47,13 @@ class Film:
         notable = swings + swings.max() * (result["unlocked"] + 2 * result["disturbed"])
         self._traced = np.argsort(-notable)[:MOST_TRACES].tolist()
         self._spread = result["frequency"].std(axis=1) / math.tau
-        self._outlines = target_outlines(scene, values_in(result.attrs)["target"])
+        self.cascade = Cascade(scene, result)
+        is_line = result.attrs["disturbance_type"] == "LineTrip" and not scene.grid.machines
+        self._marks = [
+            Mark("disturbed", np.flatnonzero(result["disturbed"] & (not is_line)), "s", "purple")
+        ]
+        if "controlled" in result:
+            self._marks.append(plots.controlled_mark(np.flatnonzero(result["controlled"])))
 
     @property
     def now(self) -> float:
@@ -61,6 +69,11 @@ class Film:
 
     def go_to(self, frame: int) -> None:
         self.frame, self._began = frame, None
+
+    def go_to_trip(self, trip: int) -> None:
+        """To the first frame in which this line of the cascade is open."""
+        frame = int(np.searchsorted(self.times, self.cascade.times[trip]))
+        self.go_to(min(frame, len(self.times) - 1))
 
     def advance(self) -> bool:
         """Follow the clock while playing. Returns whether the frame has changed."""
@@ -89,10 +102,12 @@ class Film:
         ]
         marks = [
             Mark("has slipped", np.flatnonzero(result["slip_time"] <= self.now), "o", "ink"),
-            Mark("cut off", np.flatnonzero(result["islanded"]), "d", "ink"),
-            *self._outlines[0],
+            Mark("cut off", self.cascade.cut_off(self.now), "d", "ink"),
+            *self._marks,
         ]
-        return plots.grid_map(self._scene, selected, colour_by, layers, marks, self._outlines[1])
+        strokes = self.cascade.strokes(self.now)
+        picture = plots.grid_map(self._scene, selected, colour_by, layers, marks, strokes)
+        return replace(picture, closed=self.cascade.closed(self.now))
 
     def charts(self, selected: str | None) -> list[Picture]:
         result, chosen = self._result, plots.position_of(self._scene, selected)
@@ -103,18 +118,22 @@ class Film:
         }
         nodes = self._traced if chosen is None else [*self._traced, chosen]
         traces = {node: result["frequency"][:, node] for node in nodes}
-        curves = plots.trace_series(self._scene, self.times, traces, groups, chosen, "ends locked")
+        faint = "ends locked" if (result["unlocked"] | result["disturbed"]).any() else ""
+        curves = plots.trace_series(self._scene, self.times, traces, groups, chosen, faint)
         lasting = result.attrs.get("disturbance_duration")
         rules = (
             (Rule("", self.now), Rule("fault on", 0, lasting)) if lasting else (Rule("", self.now),)
         )
-        spread = (Series("spread", self.times, self._spread, "blue", "line"),)
+        spread = [Series("spread", self.times, self._spread, "blue", "line")]
+        if len(trips := self.cascade.times):
+            heights = np.interp(trips, self.times, self._spread)
+            spread.append(Series("line opens", trips, heights, "red", legend="line opens"))
         numbers = np.arange(1, self._scene.grid.size + 1)
         dots = plots.node_dots(
             self._scene, numbers, result["frequency"][self.frame], groups, chosen
         )
         return [
             Chart(plots.TRACES, "time (s)", curves, rules),
-            Chart(SPREAD, "time (s)", spread, rules),
+            Chart(SPREAD, "time (s)", tuple(spread), rules),
             Chart(SNAPSHOT, "node number", dots, y_span=self._widest, whole_x=True),
         ]

@@ -11,7 +11,7 @@ from swinglab_gui.model import fields
 from swinglab_gui.model.presets import presets
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
-from swinglab_gui.views.fields import labelled
+from swinglab_gui.views.fields import field_row, labelled
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, frame
 from swinglab_gui.views.pages.page import Page
@@ -33,10 +33,14 @@ class SetupPage(Page):
         self.remarks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.remarks.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         system = self.form(self.context.system_form, fields.SYSTEM)
-        self.options = Section("Import options", self.form(self.page_model.form, GRID), folded=True)
+        self.machines = Choice(self._choose_machines)
+        machines = field_row(GRID["dynamics"], self.machines)
+        self._imports = [field for field in GRID if field.name != "dynamics"]
+        imports = self.form(self.page_model.form, self._imports)
+        self.options = Section("Import options", imports, folded=True)
         settings = [
             Section("Preset", self.presets, self._story),
-            Section("Grid and model", labelled("Grid", self.grids), system),
+            Section("Grid and model", labelled("Grid", self.grids), machines, system),
             self.options,
             Section("Computation", self.form(self.context.solver_form, SOLVER)),
         ]
@@ -56,6 +60,14 @@ class SetupPage(Page):
             self.bench.open(source)
         self.refresh()
 
+    def _choose_machines(self, choice: str | None) -> None:
+        if choice != FILE:
+            self.page_model.form.set(dynamics=choice)
+        elif path := dialogs.machines_path(self):
+            self.page_model.form.load({"dynamics": path})
+            self.page_model.form.changed.emit()  # the same file may have been mended since
+        self.refresh()
+
     def refresh(self) -> None:
         super().refresh()
         setup = self.bench.setup
@@ -66,10 +78,13 @@ class SetupPage(Page):
         grids = {entry.name: entry.name for entry in catalogue()}
         grids.setdefault(setup.source, Path(setup.source).name)
         self.grids.offer([*grids.items(), (SYNTHETIC, SYNTHETIC), (FILE, FILE)], setup.source)
+        file = setup.form["dynamics"]
+        chosen = [(file, Path(file).name)] if file else []
+        self.machines.offer([(None, "None"), *chosen, (FILE, FILE)], file)
         message = self.context.message
         if message is not self._message and message:
             self._message = message
-            if any(field.label in message.text for field in GRID):
+            if any(field.label in message.text for field in self._imports):
                 self.options.fold(False)
         self._facts.setVisible(setup.scene is not None)
         if scene := setup.scene:

@@ -1,14 +1,12 @@
 """The Screen, Tune and Basin pages."""
 
-from functools import partial
-
 from PySide6.QtCore import Qt
 
 from swinglab.settings.shared import FEEDBACK
 from swinglab.studies.basin.settings import KICKS, WITH_CONTROL
-from swinglab.studies.screen.settings import STUDY as SCREEN
 from swinglab.studies.tune.settings import STUDY as TUNE
 from swinglab_gui.model import fields
+from swinglab_gui.model.studies.screen import unused
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column, frame
@@ -21,14 +19,12 @@ class ScreenPage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.screen, charts=1)
         form = self.page_model.form
-        settings = [
-            Section("Trips", self.form(form, SCREEN.settings)),
-            Section("Feedback, to try a cure", self.form(form, FEEDBACK)),
-        ]
+        self._what, self._feedback = self.form(form, fields.SCREEN), self.form(form, FEEDBACK)
+        settings = [Section("Trips or faults", self._what), Section("Feedback", self._feedback)]
         self.figures = Figures()
-        self.lines = Table(partial(self.page_model.pick, "line"), lambda _: bench.screen.watch())
+        self.lines = Table(bench.screen.choose, lambda _: bench.screen.watch())
         self.lines.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        self._hint = Text("The trips appear here, the worst first.", "hint")
+        self._hint = Text("The ranking appears here, the worst first.", "hint")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         ranking = column(self.figures, (self.lines, 1), (self._hint, 1), margins=(16, 12, 12, 8))
         self.arrange(settings, column((frame("card", ranking), 3), (self.charts[0], 2)))
@@ -37,7 +33,13 @@ class ScreenPage(Page):
         super().refresh()
         screen = self.bench.screen
         self.figures.say(screen.figures())
-        self.lines.show_columns(screen.columns(), screen.line)
+        self.lines.show_columns(screen.columns(), screen.chosen)
+        for key, row in self._what.rows.items():
+            row.setVisible(key not in unused(screen.form.values))
+        # Only a cure after a trip has a duration.
+        self._feedback.rows["duration"].setVisible(
+            not (screen.form["faults"] or screen.form["control"])
+        )
         self.lines.setVisible(screen.result is not None)
         self._hint.setVisible(screen.result is None)
 

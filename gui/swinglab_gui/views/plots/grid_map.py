@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QPen, QResizeEvent
 
 from swinglab.support.arrays import Floats
 from swinglab_gui.pictures import NodeMap, same
@@ -55,10 +55,12 @@ class MapCanvas(Canvas):
 
     def _draw_lines(self, picture: NodeMap) -> None:
         self._lines.release()
-        strokes = [(picture.lines[picture.closed], pen("faint"))] + [
-            (stroke.lines, pen(stroke.colour, 3.5 if len(stroke.lines) < FEW_LINES else 2))
-            for stroke in picture.strokes
-        ]
+        strokes = [(picture.lines[picture.closed], pen("faint"))]
+        for stroke in picture.strokes:
+            bold = QPen(pen(stroke.colour, 3.5 if len(stroke.lines) < FEW_LINES else 2))
+            if stroke.dashed:
+                bold.setDashPattern([1.5, 2.5])
+            strokes.append((stroke.lines, bold))
         for lines, look in strokes:
             x, y = picture.positions[lines.ravel()].T
             smooth = len(lines) <= MOST_SMOOTH_LINES
