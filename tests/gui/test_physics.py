@@ -141,7 +141,7 @@ def test_a_screened_cascade_plays_on_the_map(detour, tmp_path):
     for reopened in (False, True):
         if reopened:
             detour.open(tmp_path / "cascade.nc")
-        assert detour.page.headline.words == "1 line overloaded, 2 islands, 1.25 pu of load lost"
+        assert detour.page.headline.words == "1 line overloaded, 2 islands, 1.25 pu of load cut off"
         film, consumer = disturb.film, disturb.scene.grid.index("c")
         assert film.cascade.times == pytest.approx([time], abs=1e-3)
         film.go_to_trip(0)

@@ -56,7 +56,7 @@ def test_parameters_reach_the_system_and_the_command(user, capsys):
 def test_bad_input_is_named_and_undone(user):
     user.type(frequency_hz="fifty")
     assert "Frequency" in user.message and "fifty" in user.message
-    assert user.field("frequency_hz").text() == "50"
+    assert user.field("frequency_hz").text() == ""
     user.choose("power", "Real")
     assert "no power data" in user.message
     assert user.field("power").currentText() == "Gaussian"

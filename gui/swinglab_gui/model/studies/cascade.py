@@ -78,5 +78,7 @@ class Cascade:
             parts.append(f"{counted(len(self.lines), 'line')} overloaded")
         if "island" in result and result["islanded"].any():
             parts.append(counted(len(np.unique(result["island"])), "island"))
-            parts.append(f"{wording.power(self._scene, result.attrs['cut_off_mw'])} of load lost")
+            parts.append(
+                f"{wording.power(self._scene, result.attrs['cut_off_mw'])} of load cut off"
+            )
         return ", ".join(parts)

@@ -121,10 +121,13 @@ class DisturbPageModel(StudyPageModel):
         if "duration" in facts and facts["outcome"] in ("in_step", "out_of_step"):
             state = "in step" if facts["outcome"] == "in_step" else "out of step"
             outcome = f"The grid is {state} after {facts['duration']:g} s"
-        if self.film and (cascade := self.film.cascade.summary()):
+        cascade = self.film.cascade.summary() if self.film else ""
+        if "overload" in facts:
             outcome = cascade if facts["outcome"] == "islanded" else f"{outcome}; {cascade}"
         fault = facts["disturbance"]
         parts = [fault[0].upper() + fault[1:], self.at_coupling()]
+        if "overload" not in facts:
+            parts.append(cascade)
         if facts["outcome"] == "no_synchronous_state" and facts["critical_coupling_mw"] < math.inf:
             needed = wording.power(self.scene, facts["critical_coupling_mw"])
             parts.append(f"K_c is now {needed}")

@@ -90,7 +90,7 @@ class TripRanking:
             numbers.insert(0, plots.power_layer(scene, "", "Flow", np.abs(result["flow_mw"])))
         if "tripped_count" in result:
             numbers.append(Layer("", "Overloads", "", result["tripped_count"] + 0 * rank, digits=0))
-            numbers.append(plots.power_layer(scene, "", "Load lost", result["cut_off_mw"]))
+            numbers.append(plots.power_layer(scene, "", "Cut off", result["cut_off_mw"]))
         outcomes = result["outcome"]
         return [
             Column.of_layer(Layer("", "Rank", "", rank, digits=0)),
