@@ -41,6 +41,16 @@ def test_a_cascade_names_its_trips_its_islands_and_the_load_cut_off(tmp_path):
     assert swinglab.plot(screened) and swinglab.plot(result)
 
 
+def test_the_load_cut_off_after_a_power_step_is_not_that_of_the_turning_frame():
+    graph, power = nx.Graph([("g", "m"), ("m", "c")]), {"g": 0.5, "m": 0, "c": -0.5}
+    graph.edges["g", "m"]["weight"] = 4
+    system = swinglab.build_system(graph, power=power, per_unit=True, damping=0.5)
+    step = swinglab.PowerStep("c", -1.0)
+    result = swinglab.disturb(system, step, coupling=1.2, overload=0.6, duration=10, **BATCH)
+    assert list(answer(result)["islanded"]) == ["c"]
+    assert result.attrs["cut_off_mw"] == pytest.approx(1.5)
+
+
 def test_a_line_that_is_overloaded_at_rest_is_refused():
     with pytest.raises(swinglab.InputError, match="before anything happens"):
         swinglab.disturb(detour(), swinglab.LineTrip("g", "c"), coupling=1.5, overload=0.1)

@@ -2,7 +2,8 @@
 
 The unknowns are the phases, the model's own variables and that common frequency. A spring on the
 first node takes away the common shift of all phases, and the frequency is whatever leaves the
-spring slack. Where no rate feels the frequency, a common acceleration takes its place.
+spring slack. Where no rate feels the frequency, a common acceleration takes its place. Infinite
+buses supply any power, so all but the first have no balance to meet, and keep their angle to it.
 
 Without losses many models, the built-in ones among them, run down a potential with friction. Their
 Jacobian is then minus a symmetric Hessian, once each row is scaled, and a state is stable exactly
@@ -17,6 +18,7 @@ from scipy.sparse.linalg import splu
 
 from swinglab.analysis.flows import line_angles
 from swinglab.equations.document import AMPLITUDE, FREQUENCY, PHASE
+from swinglab.grids.topology import infinite_buses
 from swinglab.models.lines import has_losses
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.system import System
@@ -67,10 +69,13 @@ class _Linearised:
 
     def __init__(self, at: Rates, relaxation: float = 0.0) -> None:
         count, size = at.system.shape
-        scales = None if relaxation else _potential_scales(at)
+        infinite = np.flatnonzero(infinite_buses(at.system.grid))
+        held = infinite[1:]
+        scales = None if relaxation or len(held) else _potential_scales(at)
         self.is_minimum, self._unknowns = scales is not None, [PHASE, *range(2, count)]
         if scales is None:
             scales = np.vstack([1 / at.system.response, np.ones((count - 2, size))])
+        scales[0, held] = 0
         self._scales = scales
         blocks, slack = {}, np.zeros((count - 1, size))
         for equation, scale in enumerate(self._scales):
@@ -84,6 +89,14 @@ class _Linearised:
             blocks[place, place][2][:size] += relaxation
         first_diagonal = blocks[0, 0][2]
         first_diagonal[0] += abs(first_diagonal[0]) + 1e-12
+        if len(held):
+            ones, anchor = np.ones(len(held)), np.full(len(held), infinite[0])
+            rows, columns, values = blocks[0, 0]
+            blocks[0, 0] = (
+                np.concatenate([rows, held, held]),
+                np.concatenate([columns, held, anchor]),
+                np.concatenate([values, ones, -ones]),
+            )
         matrix = assemble(blocks, count - 1, size)
         if not np.isfinite(matrix.data).all():
             raise RuntimeError

@@ -8,7 +8,7 @@ import numpy as np
 from swinglab.analysis.sampling import stream_samples
 from swinglab.engines.run import Run, Samples
 from swinglab.grids.grid import Grid
-from swinglab.grids.topology import components
+from swinglab.grids.topology import parts
 from swinglab.models.state import State
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
@@ -84,7 +84,7 @@ class Averager:
         return Profile(
             mean_frequency=(last.phase - self._first.phase) / duration,
             deviation_hz=float(deviation / (2 * np.pi)),
-            cluster=components(grid.size, self._lines[locked]),
+            cluster=parts(grid, self._lines[locked]),
         )
 
 

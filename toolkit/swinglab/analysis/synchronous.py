@@ -18,10 +18,9 @@ from swinglab.analysis.stability import is_stable
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.equations.texts import dynamics
 from swinglab.grids.grid import Grid
-from swinglab.grids.machines.events import rotor_angles
 from swinglab.grids.topology import islanded
 from swinglab.models.rates import Rates
-from swinglab.models.state import State, flat_state, state_of
+from swinglab.models.state import State, flat_state, power_flow_state, state_of
 from swinglab.models.system import System, check_system, require_balance
 from swinglab.models.units import power_text, unit_in
 from swinglab.support.arrays import Floats
@@ -244,6 +243,17 @@ def require_supercritical(system: System, coupling: float, cure: str = "Raise --
 
 def synchronous_state(system: System, coupling: float) -> State:
     """The stable synchronous state at a coupling in MW. Raises `ImpossibleError` without one."""
+    rest = locked_state(system, coupling)
+    if rest.accelerates:
+        raise ImpossibleError(
+            f"At K = {power_text(system, coupling)} the power does not match what the grid takes, "
+            "and without damping all nodes speed up or slow down for ever. Give a --damping."
+        )
+    return state_of(system, rest.values)
+
+
+def locked_state(system: System, coupling: float) -> Equilibrium:
+    """The same, but that nodes without any damping may speed up or slow down together."""
     require_positive("coupling", coupling)
     rest = _at_power_flow(system, coupling) or _follow(system, coupling)
     stable = is_stable(rest)
@@ -255,12 +265,7 @@ def synchronous_state(system: System, coupling: float) -> State:
             f"{system.model} is unstable: small deviations from it grow. Try a coupling nearer to "
             f"K_c = {power_text(system, critical_coupling(system).coupling_mw)}."
         )
-    if rest.accelerates:
-        raise ImpossibleError(
-            f"At K = {power_text(system, coupling)} the power does not match what the grid takes, "
-            "and without damping all nodes speed up or slow down for ever. Give a --damping."
-        )
-    return state_of(system, rest.values)
+    return rest
 
 
 def _at_power_flow(system: System, coupling: float) -> Equilibrium | None:
@@ -268,9 +273,7 @@ def _at_power_flow(system: System, coupling: float) -> Equilibrium | None:
     if system.grid.machines is None:
         return None
     _require_whole(system)
-    guess, angles = flat_state(system), rotor_angles(system.grid)
-    guess[PHASE] = angles - angles[0]
-    found = find_equilibrium(system, coupling, guess)
+    found = find_equilibrium(system, coupling, power_flow_state(system))
     return found if found and is_stable(found) else None
 
 

@@ -17,7 +17,6 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.engines.solver import Solver
-from swinglab.grids.topology import islanded
 from swinglab.models.feedback import Feedback
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import ImpossibleError, IntegrationError
@@ -36,12 +35,12 @@ class Contingency:
     Attributes:
         outcome: one of `OUTCOMES`.
         critical_coupling_mw: of the grid that is left; infinite if it is in pieces.
-        island_power_mw: the net power of the nodes that are cut off.
+        island_power_mw: the net power of what is cut off.
         peak_frequency: the largest |ω_i| before any cure, in rad/s.
         unlocked: the nodes that stay out of step without control.
         controlled: the nodes whose control brought the grid into step, if any did.
         tripped, trip_times: the lines that then opened by overload, in order, and when in s.
-        cut_off_mw: the load of the nodes that are cut off.
+        cut_off_mw: the load that is cut off.
     """
 
     outcome: str
@@ -105,7 +104,7 @@ def _try_trip(
     found = Contingency(
         after.outcome(coupling, profile),
         after.critical_coupling_mw,
-        float(after.system.power_mw[islanded(after.system.grid)].sum()),
+        after.island_power_mw,
         observer.peak,
         _unlocked(profile),
         tripped=tuple(overload.line for overload in switching.trips),

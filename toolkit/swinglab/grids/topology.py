@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from swinglab.grids.grid import Grid
-from swinglab.support.arrays import Indices, Mask
+from swinglab.support.arrays import Floats, Indices, Mask
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,17 +24,37 @@ def degrees(grid: Grid) -> Indices:
     return np.bincount(closed_lines(grid).ravel(), minlength=grid.size)
 
 
-def components(size: int, lines: Indices) -> Indices:
-    """Label each node with its component, numbered from the largest (0) down."""
+def components(size: int, lines: Indices, sizes: Floats | None = None) -> Indices:
+    """Label each node with its component, numbered from the largest (0) down.
+
+    Each node counts as 1, unless it has one of `sizes`.
+    """
     adjacency = coo_array((np.ones(len(lines)), tuple(lines.T)), shape=(size, size))
     _, labels = connected_components(adjacency, directed=False)
-    by_size = np.argsort(-np.bincount(labels), kind="stable")
+    by_size = np.argsort(-np.bincount(labels, sizes), kind="stable")
     return np.argsort(by_size)[labels]
 
 
+def infinite_buses(grid: Grid) -> Mask:
+    machines = grid.machines
+    return np.zeros(grid.size, dtype=bool) if machines is None else machines.inertia_constant == 0
+
+
+def parts(grid: Grid, lines: Indices) -> Indices:
+    """The components that these lines leave, with the main one as 0.
+
+    An infinite bus outweighs all machines, and between equally many the inertia decides.
+    """
+    if grid.machines is None:
+        return components(grid.size, lines)
+    inertia = grid.machines.inertia_constant
+    sizes = 1 + inertia / (1 + inertia.sum()) + grid.size * infinite_buses(grid)
+    return components(grid.size, lines, sizes)
+
+
 def islanded(grid: Grid) -> Mask:
-    """The nodes that tripped lines have cut off from the largest part."""
-    return components(grid.size, closed_lines(grid)) > 0
+    """The nodes that tripped lines have cut off from the main part."""
+    return parts(grid, closed_lines(grid)) > 0
 
 
 def to_networkx(grid: Grid) -> nx.Graph:

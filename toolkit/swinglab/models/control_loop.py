@@ -9,7 +9,7 @@ import numpy as np
 
 from swinglab.equations.document import CONTROL, PHASE
 from swinglab.equations.texts import control_law, document_of, values_of
-from swinglab.grids.topology import closed_lines
+from swinglab.grids.topology import closed_lines, infinite_buses
 from swinglab.models.feedback import Feedback, default_gain
 from swinglab.models.parameters import require_finite, system_values
 from swinglab.models.per_node import mention_near_columns, resolved
@@ -87,6 +87,7 @@ class ControlLoop:
 
         self.initial = np.array(list(document_of(feedback.controller).variables.values()))
         self.limit = system.response[self.nodes] * (feedback.cap_mw or math.inf)
+        self.limit[infinite_buses(grid)[self.nodes]] = 0  # no controller can move one
         self.is_smooth = self.law.program.is_smooth and feedback.cap_mw is None
         self.longest_lag = float(self.lags.max(initial=0))
         self.shortest_lag = float(self.lags[self.lags > 0].min(initial=math.inf))

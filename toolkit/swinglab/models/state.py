@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from swinglab.equations.texts import document_of
+from swinglab.grids.machines.events import rotor_angles
 from swinglab.grids.state_file import read_state_columns, write_state_columns
+from swinglab.grids.topology import infinite_buses
 from swinglab.models.per_node import per_node
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -61,15 +63,29 @@ def state_of(system: System, rows: Any) -> State:
 
 
 def flat_state(system: System) -> Floats:
-    """Equal phases, no motion, and the model's first guess for its own variables."""
+    """Equal phases, no motion, and the model's first guess for its own variables.
+
+    Infinite buses keep the angles between them, which nothing can change.
+    """
     guess = [0.0, 0.0, *document_of(system.equations).variables.values()]
-    return np.repeat(guess, system.grid.size).reshape(system.shape)
+    rows = np.repeat(guess, system.grid.size).reshape(system.shape)
+    if (machines := system.grid.machines) and (fixed := infinite_buses(system.grid)).any():
+        rows[0, fixed] = machines.rotor_angle[fixed] - machines.rotor_angle[fixed][0]
+    return rows
+
+
+def power_flow_state(system: System) -> Floats:
+    """Real machines at the angles of their case's power flow."""
+    rows, angles = flat_state(system), rotor_angles(system.grid)
+    rows[0] = angles - angles[0]
+    return rows
 
 
 def random_state(system: System) -> State:
     """The paper's first state: θ in [−2π, 2π), θ̇ in [−1, 1), and E from half to 1.5 its guess."""
     random, size, rows = random_stream(system.seed, "state"), system.grid.size, flat_state(system)
-    rows[:2] = random.uniform(-2 * np.pi, 2 * np.pi, size), random.uniform(-1, 1, size)
+    drawn = random.uniform(-2 * np.pi, 2 * np.pi, size), random.uniform(-1, 1, size)
+    rows[:2] = np.where(infinite_buses(system.grid), rows[:2], drawn)
     variables, amplitude = system.equations.variables, document_of(system.equations).head.strip()
     if amplitude in variables[2:]:
         rows[variables.index(amplitude)] *= random.uniform(0.5, 1.5, size)

@@ -14,8 +14,9 @@ from swinglab.grids.check import require_no_unread_power
 from swinglab.grids.grid import Grid
 from swinglab.grids.load import load_grid
 from swinglab.grids.power import GAUSSIAN_MEAN_MW, gaussian_power, real_power
+from swinglab.grids.topology import infinite_buses
 from swinglab.models.per_node import mention_near_columns, per_node, require_per_node, resolved
-from swinglab.support.arrays import Floats, Mask
+from swinglab.support.arrays import Floats
 from swinglab.support.defaults import (
     DAMPING,
     FREQUENCY_HZ,
@@ -324,9 +325,12 @@ def has_drawn_power(system: System) -> bool:
     )
 
 
-def infinite_buses(grid: Grid) -> Mask:
-    machines = grid.machines
-    return np.zeros(grid.size, dtype=bool) if machines is None else machines.inertia_constant == 0
+def own_power(system: System) -> Floats:
+    """What each node itself gives. A real machine's `power_mw` also holds a part of the loads."""
+    if (machines := system.grid.machines) is None:
+        return system.power_mw
+    stepped = system.power_mw - real_power(system.grid)
+    return machines.mechanical_power * machines.base_mva + stepped
 
 
 def _of_machines(grid: Grid, frequency_hz: float) -> tuple[Floats, Floats] | None:

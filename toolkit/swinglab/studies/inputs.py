@@ -13,7 +13,7 @@ from swinglab.cure.protocol import Protocol
 from swinglab.equations.texts import Controller, controller_from
 from swinglab.models.control_loop import check_controller
 from swinglab.models.feedback import Feedback
-from swinglab.models.state import State, initial_state
+from swinglab.models.state import State, initial_state, power_flow_state
 from swinglab.models.system import System, as_system
 from swinglab.models.units import power_text
 from swinglab.results.setting import state_from, system_from
@@ -160,12 +160,18 @@ class Source:
     def state(
         self, initial: Initial, coupling: float | None = None, direction: str | None = None
     ) -> State:
-        """The state to start from. Given a coupling, a sweep offers the one stored nearest it."""
+        """The state to start from. Given a coupling, a sweep offers the one stored nearest it.
+
+        Real machines then start from their power flow by default.
+        """
         if coupling is not None and (points := self.branch(direction, initial)):
             nearest = min(points, key=lambda point: abs(point.coupling - coupling))
             notice(f"Going on from {nearest.describe(self.system, direction or 'up')}.")
             return initial_state(self.system, nearest.state)
         earlier = self._earlier(initial)
+        if coupling is not None and earlier is initial is None and self.system.grid.machines:
+            notice("Starting from the case's power flow. Give --initial for another state.")
+            initial = power_flow_state(self.system)
         return initial_state(self.system, initial if earlier is None else last_state(earlier))
 
     def _earlier(self, initial: Initial) -> xr.Dataset | None:

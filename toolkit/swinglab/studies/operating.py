@@ -6,8 +6,8 @@ from typing import Any
 
 from swinglab.analysis.synchronous import (
     critical_coupling,
+    locked_state,
     require_supercritical,
-    synchronous_state,
 )
 from swinglab.cure.operating import (
     OperatingPoint,
@@ -17,6 +17,8 @@ from swinglab.cure.operating import (
     reach_coupling,
 )
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.equations.document import FREQUENCY
+from swinglab.models.state import state_of
 from swinglab.models.system import System
 from swinglab.settings.shared import OPERATING_POINT
 from swinglab.studies.declared import declared
@@ -50,8 +52,15 @@ def operating_point(
 
 def at_rest(origin: Source, coupling: float | None) -> OperatingPoint:
     """The synchronous state, which disturbances strike."""
-    chosen = origin.coupling(coupling)
-    return OperatingPoint(origin.system, chosen, synchronous_state(origin.system, chosen))
+    system, chosen = origin.system, origin.coupling(coupling)
+    rest = locked_state(system, chosen)
+    if rest.accelerates:
+        notice(
+            "The power does not match what the grid takes, so without damping all nodes change "
+            f"their frequency together, by {rest.rates.rates[FREQUENCY].mean():+.3g} rad/s per s. "
+            "They start in step at the nominal frequency."
+        )
+    return OperatingPoint(system, chosen, state_of(system, rest.values))
 
 
 @dataclass(frozen=True)

@@ -156,7 +156,9 @@ def critical_clearing_time(
     The fault's own duration is always among those tried.
     """
     start, _ = start_disturbed(system, coupling, rest, fault, solver.for_job(), control)
-    search = _Search(fault.cleared(system), coupling, rest, watch, start.loop is not None)
+    if not (cleared := fault.cleared(system)).grid.weights.any():
+        return 0.0  # no line is left to hold anything
+    search = _Search(cleared, coupling, rest, watch, start.loop is not None)
     own = fault.duration or math.inf
     longest = watch.seconds if watch.from_strike else max(LONGEST_DURATION, fault.duration or 0)
     before = latest = _Trial(start, 0.0)

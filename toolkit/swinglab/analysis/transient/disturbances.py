@@ -15,6 +15,7 @@ import numpy as np
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.events import faulted, tripped
 from swinglab.grids.power import real_power
+from swinglab.grids.topology import infinite_buses
 from swinglab.grids.wording import examples
 from swinglab.models.lines import dynamics_in, has_losses
 from swinglab.models.state import State, state_of
@@ -33,6 +34,12 @@ def _require_finite(name: str, value: float) -> None:
 def _require_duration(duration: float | None) -> None:
     if duration is not None:
         require_time("time after which the disturbance clears", duration)
+
+
+def require_kickable(grid: Grid, nodes: Sequence[str]) -> None:
+    places = grid.indices(nodes)
+    for node in grid.ids_at(places[infinite_buses(grid)[places]]):
+        raise InputError(f"Node '{node}' is an infinite bus, which nothing moves. Kick a machine.")
 
 
 def _altered(grid: Grid, how: str) -> Grid:
@@ -74,6 +81,7 @@ class Kick:
         return (self.node,)
 
     def strike(self, system: System, state: State) -> tuple[System, State]:
+        require_kickable(system.grid, [self.node])
         values = state.values
         values[:2, system.grid.index(self.node)] += self.phase, self.frequency
         return system, state_of(system, values)

@@ -7,7 +7,7 @@ import numpy as np
 from swinglab.analysis.flows import line_angles
 from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
 from swinglab.engines.run import SAME_TIME, Run, Samples
-from swinglab.grids.topology import closed_lines
+from swinglab.grids.topology import closed_lines, infinite_buses
 from swinglab.models.state import State
 from swinglab.models.system import System
 from swinglab.support.arrays import Floats
@@ -87,17 +87,21 @@ class FirstSlips(Observer):
     """The `times` at which each node first slipped a pole against the median node; else NaN.
 
     Until some line has slipped, a large angle is only a stretched chain, and does not count.
+    An infinite bus takes the place of the median node.
     """
 
     def __init__(self, system: System, rest: State) -> None:
         self._lines, self._has_begun = closed_lines(system.grid), False
         self._rest, self.times = rest.phase, np.full(len(rest.phase), np.nan)
+        self._fixed = np.flatnonzero(infinite_buses(system.grid))
 
     def see(self, samples: Samples) -> None:
         advance = samples.states[:, 0] - self._rest
         middle = [(len(self._rest) - 1) // 2, len(self._rest) // 2]
         low, high = np.partition(advance, middle, axis=1)[:, middle].T
         typical = np.where(np.abs(low) < np.abs(high), low, high)
+        if len(self._fixed):
+            typical = advance[:, self._fixed[0]]
         angles = advance[:, self._lines[:, 0]] - advance[:, self._lines[:, 1]]
         begun = np.logical_or.accumulate(np.abs(angles).max(axis=1) > SLIP_ANGLE) | self._has_begun
         self._has_begun = bool(begun[-1])

@@ -10,11 +10,12 @@ from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import critical_coupling, synchronous_state
 from swinglab.analysis.transient.disturbances import Disturbance, PowerStep
 from swinglab.equations.document import FREQUENCY
+from swinglab.grids.machines.events import loads_cut_off
 from swinglab.grids.topology import islanded
 from swinglab.models.lines import dynamics_in, has_losses
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, random_state
-from swinglab.models.system import System
+from swinglab.models.system import System, own_power
 from swinglab.support.errors import ImpossibleError
 
 
@@ -27,42 +28,50 @@ class PostFault:
             models without losses each then gives up power in proportion to α_i / u_i, and this
             is the balanced system that a frame turning with them sees. Otherwise it is the
             unbalanced one.
-        frequency_offset: that common frequency, in rad/s; NaN if there is none.
+        frame: how fast that frame turns, in rad/s; 0 for the nominal one.
         critical_coupling_mw: infinite for a grid in pieces, or without a stable state.
+        cut_off_mw: the load outside the main island.
+        island_power_mw: the net power there.
     """
 
     system: System
-    frequency_offset: float
+    frame: float
     critical_coupling_mw: float
+    cut_off_mw: float
+    island_power_mw: float
 
     @classmethod
     def of(cls, system: System, coupling: float, disturbance: Disturbance) -> "PostFault":
         """From the system that the last run had."""
-        offset, critical = 0.0, math.inf
+        frame, critical, outside = 0.0, math.inf, own_power(system)[islanded(system.grid)]
+        if system.grid.machines:
+            outside = np.append(outside, -loads_cut_off(system.grid))
         if isinstance(disturbance, PowerStep) and disturbance.duration is None:
             droop = system.damping / system.response
             offset = float(disturbance.power_mw / droop.sum()) if droop.any() else math.nan
             turning = replace(system, power_mw=system.power_mw - offset * droop)
             is_plain = droop.any() and not (system.drifts or has_losses(system))
             if is_plain and _is_seen_from_frame(turning, system, coupling, offset):
-                system = turning
+                system, frame = turning, offset
             else:
-                system, offset = replace(system, drifts=True), math.nan
-                with suppress(ImpossibleError):
-                    offset = float(synchronous_state(system, coupling).frequency[0])
+                system = replace(system, drifts=True)
         with suppress(ImpossibleError):
             critical = critical_coupling(system).coupling_mw
-        return cls(system, offset, critical)
+        load = float(np.abs(outside[outside < 0]).sum())
+        return cls(system, frame, critical, load, float(outside.sum()))
 
-    @property
-    def cut_off_mw(self) -> float:
-        """The load outside the largest island."""
-        return float((-self.system.power_mw[islanded(self.system.grid)]).clip(min=0).sum())
+    def frequency_offset(self, coupling: float) -> float:
+        """The common frequency that imbalance and losses give, in rad/s; NaN if there is none."""
+        if not (self.system.drifts or has_losses(self.system)):
+            return self.frame
+        try:
+            return float(synchronous_state(self.system, coupling).frequency[0])
+        except ImpossibleError:
+            return math.nan
 
     def in_its_frame(self, state: State) -> State:
         """A state of the last run, as one of this system."""
-        shift = 0.0 if self.system.drifts else self.frequency_offset
-        return replace(state, frequency=state.frequency - shift)
+        return replace(state, frequency=state.frequency - self.frame)
 
     def outcome(self, coupling: float, profile: Profile) -> str:
         if islanded(self.system.grid).any():

@@ -8,8 +8,10 @@ from swinglab.analysis.profile import Profile, measure_profile
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.observers import Observer
 from swinglab.engines.run import SAME_TIME, Run
+from swinglab.grids.topology import infinite_buses
 from swinglab.models.rates import friction
-from swinglab.models.system import System, infinite_buses
+from swinglab.models.system import System
+from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError, require_time
 from swinglab.support.progress import notice
 
@@ -23,15 +25,24 @@ FEWEST_DAMPING_TIMES = 8.0
 CHECK_INTERVAL, CHECK_SHARE = 2.0, 0.2
 
 
+def _dampings(system: System) -> Floats:
+    """In 1/s; infinite at the nodes that have none, or never move."""
+    damping = friction(system)
+    return np.where((damping > 0) & ~infinite_buses(system.grid), damping, np.inf)
+
+
+def is_damped(system: System) -> bool:
+    return bool(np.isfinite(_dampings(system)).any())
+
+
 def least_damped(system: System) -> tuple[str, float]:
     """That node and its damping in 1/s. Those without any are slowed down by their neighbours."""
-    damping = friction(system)
-    damping = np.where((damping > 0) & ~infinite_buses(system.grid), damping, np.inf)
+    damping = _dampings(system)
     if np.isinf(damping.min()):
         raise InputError(
             f"No node of {system.grid.name} has any damping, so its swings never die down, and "
-            "this study waits for that. Give a --damping above 0, or follow a disturbance for a "
-            "fixed time with `disturb --duration` or `screen --faults --watch`."
+            "this study waits for that. Start from the grid with a --damping above 0, or follow a "
+            "disturbance for a fixed time with `disturb --duration` or `screen --faults --watch`."
         )
     return system.grid.ids[damping.argmin()], float(damping.min())
 

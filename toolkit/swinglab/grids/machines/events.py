@@ -6,8 +6,9 @@ import numpy as np
 
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.machines import Machines
-from swinglab.grids.machines.reduction import with_machines
+from swinglab.grids.machines.reduction import bus_loads, with_machines
 from swinglab.grids.tables.ids import loose_id
+from swinglab.grids.topology import components, islanded
 from swinglab.grids.wording import examples, quoted
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import InputError
@@ -70,6 +71,14 @@ def tripped(grid: Grid, start: str, end: str, circuit: str | None = None) -> Gri
             )
     opened = np.isin(machines.branch_device, machines.branch_device[chosen])
     return with_machines(grid, replace(machines, in_service=machines.in_service & ~opened))
+
+
+def loads_cut_off(grid: Grid) -> Floats:
+    """In MW, at each bus that no branch joins to the main island, with or without a machine."""
+    machines = _machines(grid)
+    island = components(len(machines.buses), machines.branch_ends[machines.in_service])
+    outside = ~np.isin(island, island[machines.terminal[~islanded(grid)]])
+    return bus_loads(machines)[outside] * machines.base_mva if outside.any() else np.zeros(0)
 
 
 def _machines(grid: Grid) -> Machines:

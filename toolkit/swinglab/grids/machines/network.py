@@ -4,10 +4,11 @@ import cmath
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
+from swinglab.grids.tables.ids import loose_id
 from swinglab.grids.wording import counted
 from swinglab.support.arrays import Complexes
 from swinglab.support.errors import InputError
@@ -86,6 +87,7 @@ class Network:
     branches: list[Branch] = field(default_factory=list)
     tally: Counter[tuple[str, str, str]] = field(default_factory=Counter)
     _numbers: Counter[tuple[str, ...]] = field(default_factory=Counter)
+    _circuits: set[tuple[frozenset[str], str]] = field(default_factory=set)
 
     def count(self, template: str, noun: str, plural: str = "") -> None:
         """One more of these for the report, which puts the counted noun in place of `{}`."""
@@ -109,6 +111,18 @@ class Network:
         for key in keys:
             self._numbers[key] = number
         return str(number)
+
+    def _own_circuit(self, circuit: str, buses: Sequence[str]) -> str:
+        """A trip of one circuit must not take another with it, so a repeated id is numbered."""
+        pairs = [frozenset(pair) for pair in combinations(buses, 2)]
+        name, copies = circuit, 1
+        while any((pair, loose_id(name)) in self._circuits for pair in pairs):
+            name = f"{circuit}.{(copies := copies + 1)}"
+        self._circuits.update((pair, loose_id(name)) for pair in pairs)
+        if copies > 1:
+            template = "Added .2, .3, … to the circuit id of {} whose id a parallel one has."
+            self.count(template, "branch", "branches")
+        return name
 
     def add_load(
         self,
@@ -148,7 +162,7 @@ class Network:
             self.count(template, "switch or branch", "switches or branches")
             impedance = 1j * _JUMPER_REACTANCE * self.base_mva
         admittance = pi_section(1 / impedance, shunts, (ratio, 1))
-        shift = cmath.phase(ratio)
+        shift, circuit = cmath.phase(ratio), self._own_circuit(circuit, ends)
         self.branches.append(Branch(*ends, circuit, admittance, shift, len(self.branches)))
 
     def add_three_windings(
@@ -168,6 +182,7 @@ class Network:
         if not all(on):
             self.count("Dropped {} out of service.", "transformer winding")
         device = len(self.branches)
+        circuit = self._own_circuit(circuit, [each.bus for each in compress(windings, on)])
         for first, second in combinations(np.flatnonzero(on).tolist(), 2):
             start, end = windings[first], windings[second]
             series = (

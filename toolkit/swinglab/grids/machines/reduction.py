@@ -10,16 +10,16 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.machines.admittance import bus_admittance
 from swinglab.grids.machines.machines import Machines
 from swinglab.grids.topology import components
-from swinglab.support.arrays import Complexes, Floats
+from swinglab.support.arrays import Complexes, Floats, Indices
 from swinglab.support.errors import InputError
 
 # Machines are eliminated in groups, since each takes a dense column as long as the buses.
 _COLUMNS_AT_ONCE = 128
 
 
-def reduced_admittance(machines: Machines) -> Complexes:
-    """Y, which gives the machines' currents from their internal voltages."""
-    count, buses = len(machines.terminal), len(machines.buses)
+def _whole_network(machines: Machines) -> tuple[csr_array, Indices, Indices]:
+    """The matrix of the buses and internal nodes, the machines' rows, and the other live ones."""
+    buses = len(machines.buses)
     # A machine without impedance has no node of its own: it holds its bus.
     behind = np.flatnonzero(machines.impedance != 0)
     sources = machines.terminal.copy()
@@ -39,7 +39,27 @@ def reduced_admittance(machines: Machines) -> Complexes:
     # Buses that no machine feeds have no voltage, and could make the matrix singular.
     island = components(buses + len(behind), ends)
     is_fed = np.isin(island[:buses], island[sources]) & ~machines.grounded
-    inner = np.setdiff1d(np.flatnonzero(is_fed), sources)
+    return full, sources, np.setdiff1d(np.flatnonzero(is_fed), sources)
+
+
+def bus_loads(machines: Machines) -> Floats:
+    """What the loads and shunts of each bus drew in the power flow, before any event."""
+    intact = replace(
+        machines,
+        grounded=np.zeros_like(machines.grounded),
+        in_service=np.ones_like(machines.in_service),
+    )
+    full, sources, inner = _whole_network(intact)
+    voltage = np.zeros(full.shape[0], dtype=np.complex128)
+    voltage[sources] = machines.internal_voltage * np.exp(1j * machines.rotor_angle)
+    if inner.size:
+        voltage[inner] = -splu(csc_array(full[inner][:, inner])).solve(full[inner] @ voltage)
+    return machines.shunt.real * np.abs(voltage[: len(machines.buses)]) ** 2
+
+
+def reduced_admittance(machines: Machines) -> Complexes:
+    """Y, which gives the machines' currents from their internal voltages."""
+    count, (full, sources, inner) = len(machines.terminal), _whole_network(machines)
     source_rows, inner_rows = csr_array(full[sources]), csc_array(full[inner])
     reduced: Complexes = source_rows[:, sources].toarray()
     if inner.size:

@@ -15,10 +15,12 @@ from swinglab.analysis.transient.basin import (
     natural_kick,
     try_kicks,
 )
+from swinglab.analysis.transient.disturbances import require_kickable
 from swinglab.analysis.transient.settling import waiting_times
 from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.grids.topology import infinite_buses
 from swinglab.models.control_loop import check_controller
 from swinglab.studies.basin.dataset import basin_dataset
 from swinglab.studies.basin.settings import STUDY
@@ -32,6 +34,10 @@ from swinglab.support.defaults import BASIN_SAMPLES, MOST_KICKS
 from swinglab.support.errors import InputError, require_count
 from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
+from swinglab.support.progress import notice
+
+# A common frequency above this share of the frequency limit is worth a word.
+NOTED_SHARE = 0.01
 
 
 @declared(STUDY.keywords)
@@ -65,12 +71,19 @@ def basin(
         >>> swinglab.basin("synthetic:20", nodes=["1"], samples=10)["stability"]
     """
     origin, chosen = Source.of(source), as_solver(solver)
-    intact = at_rest(origin, coupling)
-    system, grid = intact.system, intact.system.grid
-    kicked = np.unique(grid.indices(nodes or grid.ids)).tolist()
+    system, grid = origin.system, origin.system.grid
+    waits = waiting_times(system, settle, average)
+    named = list(nodes) or grid.ids_at(np.flatnonzero(~infinite_buses(grid)))
+    require_kickable(grid, named)
+    intact, kicked = at_rest(origin, coupling), np.unique(grid.indices(named)).tolist()
     reach = natural_kick(system, intact.coupling) if max_frequency is None else max_frequency
     limit = reach if frequency_limit is None else frequency_limit
-    settings = BasinSettings(samples, reach, limit, *waiting_times(system, settle, average))
+    settings = BasinSettings(samples, reach, limit, *waits)
+    if abs(common := intact.state.frequency[0]) > NOTED_SHARE * limit:
+        notice(
+            f"The synchronous state turns at {common:+.3g} rad/s. The kicks add to that, and the "
+            "frequency limit counts from the nominal frequency, which lowers the survivability."
+        )
     require_count("number of kicks at all nodes", samples * len(kicked), most=MOST_KICKS)
     used = origin.protocol(protocol).for_system(system) if control else None
     if used and used.duration > settings.settle:

@@ -50,7 +50,7 @@ def disturb(
 ) -> xr.Dataset:
     """Strike the synchronous state, and record who falls out of step, and when.
 
-    Any control is on from before the strike to the end of the run.
+    Any control is on from the strike to the end of the run, and looks back on the grid at rest.
 
     Returns:
         The time series, each node's `slip_time` and `phase_change`, each line's `trip_time`, and

@@ -10,7 +10,7 @@ from swinglab.analysis.transient.aftermath import Aftermath
 from swinglab.analysis.transient.disturbances import Disturbance, in_words, struck_nodes
 from swinglab.cure.operating import OperatingPoint
 from swinglab.engines.solver import Solver
-from swinglab.grids.topology import closed_lines, components, islanded
+from swinglab.grids.topology import closed_lines, islanded, parts
 from swinglab.models.feedback import Feedback
 from swinglab.results.cuts import require_all_nodes
 from swinglab.results.outcomes import profiles_part, series_part
@@ -22,7 +22,7 @@ from swinglab.settings.kinds import Ids
 _MEANINGS = MEANINGS | {
     "time": ("s", "time since the disturbance struck"),
     "disturbed": ("", "the disturbed node, or an end of the tripped line"),
-    "islanded": ("", "cut off from the largest part of the grid"),
+    "islanded": ("", "cut off from the main part of the grid"),
     "island": ("1", "nodes with the same number are still joined by lines"),
     "slip_time": ("s", "when the node first slipped a pole against the median node; NaN if never"),
     "phase_change": ("rad", "final less initial phase, in the frame of the nominal frequency"),
@@ -50,13 +50,13 @@ def disturb_dataset(
         "disturbed": ("node", struck_nodes(disturbance, grid)),
         "controlled": ("node", np.isin(np.arange(grid.size), feedback.nodes)),
         "islanded": ("node", islanded(grid)),
-        "island": ("node", components(grid.size, closed_lines(grid))),
+        "island": ("node", parts(grid, closed_lines(grid))),
         "slip_time": ("node", aftermath.slip_times),
         "phase_change": ("node", aftermath.last.phase - intact.state.phase),
         "trip_time": ("line", times),
         "trip_order": ("line", order),
     }
-    parts = [
+    pieces = [
         series_part(recording),
         labelled(variables, {"time": recording.times}, _MEANINGS),
         state_part("initial", intact.state),
@@ -70,11 +70,11 @@ def disturb_dataset(
         after.system,
         solver,
         engines,
-        parts,
+        pieces,
         coupling_mw=intact.coupling,
         critical_coupling_mw=after.critical_coupling_mw,
         outcome=aftermath.outcome,
-        frequency_offset=after.frequency_offset,
+        frequency_offset=after.frequency_offset(intact.coupling),
         cut_off_mw=after.cut_off_mw,
         disturbance=in_words(disturbance, after.system),
         disturbance_type=type(disturbance).__name__,

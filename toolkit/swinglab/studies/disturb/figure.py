@@ -34,9 +34,10 @@ def draw(result: xr.Dataset) -> Figure:
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": style.RED}
             x, y = segment.mean(axis=0)
             axes["m"].text(x, y, str(place), ha="center", va="center", bbox=box)
+    lead = "Ringed:" if len(struck) else "After"
     what = style.as_typed(facts["disturbance"])
     what += "\nDashed: lines that opened by overload, in order" * bool(len(trips["order"]))
-    axes["m"].set_title(f"Ringed: {what}\nOutcome: {facts['outcome'].replace('_', ' ')}")
+    axes["m"].set_title(f"{lead} {what}\nOutcome: {facts['outcome'].replace('_', ' ')}")
 
     slips = result["slip_time"].values
     moments = [facts.get("disturbance_duration", 0), np.nanmin(slips) if (slips >= 0).any() else 0]

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.transient.clearing import LONGEST_DURATION
+from swinglab.analysis.transient.settling import is_damped
+from swinglab.models.lines import has_losses
 from swinglab.models.units import power_text
 from swinglab.results.setting import system_from
 from swinglab.studies.disturb.dataset import overloads
@@ -31,10 +33,9 @@ def _groups(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _islands(result: xr.Dataset) -> list[Any]:
-    """The largest first."""
+    """The main one first, and then the largest."""
     labels = result.get("island", result["islanded"]).values
-    groups = [result["node"].values[labels == label] for label in np.unique(labels)]
-    return sorted(groups, key=len, reverse=True)
+    return [result["node"].values[labels == label] for label in np.unique(labels)]
 
 
 def summary(result: xr.Dataset) -> Iterator[str]:
@@ -53,11 +54,14 @@ def summary(result: xr.Dataset) -> Iterator[str]:
         yield f"  cut off   {listed(groups['islanded'])}"
     if len(groups["islanded"]) and "cut_off_mw" in facts:
         load = power_text(system, facts["cut_off_mw"])
-        yield f"  islands   {len(_islands(result))}, with {load} of load outside the largest"
+        yield f"  islands   {len(_islands(result))}, with {load} of load outside the main one"
+    elif facts.get("cut_off_mw"):
+        yield f"  cut off   {power_text(system, facts['cut_off_mw'])} of load, without a machine"
     yield f"  Δω        {result['deviation_hz']:.4f} Hz"
     if (offset := facts["frequency_offset"]) and math.isfinite(offset):
         opening = "Without control the" if is_controlled else "The"
-        yield f"{opening} imbalance shifts the common frequency by {offset / math.tau:+.4f} Hz."
+        cause = "losses shift" if has_losses(system) and not system.drifts else "imbalance shifts"
+        yield f"{opening} {cause} the common frequency by {offset / math.tau:+.4f} Hz."
     needed, duration = power_text(system, facts["critical_coupling_mw"]), facts.get("duration")
     conclusion = (_CONCLUSIONS | (_OF_FIXED_RUN if duration else {}))[facts["outcome"]]
     if facts["outcome"] == "no_synchronous_state" and math.isinf(facts["critical_coupling_mw"]):
@@ -70,7 +74,9 @@ def summary(result: xr.Dataset) -> Iterator[str]:
 
 
 def next_step(result: xr.Dataset) -> str | None:
-    return "Cure it with: swinglab control" if result.attrs["outcome"] == "out_of_step" else None
+    if result.attrs["outcome"] != "out_of_step":
+        return None
+    return "Cure it with: swinglab control" if is_damped(system_from(result)) else None
 
 
 def answer(result: xr.Dataset) -> dict[str, Any]:

@@ -22,5 +22,7 @@ def draw(result: xr.Dataset) -> Figure:
     axes.invert_yaxis()
     axes.margins(x=0.1)
     axes.set(xlabel="critical clearing time (s)", ylabel="faulted bus")
-    axes.set_title(f"The {len(buses)} most critical of {result.sizes['bus']} buses")
+    count = result.sizes["bus"]
+    some = f"The {len(buses)} most critical of {count} buses"
+    axes.set_title(some if len(buses) < count else "All buses, the most critical first")
     return figure

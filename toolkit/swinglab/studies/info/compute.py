@@ -4,6 +4,7 @@ from typing import Any
 
 from swinglab.analysis.synchronous import critical_coupling
 from swinglab.grids.topology import closed_lines, dead_ends, dead_trees
+from swinglab.models.system import own_power
 from swinglab.models.units import unit_in
 from swinglab.studies.declared import declared
 from swinglab.studies.info.settings import STUDY
@@ -22,6 +23,7 @@ def info(source: Any = "germany") -> dict[str, Any]:
     """
     system = Source.of(source).system
     grid, critical = system.grid, critical_coupling(system)
+    power = own_power(system)
     return {
         "grid": grid.name,
         "synthetic": grid.synthetic,
@@ -32,9 +34,9 @@ def info(source: Any = "germany") -> dict[str, Any]:
         "seed": system.seed,
         "nodes": grid.size,
         "lines": len(closed_lines(grid)),
-        "generators": int((system.power_mw > 0).sum()),
-        "consumers": int((system.power_mw < 0).sum()),
-        "generation_mw": float(system.power_mw.clip(min=0).sum()),
+        "generators": int((power > 0).sum()),
+        "consumers": int((power < 0).sum()),
+        "generation_mw": float(power.clip(min=0).sum()),
         "dead_ends": int(dead_ends(grid).sum()),
         "dead_tree_nodes": int(dead_trees(grid).sum()),
         "critical_coupling_mw": critical.coupling_mw,

@@ -26,8 +26,8 @@ _MEANINGS = MEANINGS | {
     "rank": ("1", "1 for the worst trip; 0 if untried"),
     "flow_mw": ("MW", "power from the line's first node to its second, before the trip"),
     "critical_coupling_mw": ("MW", "K_c after the trip; NaN for a grid in pieces"),
-    "island_power_mw": ("MW", "net power of the nodes that are cut off"),
-    "cut_off_mw": ("MW", "load of the nodes that are cut off"),
+    "island_power_mw": ("MW", "net power of what is cut off"),
+    "cut_off_mw": ("MW", "load that is cut off"),
     "peak_frequency": ("rad/s", "largest |ω| of any node, before any cure"),
     "branch_buses": ("", "the buses at the two ends of a branch of the case"),
     "circuit": ("", "tells parallel branches apart"),
@@ -54,6 +54,8 @@ def screen_dataset(
         variables["flow_mw"] = (along, line_flows(system, intact.coupling, intact.state.values))
     outcome, rank = np.full(count, "", dtype=object), np.zeros(count, dtype=np.int32)
     numbers = {name: np.full(count, np.nan) for name in _NUMBERS + _NUMBERS_OF_CURE}
+    if system.grid.machines or how.overload is not None:
+        numbers["cut_off_mw"] = np.full(count, np.nan)
     masks = {n: np.zeros((count, system.grid.size), dtype=bool) for n in ("unlocked", "controlled")}
     worst_first = sorted(sorted(found), key=lambda line: found[line].severity, reverse=True)
     for place, line in enumerate(worst_first, start=1):
@@ -84,16 +86,13 @@ def screen_dataset(
 def _cascades(found: Mapping[int, Contingency], count: int) -> dict[str, Any]:
     shape = count, max([1, *(len(each.tripped) for each in found.values())])
     lines, times = np.full(shape, -1, dtype=np.int32), np.full(shape, np.nan)
-    load = np.full(count, np.nan)
     for line, each in found.items():
-        load[line] = each.cut_off_mw
         lines[line, : len(each.tripped)] = each.tripped
         times[line, : len(each.tripped)] = each.trip_times
     return {
         "tripped": (("line", "overload"), lines),
         "trip_times": (("line", "overload"), times),
         "tripped_count": ("line", (lines >= 0).sum(axis=1)),
-        "cut_off_mw": ("line", load),
     }
 
 

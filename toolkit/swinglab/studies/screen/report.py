@@ -65,6 +65,8 @@ def _row_in_words(row: dict[str, Any], system: System) -> str:
             detail = f"cuts off {powers['cut_off_mw']} of load"
         detail = f"overloads {counted(row['tripped_count'], 'line')}; {detail}"
     if "circuit" in row:
+        if row.get("cut_off_mw"):
+            detail += f"; {powers['cut_off_mw']} of load is cut off"
         return f"  {line + ' (' + row['circuit'] + ')':<18} {detail}"
     return f"  {line:<14} carried {power_text(system, abs(row['flow_mw'])):>9}; {detail}"
 
