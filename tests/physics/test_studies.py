@@ -81,6 +81,19 @@ def test_buses_are_ranked_by_the_times_that_disturb_finds(tmp_path):
     assert swinglab.plot(tmp_path / "f.nc")
 
 
+def test_an_undamped_node_that_runs_away_is_named():
+    power = {"g": 1000, "c": -1000}
+    system = swinglab.build_system(nx.Graph(["gc"]), power=power, per_unit=True, damping=[0, 100])
+    with pytest.raises(swinglab.IntegrationError, match="'g' has no damping"):
+        swinglab.simulate(system, coupling=0, duration=110, interval=10, solver="batch")
+
+
+def test_losses_are_reported_with_their_common_frequency():
+    result = swinglab.disturb(town(loss_angle=0.2), swinglab.Kick("a", 1.0), coupling=500, **BATCH)
+    assert result["mean_frequency"].values == pytest.approx(result.frequency_offset, abs=1e-6)
+    assert any(line.startswith("The losses shift") for line in summary(result))
+
+
 def test_a_lossy_result_goes_on_with_its_losses(tmp_path):
     system = town(loss_angle=0.2)
     swinglab.simulate(system, coupling=500, duration=2, **BATCH, output=tmp_path / "r.nc")

@@ -186,7 +186,13 @@ class Run(ABC):
     def require_bounded(self, values: Floats) -> None:
         if not np.isfinite(values).all():
             raise self.blown_up("has no finite value")
-        if np.abs(values[FREQUENCY]).max() >= self._runaway:
+        if (speeds := np.abs(values[FREQUENCY])).max() >= self._runaway:
+            if not (self.system.damping[node := speeds.argmax()] or self._doubt()):
+                raise IntegrationError(
+                    f"Node '{self.system.grid.ids[node]}' has no damping, and has sped up beyond "
+                    f"{self._runaway:.0f} rad/s by t = {self.time:.4g} s. Give it a --damping, or "
+                    "end the run earlier."
+                )
             raise self.blown_up(f"has a frequency beyond {self._runaway:.0f} rad/s")
         if np.abs(values[FREQUENCY + 1 :]).max(initial=0) > LARGEST_VARIABLE:
             raise self.blown_up(f"has a variable beyond {LARGEST_VARIABLE:g}")

@@ -60,7 +60,9 @@ def summary(result: xr.Dataset) -> Iterator[str]:
     yield f"  Δω        {result['deviation_hz']:.4f} Hz"
     if (offset := facts["frequency_offset"]) and math.isfinite(offset):
         opening = "Without control the" if is_controlled else "The"
-        cause = "losses shift" if has_losses(system) and not system.drifts else "imbalance shifts"
+        cause = "imbalance shifts"
+        if has_losses(system) and not system.grid.machines:
+            cause = "imbalance and the losses shift" if system.drifts else "losses shift"
         yield f"{opening} {cause} the common frequency by {offset / math.tau:+.4f} Hz."
     needed, duration = power_text(system, facts["critical_coupling_mw"]), facts.get("duration")
     conclusion = (_CONCLUSIONS | (_OF_FIXED_RUN if duration else {}))[facts["outcome"]]
