@@ -124,3 +124,12 @@ def test_an_inherited_cap_is_said_and_can_be_lifted(tmp_path, capsys, monkeypatc
         assert ("capped at 0.5 MW" in said.err) == (not more)
         finals.append(json.loads(said.out)["phase"])
     assert finals[0] == finals[1] != finals[2]
+
+
+def test_an_edited_parameter_of_a_result_is_used():
+    options = {"coupling": 900, "duration": 1, **BATCH}
+    result = swinglab.simulate(town("machine"), **options)
+    result["parameter_reactance"][0] = 3.0
+    system = town("machine", parameters={"reactance": {"0": 3.0}})
+    expected = swinglab.simulate(system, initial=result, **options)["final_voltage"]
+    assert (swinglab.simulate(result, **options)["final_voltage"] == expected).all()

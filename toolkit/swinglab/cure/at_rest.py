@@ -1,11 +1,17 @@
 """What a controller does to a grid that is in step already."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from swinglab.analysis.synchronous import synchronous_state
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.protocol import Protocol
 from swinglab.equations.document import PHASE
 from swinglab.equations.texts import is_built_in
-from swinglab.models.control_loop import ControlLoop
+from swinglab.models.control_loop import ControlLoop, check_controller
 from swinglab.models.feedback import Feedback
 from swinglab.models.lines import has_losses
 from swinglab.models.system import System
@@ -14,6 +20,15 @@ from swinglab.support.progress import notice
 
 # In rad/s².
 NO_PUSH = 1e-9
+
+
+def standing_control(intact: OperatingPoint, protocol: Protocol, ids: Iterable[str]) -> Feedback:
+    """The protocol's controller at these nodes, from the strike to the end of the run."""
+    system = intact.system
+    feedback = replace(protocol.feedback(system, system.grid.indices(ids)), on=0, off=math.inf)
+    check_controller(system, feedback)
+    mention_control_at_rest(system, intact.coupling, feedback)
+    return feedback
 
 
 def mention_control_at_rest(system: System, coupling: float, feedback: Feedback) -> None:

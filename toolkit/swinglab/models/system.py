@@ -217,6 +217,8 @@ def build_system(
     check_system(system)
     require_balance(system)
     mention_near_columns(equations.parameters, loaded)
+    if per_unit and frequency_hz != FREQUENCY_HZ:
+        notice("Per unit the nominal frequency enters no equation, so that setting does nothing.")
     if not per_unit and (inertia := system.inertia.max()) <= LARGEST_INERTIA_CONSTANT:
         notice(
             f"An inertia of {inertia:g} kg m² is tiny; the default is {INERTIA:g}. If that is an "

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -14,12 +15,13 @@ from swinglab.grids.grid import NODE_COLUMNS, Grid
 from swinglab.grids.machines.storage import from_arrays, to_arrays
 from swinglab.models.parameters import model_parameters
 from swinglab.models.state import State, state_with
-from swinglab.models.system import System
+from swinglab.models.system import VOLTAGE_FIELDS, System
 from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
 from swinglab.results.variables import MEANINGS, OWN_UNIT, labelled, state_variables, stored_name
 from swinglab.support.defaults import CONTROLLER, MODELS
 from swinglab.support.errors import InputError, require_choice
+from swinglab.support.progress import notice
 
 FORMAT_VERSION = 2
 
@@ -119,7 +121,8 @@ def system_from(result: xr.Dataset) -> System:
     needed += [f"case_{name}" for name in facts.get("case_arrays", ())]
     stored = _GRID_COLUMNS | _LINE_COLUMNS
     optional = [name for name in ("name", "grid_columns", *stored.values()) if name in result]
-    result = result[needed + optional].copy(deep=True)
+    optional += [key for name in model.parameters if (key := f"parameter_{name}") in result]
+    result = result[list({*needed, *optional})].copy(deep=True)
     columns: dict[str, Any] = {c: result[n].values for c, n in stored.items() if n in result}
     columns |= {n: tuple(facts[n]) if isinstance(facts[n], list) else facts[n] for n in _GRID_FACTS}
     if further := facts.get("columns"):
@@ -142,7 +145,26 @@ def system_from(result: xr.Dataset) -> System:
     if "loss_angle" in result.attrs:
         fields["loss_angle"] = float(result.attrs["loss_angle"])
     power, seed = str(result.attrs["power"]), int(result.attrs["seed"])
-    return System(grid, model.name, power, seed, equations=model, **fields)
+    return _with_edited_parameters(
+        System(grid, model.name, power, seed, equations=model, **fields), result
+    )
+
+
+def _with_edited_parameters(system: System, result: xr.Dataset) -> System:
+    """A user may also edit a parameter that had its default, or came from a column."""
+    for name, values in model_parameters(system).items():
+        stored = result.get(f"parameter_{name}")
+        if stored is None or np.array_equal(stored.values, values):
+            continue
+        if name in VOLTAGE_FIELDS and not np.ptp(stored.values):
+            notice(
+                f"The result's attribute {name} and its variable parameter_{name} differ, and "
+                f"the attribute's {getattr(system, name):g} is used. Give both the same value."
+            )
+            continue
+        changes: dict[str, Any] = {name: 1.0} if name in VOLTAGE_FIELDS else {}
+        system = replace(system, parameters={**system.parameters, name: stored.values}, **changes)
+    return system
 
 
 def model_from(result: xr.Dataset) -> Model:

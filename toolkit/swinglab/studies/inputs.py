@@ -136,6 +136,8 @@ class Source:
             controller=stored.controller,
         )
         check_controller(system, feedback)
+        if not len(feedback.nodes) and any(x is not None for x in (gain, controller, cap_mw)):
+            notice("No node is under control, so the control's settings do nothing. Name some.")
         if len(feedback.nodes) and cap_mw is None and earlier.cap_mw is not None:
             notice(
                 f"The control is capped at {power_text(system, earlier.cap_mw)}, as in the "

@@ -86,7 +86,9 @@ def extreme_event(
 
 def _with_event(system: System, site: int, added: float) -> System:
     power = system.power_mw + added * (np.arange(system.grid.size) == site)
-    return replace(system, power_mw=power - power.mean())
+    # Among real machines the power covers the losses, and that sum has to stay.
+    kept = system.power_mw.mean() if system.drifts else 0.0
+    return replace(system, power_mw=power - (power.mean() - kept))
 
 
 def _tree_on(grid: Grid, site: int) -> Mask:

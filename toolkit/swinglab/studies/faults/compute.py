@@ -1,8 +1,6 @@
 """The work of `screen(faults=True)`."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -10,10 +8,9 @@ import xarray as xr
 from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
 from swinglab.analysis.transient.disturbances import BusFault, faultable_buses
 from swinglab.analysis.transient.settling import waiting_times
-from swinglab.cure.at_rest import mention_control_at_rest
+from swinglab.cure.at_rest import standing_control
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.models.control_loop import check_controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.faults.dataset import faults_dataset
@@ -46,9 +43,7 @@ def faults(
     system = origin.system
     watching = Watching(sum(waiting_times(system))) if watch is None else Watching(watch, True)
     intact, used = at_rest(origin, coupling), origin.protocol(protocol)
-    standing = replace(used.feedback(system, system.grid.indices(control)), on=0, off=math.inf)
-    check_controller(system, standing)
-    mention_control_at_rest(system, intact.coupling, standing)
+    standing = standing_control(intact, used, control)
     buses = faultable_buses(system)
     request = setting_request(system, chosen) | standing.facts() | {"coupling": intact.coupling}
     destination = Destination(STUDY, locals(), request)

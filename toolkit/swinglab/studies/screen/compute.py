@@ -1,8 +1,6 @@
 """The function `screen`."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +9,12 @@ import xarray as xr
 from swinglab.analysis.transient.disturbances import LineTrip
 from swinglab.analysis.transient.settling import least_damped
 from swinglab.analysis.transient.switching import check_overload
-from swinglab.cure.at_rest import mention_control_at_rest
+from swinglab.cure.at_rest import standing_control
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.screening import Contingency, Screening, try_trips
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.events import branches
-from swinglab.models.control_loop import check_controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.faults.compute import faults as screen_faults
@@ -77,9 +74,7 @@ def screen(
     least_damped(system)
     intact, used = at_rest(origin, coupling), origin.protocol(protocol).for_system(system)
     check_overload(system, intact.coupling, intact.state, overload)
-    standing = replace(used.feedback(system, system.grid.indices(control)), on=0, off=math.inf)
-    check_controller(system, standing)
-    mention_control_at_rest(system, intact.coupling, standing)
+    standing = standing_control(intact, used, control)
     how = Screening(used, overload, standing if len(standing.nodes) else None)
     by_place = _trips(system.grid, reclose)
     places, trips = list(by_place), list(by_place.values())
