@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import swinglab
+from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
 
 # An infinite bus at 1, and a machine at 2 behind two parallel branches.
@@ -38,7 +39,9 @@ def engineer(launch, tmp_path):
     user = launch(tmp_path / "case3.m")
     user.bench.context.solver_form.load(QUICK)
     user.bench.context.system_form.load({"inertia": 5e4, "frequency_hz": 60.0})
-    user.bench.disturb.form.load({"coupling": 700.0})
+    user.bench.disturb.form.load({"coupling": 700.0, "overload": 0.5})
+    user.bench.control.start_form.load({"coupling": 700.0})
+    user.bench.sweep.form.load({"maximum": 7000.0, "step": 700.0})
     user.patch.setattr(dialogs, "machines_path", lambda _: str(tmp_path / "machines.csv"))
     user.choose(user.page.machines, "From a file…")
     return user
@@ -57,8 +60,25 @@ def detour(launch, tmp_path):
     return user
 
 
-def test_machines_survive_changes_of_the_set_up(engineer):
-    context = engineer.bench.context
+@pytest.fixture
+def bench(pools):
+    """Without a window, which takes a second to build."""
+    return Workbench(*pools)
+
+
+@pytest.fixture
+def wait(bench, qtbot):
+    def is_idle():
+        bench.pump()
+        return bench.idle
+
+    return lambda: qtbot.waitUntil(is_idle, timeout=90_000)
+
+
+def test_machines_survive_changes_and_refusals(engineer):
+    context, sweep = engineer.bench.context, engineer.bench.sweep.form
+    assert engineer.bench.control.start_form["coupling"] == "auto"
+    assert (sweep["maximum"], sweep["step"]) == (None, None)
     assert engineer.page.headline.words == "case3: 2 machines, 3 buses"
     assert context.scene.system.damping[1] == 16 / (2 * 4)
     for frequency in (60, 50):
@@ -70,8 +90,39 @@ def test_machines_survive_changes_of_the_set_up(engineer):
     assert "--damping 0 --frequency-hz 50" in engineer.bench.command_line()
     engineer.type(loss_angle=0.1)
     assert "Leave out “Loss angle”" in engineer.message
+
+    engineer.bench.disturb.strike(["1"], kind="kick")
+    assert context.message.text == "Node 1 is an infinite bus. Kick a machine instead."
+    engineer.bench.disturb.strike(["3"], kind="fault", clear_after=0.5, duration=2.0)
+    engineer.wait()
+    engineer.press("Cure it")
+    assert engineer.bench.control.shown is None
+    assert engineer.message.endswith(
+        "with “Duration” under Disturb or “Bus faults” and “Watch” under Screen."
+    )
+
     engineer.open("synthetic:30")
     assert (context.scene.grid.size, engineer.bench.setup.form["dynamics"]) == (30, None)
+
+
+def test_a_scenario_keeps_its_coupling_and_a_mended_file_is_read_again(bench, wait, tmp_path):
+    (tmp_path / "case3.m").write_text(CASE)
+    (tmp_path / "machines.csv").write_text("bus,H,xd_transient\n1,0,0.05\n2,4,0.25\n")
+    (tmp_path / "case.toml").write_text(
+        'format_version = 1\nstudy = "control"\n[operating_point]\ncoupling = 95\n'
+        '[grid]\nname = "case3.m"\ndynamics = "machines.csv"\n'
+    )
+    bench.open(str(tmp_path / "case.toml"))
+    wait()
+    assert bench.control.start_form["coupling"] == 95
+    for constant in (4, 5):
+        (tmp_path / "case3.dyr").write_text(
+            f"1 'GENCLS' 1 0 0 /\n2 'GENSAL' 1 5 0.05 0.1 {constant} 0 1.5 1 0.25 0.2 0.1 0 0 /\n"
+        )
+        bench.open(str(tmp_path / "case3.dyr"))
+        wait()
+        assert bench.context.scene.grid.machines.inertia_constant.tolist() == [0, constant]
+    assert "From case3.dyr." in dict(bench.setup.remarks(bench.context.scene))["Machines"]
 
 
 def test_a_loss_angle_reaches_the_key_and_the_command(detour):

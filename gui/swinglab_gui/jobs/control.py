@@ -31,6 +31,10 @@ def take_step(
 
     Sends the step as soon as it has traces, and then each estimate of its spectrum.
     """
+    from swinglab.analysis.transient.settling import least_damped
+
+    # A disturbance of fixed duration can hand over a state that would never settle.
+    least_damped(session.operating.system)
     if session.steps and node is None and session.suggest() is None:
         return None
     choice = choose(session, node) if session.steps else Choice()

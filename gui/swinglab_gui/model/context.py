@@ -21,6 +21,13 @@ _SETTINGS += [*fields.DISTURBANCE, *fields.SCREEN]
 _LABELS = {setting.flag: f"“{setting.label}”" for setting in _SETTINGS if setting.app}
 
 
+def _on_its_page(command: re.Match[str]) -> str:
+    flags = command[2].split()
+    if not all(flag in _LABELS for flag in flags):
+        return command[0]
+    return f"{' and '.join(flags)} under {command[1].capitalize()}"
+
+
 @dataclass(frozen=True)
 class Message:
     text: str
@@ -88,6 +95,7 @@ class Context:
         text = re.sub(
             r"\b[Pp]ass(?= --)", lambda word: "Tick" if word[0] == "Pass" else "tick", text
         )
+        text = re.sub(r"`([a-z]+)((?: --[a-z-]+)+)`", _on_its_page, text)
         text = re.sub(r"--[a-z-]+", lambda flag: _LABELS.get(flag[0], flag[0]), text)
         if self.message != Message(text, level):
             self.message = Message(text, level)

@@ -30,6 +30,7 @@ def apply_preset(
     start, steps = scenario.table("operating_point"), scenario.table("control")
     steps.pop("strategies", None)
     steps.pop("draws", None)
+    setup.adopt(preset.scene)  # first, since a new case empties the couplings
     left_out: list[str] = []
     for form, values in (
         (context.solver_form, scenario.table("solver") | {"workers": context.solver.workers}),
@@ -44,7 +45,6 @@ def apply_preset(
         left_out += values.keys() - form.fields
     for keys in scenario.tables.values():
         context.equation_files.paths += [Path(keys[role]) for role in BUILT_IN if role in keys]
-    setup.adopt(preset.scene)
     setup.preset = scenario
     if scenario.study not in (*STUDIES, "map"):
         left_out.append(f"the {scenario.study} study itself")

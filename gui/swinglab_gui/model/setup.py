@@ -40,6 +40,8 @@ def _machines_in_words(scene: Scene) -> str:
         return ""
     frequency, own = scene.system.frequency_hz, machines.frequency_hz
     words = "The lines stand for the whole network, and a machine's power is net of its loads."
+    if (flag := GRID["dynamics"].flag) in (arguments := scene.grid.arguments):
+        words = f"From {Path(arguments[arguments.index(flag) + 1]).name}. {words}"
     if own not in (None, frequency):
         words += f" The case says {own:g} Hz, but {frequency:g} Hz is set."
     return words
@@ -64,6 +66,11 @@ class SetupPageModel(PageModel):
             self.form.load({"dynamics": None})
         self.source, self._grid_loaded, self._new = source, False, new
         self._load(source)
+
+    def choose_machines(self, path: str) -> None:
+        """Reads the file even if it is the last one, which may have been mended since."""
+        self.form.load({"dynamics": path})
+        self.form.changed.emit()
 
     def _rebuild(self) -> None:
         scene = self.context.scene

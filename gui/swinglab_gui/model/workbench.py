@@ -28,6 +28,7 @@ from swinglab_gui.work.pool import Job, Pool
 
 RESULT_SUFFIX, SCENARIO_SUFFIX = ".nc", ".toml"
 MACHINES_SUFFIX = ".dyr"
+NOT_ACROSS_CASES = ("coupling", "maximum", "step", "overload")
 
 
 class Workbench:
@@ -82,13 +83,14 @@ class Workbench:
         return steps[::-1] if self._study == "sweep" else steps
 
     def _follow_case(self) -> None:
-        """A coupling that was meant for another grid must not override a case's own."""
+        """A case has a scale of its own, so no coupling or overload comes to it or leaves it."""
         scene = self.context.scene
-        case = scene.grid.arguments if scene and scene.grid.machines else None
+        case = (scene.grid.name, *scene.grid.arguments) if scene and scene.grid.machines else None
         if case != self._case:
             self._case = case
-            for page_model in (self.disturb, self.screen, self.basin):
-                page_model.form.load({"coupling": None})
+            pages = (self.sweep, self.disturb, self.screen, self.basin)
+            for form in (self.control.start_form, *(page.form for page in pages)):
+                form.load({k: v for k, v in form.defaults.items() if k in NOT_ACROSS_CASES})
 
     def _on_change(self) -> None:
         self._follow_case()
@@ -143,7 +145,7 @@ class Workbench:
             self.choose_preset(path)
         elif path.suffix.lower() == MACHINES_SUFFIX:
             self.context.show(self.setup.name)
-            self.setup.form.set(dynamics=str(path.absolute()))
+            self.setup.choose_machines(str(path.absolute()))
         else:
             self.context.show(self.setup.name)
             self.setup.choose_grid(source)

@@ -85,7 +85,8 @@ class Cases(PageModel):
         setting: dict[str, Any] = {"scene": scene, "solver": solver, "basis": scene.key}
 
         def on_done(operating: OperatingPoint) -> None:
-            origin = "found automatically" if values["coupling"] == "auto" else "as given"
+            automatic = "the case's own" if scene.grid.machines else "found automatically"
+            origin = automatic if values["coupling"] == "auto" else "as given"
             self._add(Case(operating, origin, recipe=recipe, **setting))
             self.measure()
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from swinglab.analysis.transient.disturbances import Disturbance
-from swinglab.models.system import System
+from swinglab.models.system import System, infinite_buses
 from swinglab.settings.kinds import Ids
 from swinglab.studies.disturb import settings
 from swinglab.studies.disturb.disturbance import disturbance_from
@@ -43,6 +43,8 @@ def disturbance_of(system: System, values: dict[str, Any]) -> Disturbance:
             raise InputError(f"Choose a {'branch' if kind == 'trip' else 'bus'} on the left first.")
         raise InputError(f"Click a {'line' if kind == 'trip' else 'node'} on the map first.")
     if kind == "kick" and sizes["kick_frequency"] is None:
+        if infinite_buses(system.grid)[system.grid.index(places[0])]:
+            raise InputError(f"Node {places[0]} is an infinite bus. Kick a machine instead.")
         free = system.free_frequency[system.grid.index(places[0])]
         if math.isinf(free):
             raise InputError("Without damping a kick has no automatic size. Type its “Frequency”.")

@@ -70,7 +70,7 @@ class TripRanking:
         detail = {
             "islanded": f"cuts off {cut_off}",
             "no_synchronous_state": f"needs K ≥ {needed}",
-            "in_step": f"swings by {result['peak_frequency'][trip]:.1f} rad/s",
+            "in_step": f"swings by {result['peak_frequency'][trip]:.2g} rad/s",
         }.get(outcome, f"{counted(int(result['unlocked_count'][trip]), 'node')} unlocked")
         lines += [OUTCOMES[outcome][0], detail]
         if "tripped_count" in result:

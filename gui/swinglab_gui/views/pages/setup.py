@@ -64,8 +64,7 @@ class SetupPage(Page):
         if choice != FILE:
             self.page_model.form.set(dynamics=choice)
         elif path := dialogs.machines_path(self):
-            self.page_model.form.load({"dynamics": path})
-            self.page_model.form.changed.emit()  # the same file may have been mended since
+            self.bench.setup.choose_machines(path)
         self.refresh()
 
     def refresh(self) -> None:
@@ -80,7 +79,9 @@ class SetupPage(Page):
         self.grids.offer([*grids.items(), (SYNTHETIC, SYNTHETIC), (FILE, FILE)], setup.source)
         file = setup.form["dynamics"]
         chosen = [(file, Path(file).name)] if file else []
-        self.machines.offer([(None, "None"), *chosen, (FILE, FILE)], file)
+        grid = setup.scene and setup.scene.grid
+        none = "The result's" if grid and grid.machines and not grid.arguments else "None"
+        self.machines.offer([(None, none), *chosen, (FILE, FILE)], file)
         message = self.context.message
         if message is not self._message and message:
             self._message = message
