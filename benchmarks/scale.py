@@ -54,8 +54,8 @@ def multiply_and_add(values: Floats) -> None:
     a, b, c, d = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
     e, f, g, h = load(values, 32), load(values, 40), load(values, 48), load(values, 56)
     for _ in range(ROUNDS):
-        a, b, c, d = fma(a, 0.5, 1), fma(b, 0.5, 1), fma(c, 0.5, 1), fma(d, 0.5, 1)
-        e, f, g, h = fma(e, 0.5, 1), fma(f, 0.5, 1), fma(g, 0.5, 1), fma(h, 0.5, 1)
+        a, b, c, d = fma(a, 0.5, 1.0), fma(b, 0.5, 1.0), fma(c, 0.5, 1.0), fma(d, 0.5, 1.0)
+        e, f, g, h = fma(e, 0.5, 1.0), fma(f, 0.5, 1.0), fma(g, 0.5, 1.0), fma(h, 0.5, 1.0)
     for place, total in enumerate((a, b, c, d, e, f, g, h)):
         store(values, LANES * place, total)
 

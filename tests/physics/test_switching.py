@@ -121,5 +121,5 @@ def test_the_clearing_time_under_control_divides_the_runs_that_slip_from_the_oth
 
 @pytest.mark.parametrize("study", ["basin", "screen", "sweep", "control"])
 def test_a_study_that_must_settle_refuses_an_undamped_grid(study):
-    with pytest.raises(swinglab.InputError, match="Give a --damping"):
+    with pytest.raises(swinglab.InputError, match="a --damping above 0"):
         getattr(swinglab, study)(town(damping=0))

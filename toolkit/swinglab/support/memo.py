@@ -10,6 +10,7 @@ import numpy as np
 
 Owner = TypeVar("Owner")
 T = TypeVar("T")
+_WITHOUT_ARRAYS = frozenset({type(None), bool, int, float, str, tuple})
 
 
 def fingerprint(*arrays: Any) -> str:
@@ -23,6 +24,8 @@ def arrays_in(owner: Any) -> list[Any]:
     found, parts = [], [owner]
     # A loop and no recursion, as every Newton step comes here several times.
     for part in parts:
+        if type(part) in _WITHOUT_ARRAYS:
+            continue
         if isinstance(part, np.ndarray):
             found.append(part.tobytes())
         elif isinstance(part, dict):

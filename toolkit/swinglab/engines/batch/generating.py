@@ -4,6 +4,7 @@ A generated function finds its sizes and the addresses of its arrays in one arra
 that it serves every grid and every value of the parameters.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -26,7 +27,7 @@ CACHE_LINE_BYTES = 64
 
 def aligned_zeros(*shape: int) -> Floats:
     """Zeros that start on a cache line, so that no vector straddles two."""
-    count = int(np.prod(shape))
+    count = math.prod(shape)
     block = np.zeros(count + LANES)
     start = -block.ctypes.data % CACHE_LINE_BYTES // block.itemsize
     return block[start : start + count].reshape(shape)
@@ -48,8 +49,8 @@ class Call:
 
     def __init__(self, address: int, constants: Floats, *others: int | NDArray[Any]) -> None:
         self._kept: list[Any] = []
-        for row in constants:
-            stride = int(np.ptp(row) > 0)
+        strides = (constants != constants[:, :1]).any(axis=1).astype(int).tolist()
+        for row, stride in zip(constants, strides, strict=True):
             stored = aligned_zeros(len(row) if stride else LANES)
             stored[:] = row[: len(stored)]
             self._kept += [stored, stride]
