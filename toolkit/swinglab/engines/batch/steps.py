@@ -1,8 +1,8 @@
 """Single steps. `work.rates[0]` holds the rates at the start before, and at the end after."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from swinglab.engines.batch.compiling import kernel
+from swinglab.engines.batch.compiling import inlined, kernel
 from swinglab.engines.batch.control import Control, add_control
 from swinglab.engines.batch.generating import Generated
 from swinglab.engines.batch.history import STORED, History
@@ -13,7 +13,7 @@ from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.support.arrays import Floats
 
 # The combination of stages runs over this many vectors at once.
-UNROLLED = 4 * LANES
+UNROLLED = 8 * LANES
 
 
 class Workspace(NamedTuple):
@@ -43,7 +43,7 @@ def copy(source: Floats, target: Floats) -> None:
         store(target, i, load(source, i))
 
 
-@kernel
+@inlined
 def evaluate(
     work: Workspace,
     state: Floats,
@@ -86,7 +86,25 @@ def splitting_step(
             store(state, i, fma(KICKS[-1] * h, load(force, i), load(state, i)))
 
 
-@kernel
+@inlined
+def _add_four(weight: Any, rates: Floats, at: int, sums: Any) -> Any:
+    return (
+        fma(weight, load(rates, at), sums[0]),
+        fma(weight, load(rates, at + LANES), sums[1]),
+        fma(weight, load(rates, at + 2 * LANES), sums[2]),
+        fma(weight, load(rates, at + 3 * LANES), sums[3]),
+    )
+
+
+@inlined
+def _store_four(h: float, sums: Any, origin: Floats, at: int, target: Floats) -> None:
+    store(target, at, fma(h, sums[0], load(origin, at)))
+    store(target, at + LANES, fma(h, sums[1], load(origin, at + LANES)))
+    store(target, at + 2 * LANES, fma(h, sums[2], load(origin, at + 2 * LANES)))
+    store(target, at + 3 * LANES, fma(h, sums[3], load(origin, at + 3 * LANES)))
+
+
+@inlined
 def _combine(
     work: Workspace, stage: int, h: float, origin: Floats, fields: int, target: Floats
 ) -> None:
@@ -95,16 +113,13 @@ def _combine(
     weights, earlier = work.tableau.weights[stage], work.tableau.earlier[stage]
     terms, whole = work.tableau.terms[stage], length - length % UNROLLED
     for i in range(0, whole, UNROLLED):
-        a = b = c = d = splat(0.0)
+        low = high = (splat(0.0), splat(0.0), splat(0.0), splat(0.0))
         for term in range(terms):
             weight, at = splat(weights[term]), earlier[term] * origin.size + i
-            a, b = fma(weight, load(rates, at), a), fma(weight, load(rates, at + LANES), b)
-            c = fma(weight, load(rates, at + 2 * LANES), c)
-            d = fma(weight, load(rates, at + 3 * LANES), d)
-        store(target, i, fma(h, a, load(origin, i)))
-        store(target, i + LANES, fma(h, b, load(origin, i + LANES)))
-        store(target, i + 2 * LANES, fma(h, c, load(origin, i + 2 * LANES)))
-        store(target, i + 3 * LANES, fma(h, d, load(origin, i + 3 * LANES)))
+            low = _add_four(weight, rates, at, low)
+            high = _add_four(weight, rates, at + 4 * LANES, high)
+        _store_four(h, low, origin, i, target)
+        _store_four(h, high, origin, i + 4 * LANES, target)
     for i in range(whole, length, LANES):
         a = splat(0.0)
         for term in range(terms):
