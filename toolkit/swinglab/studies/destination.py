@@ -9,7 +9,6 @@ import xarray as xr
 
 from swinglab.engines.solver import Solver
 from swinglab.grids.machines.storage import to_arrays
-from swinglab.models.lines import has_losses, line_ends
 from swinglab.models.parameters import equations_request
 from swinglab.models.system import System, has_drawn_power
 from swinglab.results.storage import require_result_name, save
@@ -30,8 +29,6 @@ def setting_request(system: System, solver: Solver) -> dict[str, Any]:
     for name in ("inertia", "damping"):
         values = getattr(system, name)
         request[name] = fingerprint(values) if np.ptp(values) else float(values[0])
-    if has_losses(system):
-        request["losses"] = fingerprint(*line_ends(system)[2:])
     if grid.machines:
         # Faults and trips need the buses and branches, which the reduced lines do not fix.
         arrays, facts = to_arrays(grid.machines)
