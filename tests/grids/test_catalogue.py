@@ -5,10 +5,14 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+import swinglab
+from swinglab.cli.main import run
 from swinglab.grids.catalogue import catalogue
 from swinglab.grids.catalogue.download import Source, fetch, is_at_hand, sources
 from swinglab.grids.load import load_grid
 from swinglab.grids.power import real_power
+from swinglab.grids.topology import dead_ends, dead_trees
+from swinglab.results.setting import system_from
 from swinglab.support.errors import InputError
 
 CONTENT = b"from,to\n" + b"a,b\n" * 1000
@@ -36,10 +40,31 @@ def test_recipes_give_the_independently_derived_grids(shared_grids, weights_of, 
         assert real_power(grid) == pytest.approx(expected.power_mw, abs=1e-4)
 
 
+def test_the_papers_own_graph(shared_grids):
+    grid = load_grid("elmod2012")
+    assert (grid.size, len(grid.lines), grid.is_weighted) == (438, 662, False)
+    assert (dead_ends(grid).sum(), dead_trees(grid).sum()) == (79, 91)
+    assert 47 < grid.lat.min() < grid.lat.max() < 56
+    assert 5 < grid.lon.min() < grid.lon.max() < 16
+    assert swinglab.build_system(grid).power == "gaussian"
+
+
+def test_real_power_of_the_papers_graph_points_to_the_workbook(shared_grids, capsys, tmp_path):
+    swinglab.run_scenario("germany-map", source="elmod2012", output=tmp_path / "map.nc")
+    stored = system_from(swinglab.load(tmp_path / "map.nc")).grid
+    for grid in ("elmod2012", stored):
+        with pytest.raises(InputError, match=r"no power data.*https://\S+/Data_Input.xlsx$"):
+            swinglab.build_system(grid, power="real")
+    for line in ("info elmod2012 --power real", "run real-sweep --grid elmod2012"):
+        assert run(line.split()) == 2
+        assert capsys.readouterr().err.count("/Data_Input.xlsx") == 1
+
+
 def test_pinned_files_are_the_published_ones(shared_grids):
-    with (shared_grids / "upstream" / "sources.csv").open() as file:
-        published = {Source(**row) for row in csv.DictReader(file)}
-    pinned = set(sources("elmod-2015", "pomato", "pantagruel", "scigrid"))
+    published = set()
+    for listing in (shared_grids / "upstream").rglob("sources.csv"):
+        published |= {Source(**row) for row in csv.DictReader(listing.read_text().splitlines())}
+    pinned = set(sources("elmod-2012", "elmod-2015", "pomato", "pantagruel", "scigrid"))
     assert [source.file for source in published - pinned] == ["scigrid/snapshots.csv"]
     assert pinned <= published
 

@@ -21,7 +21,7 @@ def answer(capsys, tmp_path, monkeypatch):
 
 def test_grids(answer, capsys):
     listed = {entry["name"]: entry for entry in answer("grids")["grids"]}
-    assert list(listed) == ["germany", "elmod", "italy", "europe", "scigrid"]
+    assert list(listed) == ["germany", "elmod", "italy", "europe", "scigrid", "elmod2012"]
     assert (listed["germany"]["offline"], listed["italy"]["offline"]) == (True, False)
     assert run(["grids"]) == 0
     assert "italy: 152 nodes, 194 lines, downloaded on first use" in capsys.readouterr().out

@@ -9,6 +9,10 @@ from swinglab.support.seeds import random_stream
 
 GAUSSIAN_MEAN_MW = 105.0
 GAUSSIAN_WIDTH_MW = 52.5
+ELMOD_WORKBOOK = (
+    "https://raw.githubusercontent.com/PIK-ICoNe/SyntheticPowerGrid_Paper_Companion/"
+    "c2416c8c8e0bc842e59b00915a251537be5b85f5/data/elmod-de_v1/Data_Input.xlsx"
+)
 
 
 def gaussian_power(size: int, seed: int) -> Floats:
@@ -19,14 +23,23 @@ def gaussian_power(size: int, seed: int) -> Floats:
     return power - power.mean()
 
 
+def power_source(grid: Grid) -> str:
+    """How to get real power for a grid that has none, as the end of a sentence."""
+    if grid.from_catalogue and grid.name == "elmod2012":
+        return (
+            "download the full ELMOD-DE 2012 workbook and give that file as the grid; swinglab's "
+            f"reader for it has not yet been run on the original. It is listed at {ELMOD_WORKBOOK}"
+        )
+    return "give its nodes a power_mw column, or capacity_mw and demand_mw."
+
+
 def real_power(grid: Grid) -> Floats:
     """The grid's own power column, or its capacity and demand scaled to the same total."""
     if grid.power_mw is not None:
         return grid.power_mw
     if grid.capacity_mw is None or grid.demand_mw is None:
         raise InputError(
-            f"The grid {grid.name} has no power data. Use --power gaussian, or give its nodes "
-            "a power_mw column, or capacity_mw and demand_mw."
+            f"The grid {grid.name} has no power data. Use --power gaussian, or {power_source(grid)}"
         )
     capacity, demand = grid.capacity_mw, grid.demand_mw
     total = grid.total_power_mw or demand.sum()

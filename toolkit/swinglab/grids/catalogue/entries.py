@@ -53,7 +53,7 @@ _ENTRIES = (
         "SimBench 1.6.3, extra-high voltage (University of Kassel, TU Dortmund, RWTH Aachen, "
         "Fraunhofer IEE)",
         "ODbL 1.0, contents DbCL 1.0",
-        "Another model of the same grid. The paper's, ELMOD-DE 2012, has 438 nodes and 662 lines.",
+        "Another model of the same grid. The paper's own is elmod2012.",
         read_table_folder, (), GERMAN_POWER_MW,
     ),
     CatalogueEntry(
@@ -61,7 +61,7 @@ _ENTRIES = (
         "ELMOD-DE 2015 (Egerer 2016; Weibezahn and Kendziorski 2019), with demand and names from "
         "POMATO (Weinhold and Mieth)",
         "MIT; POMATO's licence does not name data",
-        "The paper's source three years on, with demand from elsewhere. The closest to its grid.",
+        "The paper's source three years on, with demand from elsewhere.",
         recipes.elmod, ("elmod-2015", "pomato"), GERMAN_POWER_MW,
     ),
     CatalogueEntry(
@@ -84,6 +84,14 @@ _ENTRIES = (
         "CC BY 4.0 and ODbL; PyPSA offers it as a demonstration, not for research",
         "Germany as mapped in OpenStreetMap in 2015, not the paper's ELMOD-DE.",
         recipes.scigrid, ("scigrid",), GERMAN_POWER_MW,
+    ),
+    CatalogueEntry(
+        "elmod2012", 438, 662,
+        "ELMOD-DE 2012 (Egerer 2016, DIW Data Documentation 83), as extracted for J.-P. Heckel's "
+        "thesis",
+        "BSD 3-Clause, as the thesis's repository states",
+        "The paper's own German graph, without its power data.",
+        recipes.elmod2012, ("elmod-2012",),
     ),
 )  # fmt: skip
 

@@ -19,6 +19,7 @@ from swinglab.support.arrays import Floats
 
 _ELMOD_OFF_PEAK_HOUR = "t0006"
 _ELMOD_NODE_WITHOUT_LINE = "41"
+_ELMOD_NO_DISTRICT = "0"
 _SCIGRID_RENEWABLES = (
     "Solar", "Wind Onshore", "Wind Offshore", "Run of River", "Storage Hydro", "Geothermal",
 )  # fmt: skip
@@ -74,6 +75,24 @@ def elmod(root: Path) -> Draft:
     draft.select_nodes(np.argsort([int(node) for node in draft.ids]))
     draft.notes.append(f"Dropped node {_ELMOD_NODE_WITHOUT_LINE}, which has no line.")
     return draft
+
+
+def elmod2012(root: Path) -> Draft:
+    """The two sheets have no header. Their checksums pin the order of the columns."""
+    nodes, lines = (
+        [row.cells for row in open_sheets(root / "elmod-2012" / file)[0].rows("")]
+        for file in ("ELMODKnoten.xlsx", "ELMODLeitungen.xlsx")
+    )
+    ids, _, lat, lon, districts, _ = zip(*nodes, strict=True)
+    position = {node: index for index, node in enumerate(ids)}
+    return Draft(
+        "elmod2012",
+        list(ids),
+        np.array([(position[start], position[end]) for start, end, *_ in lines]),
+        origin=[],
+        names=["" if district == _ELMOD_NO_DISTRICT else district for district in districts],
+        node_values={"lon": np.array(lon, dtype=float), "lat": np.array(lat, dtype=float)},
+    )
 
 
 def _pantagruel(name: str, root: Path) -> tuple[Draft, Table]:
