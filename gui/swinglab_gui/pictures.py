@@ -69,6 +69,8 @@ class Chart:
     y_span: tuple[float, ...] = (0.0,)
     whole_x: bool = False
     whole_y: bool = False
+    x_names: tuple[str, ...] = ()
+    """If given, x counts these from 1, and the axis shows them in place of numbers."""
 
 
 @dataclass(frozen=True, eq=False)

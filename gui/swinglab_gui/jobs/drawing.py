@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 
 from swinglab.figures import style
-from swinglab.figures.panels import whole_numbers, zero_line
+from swinglab.figures.panels import node_axis, whole_numbers, zero_line
 from swinglab_gui.pictures import (
     RAMPS,
     Chart,
@@ -74,7 +74,9 @@ def _chart(axes: Axes, chart: Chart) -> None:
     axes.update_datalim([(chart.series[0].x[0], y) for y in chart.y_span])
     axes.autoscale_view()
     axes.set(xlabel=_text(chart.x_label), ylabel=_text(chart.title))
-    if chart.whole_x:
+    if chart.x_names:
+        node_axis(axes, chart.x_names)
+    elif chart.whole_x:
         whole_numbers(axes)
 
 

@@ -32,7 +32,8 @@ def _points(series: Series) -> Iterable[tuple[object, ...]]:
 
 def _table(picture: Picture) -> tuple[list[str], list[list[object]]]:
     if isinstance(picture, Chart):
-        return ["series", "id", picture.x_label, picture.title, "error below", "error above"], [
+        x_label = "position in the grid" if picture.x_names else picture.x_label
+        return ["series", "id", x_label, picture.title, "error below", "error above"], [
             [series.name, *cells]
             for series in picture.series
             if series.style != "ring"

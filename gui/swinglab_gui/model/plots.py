@@ -137,6 +137,19 @@ def node_dots(
     return tuple(series)
 
 
+def node_chart(
+    scene: Scene,
+    title: str,
+    values: Floats,
+    span: tuple[float, ...],
+    groups: dict[str, tuple[Mask, str]],
+    selected: int | None,
+) -> Chart:
+    """A value for each node, in the grid's order and over its id."""
+    dots = node_dots(scene, np.arange(1, len(values) + 1), values, groups, selected)
+    return Chart(title, "node", dots, y_span=span, whole_x=True, x_names=scene.grid.ids)
+
+
 def state_charts(
     scene: Scene,
     profile: Profile,
@@ -146,20 +159,16 @@ def state_charts(
     controlled: Indices | None = None,
 ) -> list[Chart]:
     """The frequency profile and the Lyapunov vector."""
-    numbers = np.arange(1, len(profile.cluster) + 1)
     groups = {"locked": (~profile.unlocked, "grey"), "unlocked": (profile.unlocked, "red")}
     if controlled is not None:
-        groups["controlled"] = (np.isin(numbers - 1, controlled), "green")
-
-    def chart(title: str, values: Floats, span: tuple[float, float]) -> Chart:
-        dots = node_dots(scene, numbers, values, groups, selected)
-        return Chart(title, "node number", dots, y_span=span, whole_x=True)
-
-    frequencies = chart(PROFILE, profile.mean_frequency, FREQUENCY_SPAN)
+        groups["controlled"] = (np.isin(np.arange(scene.grid.size), controlled), "green")
+    frequencies = node_chart(
+        scene, PROFILE, profile.mean_frequency, FREQUENCY_SPAN, groups, selected
+    )
     if spectrum is None:
         return [frequencies, Chart(VECTOR, hint=no_vector)]
     title = VECTOR if spectrum.vector_is_unique else f"{VECTOR} (not unique here)"
-    return [frequencies, chart(title, spectrum.vector, VECTOR_SPAN)]
+    return [frequencies, node_chart(scene, title, spectrum.vector, VECTOR_SPAN, groups, selected)]
 
 
 def trace_series(

@@ -10,6 +10,8 @@ import numpy as np
 from swinglab.support.arrays import Indices
 from swinglab_gui.pictures import Layer, NodeMap
 
+LONGEST_HEADING = 14
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -27,6 +29,13 @@ class Column:
     @classmethod
     def of_texts(cls, title: str, texts: Sequence[str]) -> "Column":
         return cls(title, tuple(texts), texts.__getitem__)
+
+    @property
+    def heading(self) -> str:
+        """The title in two lines, if it has a unit or is long."""
+        if " (" in self.title:
+            return self.title.replace(" (", "\n(", 1)
+        return self.title.replace(" ", "\n", 1) if len(self.title) > LONGEST_HEADING else self.title
 
     def order(self, descending: bool) -> Indices:
         """Unknown numbers come last either way, and node 9 before node 10."""

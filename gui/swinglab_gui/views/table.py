@@ -4,16 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from swinglab_gui.model.tables import Column
 from swinglab_gui.pictures import same
 from swinglab_gui.views.widgets import tooltip
 
-ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT, NARROWEST_LAST = 23, 18, 110, 90
-# Columns are as wide as the texts of this many rows.
-ROWS_MEASURED = 12
+# A text wider than WIDEST_TEXT pixels ends in an ellipsis, and has the rest in its tooltip.
+ROW_HEIGHT, CELL_PADDING, WIDEST_TEXT = 23, 16, 260
 _Index = QModelIndex | QPersistentModelIndex
 # Plain numbers, since Qt asks for every role of every cell and looking up an enum is slow.
 _TEXT, _TIP, _ALIGNMENT = (
@@ -44,7 +44,7 @@ class _Rows(QAbstractTableModel):
             return None
         column = self.columns[section]
         return {
-            _TEXT: column.title,
+            _TEXT: column.heading,
             _ALIGNMENT: _RIGHT if column.numeric else _LEFT,
         }.get(role)
 
@@ -78,7 +78,14 @@ class Table(QTableView):
         self.rows, self._chosen = _Rows(), chosen
         self._selected: int | None = None
         self._quiet = False
+        self.ensurePolished()
+        self._widths: list[int] = []
         self.setModel(self.rows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        # Not at once: Qt scrolls and resizes in the middle of a reset, where no column may change.
+        self._refit = QTimer(self, singleShot=True, interval=0)
+        self._refit.timeout.connect(self._fit_columns)
+        self.verticalScrollBar().valueChanged.connect(lambda: self._refit.start())
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setAlternatingRowColors(True)
@@ -89,12 +96,12 @@ class Table(QTableView):
         self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header = self.horizontalHeader()
-        header.setStretchLastSection(True)
         header.setDefaultSectionSize(CELL_PADDING)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         header.sortIndicatorChanged.connect(lambda: self._mark(reveal=False))
+        header.sortIndicatorChanged.connect(lambda: self._refit.start())
         self.selectionModel().selectionChanged.connect(self._on_selection)
         self.activated.connect(lambda index: activated(int(self.rows.order[index.row()])))
 
@@ -102,19 +109,32 @@ class Table(QTableView):
         before, moved, self._selected = self.rows.columns, selected != self._selected, selected
         if not same([(c.title, c.keys) for c in columns], [(c.title, c.keys) for c in before]):
             self.rows.replace(columns)
-            if [(c.title, len(c.keys)) for c in columns] != [
-                (c.title, len(c.keys)) for c in before
-            ]:
-                self._fit_columns()
+            headings = [[(c.title, len(c.keys)) for c in each] for each in (columns, before)]
+            if headings[0] != headings[1]:
+                self._widths = [self._heading_width(column) for column in columns]
+            self._fit_columns()
         self._mark(reveal=moved)
 
+    def _heading_width(self, column: Column) -> int:
+        bold = self.font()
+        bold.setBold(True)
+        return QFontMetrics(bold).size(0, column.heading).width() + CELL_PADDING
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._refit.start()
+
     def _fit_columns(self) -> None:
-        measure = self.fontMetrics().horizontalAdvance
-        for number, column in enumerate(self.rows.columns[:-1]):
-            items = np.linspace(0, len(column.keys) - 1, ROWS_MEASURED).astype(int)
-            widest = max(map(measure, [column.title + "  ", *map(column.text, items)]))
-            self.setColumnWidth(number, min(widest, WIDEST_TEXT) + CELL_PADDING)
-        self.setColumnWidth(len(self.rows.columns) - 1, NARROWEST_LAST)
+        """Columns widen for the rows in view, as a large grid has too many to measure."""
+        measure, top = self.fontMetrics().horizontalAdvance, max(self.rowAt(0), 0)
+        items = self.rows.order[top : top + self.viewport().height() // ROW_HEIGHT + 2]
+        for number, column in enumerate(self.rows.columns):
+            widest = max((measure(column.text(item)) for item in items), default=0)
+            width = max(self._widths[number], min(widest, WIDEST_TEXT) + CELL_PADDING)
+            self._widths[number] = width
+            if number == len(self._widths) - 1:
+                width += max(self.viewport().width() - sum(self._widths), 0)
+            self.setColumnWidth(number, width)
 
     def _mark(self, reveal: bool) -> None:
         self._quiet = True

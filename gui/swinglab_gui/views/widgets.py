@@ -1,13 +1,21 @@
 """Small building blocks. All text passes through `rich`, so none is ever read as markup."""
 
 import html
+import math
 import re
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import (
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QTextDocument,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -15,14 +23,19 @@ from PySide6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QSlider,
+    QStyle,
     QStyledItemDelegate,
+    QStyleOptionComboBox,
     QToolButton,
     QWidget,
 )
 
 from swinglab_gui.model.context import Action
 from swinglab_gui.views import theme
-from swinglab_gui.views.layouts import GAP, column, row
+from swinglab_gui.views.layouts import GAP
+
+# What the style sheet puts beside a choice's text: on the left, and on the right with the arrow.
+CHOICE_MARGINS = (7, 21)
 
 
 def rich(text: str) -> str:
@@ -45,6 +58,11 @@ class Text(QLabel):
     def say(self, text: str) -> None:
         self.words = text
         self.setText(rich(text))
+
+    def unwrapped_width(self) -> int:
+        document = QTextDocument(documentMargin=0, defaultFont=self.font())
+        document.setHtml(self.text())
+        return math.ceil(document.idealWidth())
 
 
 class Line(Text):
@@ -115,13 +133,21 @@ def icon_button(icon: str, tip: str, run: Callable[[], Any]) -> QToolButton:
 
 
 class Choice(QComboBox):
-    """A list of values with their labels; `chosen` gets the value that the user picks."""
+    """A list of values with their labels; `chosen` gets the value that the user picks.
+
+    A label that is too long for the box goes on in further lines.
+    """
 
     def __init__(self, chosen: Callable[[Any], Any], name: str = "") -> None:
         super().__init__()
         self.setObjectName(name)
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        policy = self.sizePolicy()
+        policy.setHeightForWidth(True)
+        policy.setVerticalPolicy(QSizePolicy.Policy.Preferred)
+        self.setSizePolicy(policy)
+        self.currentTextChanged.connect(self.updateGeometry)
         self._options: list[tuple[Any, str]] = []
         self.activated.connect(lambda index: chosen(self._options[index][0]))
 
@@ -134,6 +160,31 @@ class Choice(QComboBox):
         popup = QApplication.activePopupWidget()
         if popup is None or popup.parent() is not self:
             self.setCurrentIndex(values.index(current) if current in values else -1)
+
+    def _wrapped(self, width: int) -> tuple[int, int]:
+        """How to break the label in a box of this width, and the height that it then takes."""
+        room = QRect(0, 0, width - sum(CHOICE_MARGINS), 0)
+        for flag in (Qt.TextFlag.TextWordWrap, Qt.TextFlag.TextWrapAnywhere):
+            needed = self.fontMetrics().boundingRect(room, flag, self.currentText())
+            if needed.width() <= room.width():
+                break
+        return flag, needed.height()
+
+    def heightForWidth(self, width: int) -> int:
+        further_lines = self._wrapped(width)[1] - self.fontMetrics().height()
+        return self.sizeHint().height() + max(further_lines, 0)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option, (left, right) = QStyleOptionComboBox(), CHOICE_MARGINS
+        self.initStyleOption(option)
+        role = "ink" if self.currentText() else "muted"
+        with QPainter(self) as painter:
+            box = QStyle.ComplexControl.CC_ComboBox
+            self.style().drawComplexControl(box, option, painter, self)
+            painter.setPen(theme.colour(role if self.isEnabled() else "disabled"))
+            flags = self._wrapped(self.width())[0] | Qt.AlignmentFlag.AlignVCenter
+            text = self.currentText() or self.placeholderText()
+            painter.drawText(self.rect().adjusted(left, 0, -right, 0), flags, text)
 
     def showPopup(self) -> None:
         # Only this delegate follows the style sheet. Set earlier, it would slow each page's start.
@@ -168,19 +219,38 @@ class Slider(QSlider):
 
 
 class Figures(QWidget):
-    """A row of large numbers, each over its label."""
+    """Large numbers, each over its label, in as few rows as their widths allow."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._row = row()
         self.labels: list[tuple[Text, Text]] = []
-        self.setLayout(self._row)
 
     def say(self, figures: Sequence[tuple[str, str]]) -> None:
         while len(self.labels) < len(figures):
             self.labels.append((Text(name="figure"), Text(name="small", wrap=True)))
-            self._row.addLayout(column(*self.labels[-1], None, gap=0), 1)
-        for number, (labels, texts) in enumerate(zip_longest(self.labels, figures)):
-            self._row.setStretch(number, int(texts is not None))
+            for label in self.labels[-1]:
+                label.setParent(self)
+        for labels, texts in zip_longest(self.labels, figures):
             for label, text in zip(labels, texts or ("", ""), strict=True):
                 label.say(text)
+                label.setVisible(texts is not None)
+        self._flow()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._flow()
+
+    def _flow(self) -> None:
+        """By hand, since a splitter does not ask a layout what height a width needs."""
+        tiles, top = [tile for tile in self.labels if not tile[0].isHidden()], 0
+        least = max((x.minimumSizeHint().width() for tile in tiles for x in tile), default=0)
+        rows = math.ceil(len(tiles) / max((self.width() + GAP) // (least + GAP), 1))
+        columns = math.ceil(len(tiles) / max(rows, 1))
+        for row in range(rows):
+            pitch = (self.width() + GAP) // columns
+            for labels in zip(*tiles[row * columns : (row + 1) * columns], strict=True):
+                heights = [label.heightForWidth(pitch - GAP) for label in labels]
+                for number, (label, height) in enumerate(zip(labels, heights, strict=True)):
+                    label.setGeometry(number * pitch, top, pitch - GAP, height)
+                top += max(heights)
+            top += GAP // 2
+        self.setFixedHeight(top)

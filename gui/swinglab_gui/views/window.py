@@ -15,13 +15,14 @@ from swinglab_gui.views.commands import Commands
 from swinglab_gui.views.layouts import column, frame, row
 from swinglab_gui.views.pages import PAGES
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import Board, Panel, across
 from swinglab_gui.views.table import Table
 from swinglab_gui.views.widgets import Button
 
 # The clock slows down when there is nothing to wait for or to draw.
 TICK_MS, IDLE_TICK_MS = 10, 200
 SMALLEST_SIZE = (1080, 620)
-TABLE_WIDTH = 450
+TABLE_WIDTH = 480
 # In a narrower window the node table takes the place of the sidebar.
 ROOMY_WIDTH = 1700
 
@@ -45,8 +46,10 @@ class Window(QMainWindow):
         self.tabs = {name: self._tab(name) for name in bench.page_models}
         self.messages, self.status = MessageBar(self.context), StatusBar(bench)
         self.table = Table(self._select, self._activate)
-        self.table.setObjectName("table")
-        self.table.setFixedWidth(TABLE_WIDTH)
+        self.nodes = Panel("Nodes", (self.table, 1))
+        self.nodes.setObjectName("table")
+        self.board = Board(across((self._stack, 1), (self.nodes, 0), gap=4))
+        self.board.root.setSizes([1, TABLE_WIDTH])
         self.table_switch = Button(
             Action("Nodes", self._invalidate, tip="The node table."), "compact"
         )
@@ -61,8 +64,7 @@ class Window(QMainWindow):
         header = row(
             tabs, None, self.commands, self.copier, self.table_switch, margins=(6, 0, 12, 0)
         )
-        middle = row((self._stack, 1), self.table, gap=0)
-        parts = (frame("header", header), (middle, 1), self.messages, self.status)
+        parts = (frame("header", header), (self.board.root, 1), self.messages, self.status)
         self.setCentralWidget(frame("", column(*parts, gap=0)))
         self.context.changed.connect(self._invalidate)
         self.context.asked.connect(self._ask)
@@ -111,13 +113,14 @@ class Window(QMainWindow):
         if self._stack.currentWidget() is not page:
             self._stack.setFocus()
             self._stack.setCurrentWidget(page)
+            self.board.maximise(None)
         for name, tab in self.tabs.items():
             tab.setChecked(name == self.context.page)
         page.refresh()
         self.messages.refresh()
         self.copier.setEnabled(self.commands.refresh())
         with_table = self.table_switch.isChecked()
-        self.table.setVisible(with_table)
+        self.nodes.offer(with_table)
         page.sidebar.setVisible(not with_table or self.width() >= ROOMY_WIDTH)
         if with_table and page.node_map:
             self.table.show_columns(node_columns(page.node_map), page.node_map.selected)

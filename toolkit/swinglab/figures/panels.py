@@ -1,5 +1,6 @@
 """Panels that several figures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from swinglab.support.arrays import Floats, Mask
 
 # Beyond this many nodes, vector files hold the map as a picture.
 LARGEST_VECTOR_MAP = 5000
+# Longer ids are slanted on an axis, where they would run into each other.
+LONGEST_LEVEL_ID = 5
 
 
 def draw_lines(axes: Axes, grid: Grid) -> Floats:
@@ -62,19 +65,34 @@ def draw_map(
     return positions
 
 
-def draw_per_node(axes: Axes, values: Floats, label: str, unlocked: Mask | None = None) -> None:
+def node_axis(axes: Axes, ids: Sequence[str]) -> None:
+    """For an x that counts the nodes from 1: each tick shows its node's id."""
+
+    def name(x: float, _: float) -> str:
+        return style.as_typed(ids[round(x) - 1]) if 1 <= round(x) <= len(ids) else ""
+
+    whole_numbers(axes)
+    axes.xaxis.set_major_formatter(name)
+    axes.set_xlabel("node")
+    if max(map(len, ids)) > LONGEST_LEVEL_ID:
+        axes.tick_params("x", labelrotation=45)
+
+
+def draw_per_node(
+    axes: Axes, ids: Sequence[str], values: Floats, label: str, unlocked: Mask | None = None
+) -> None:
     """One dot per node, with the unlocked ones picked out."""
     nodes = np.arange(1, len(values) + 1)
     axes.plot(nodes, values, ".", color=style.GREY, markersize=3)
     if unlocked is not None and unlocked.any():
         name = f"{unlocked.sum()} unlocked"
         axes.plot(nodes[unlocked], values[unlocked], "o", color=style.RED, label=name)
-    axes.set(xlabel="node, in the grid's order", ylabel=label)
-    whole_numbers(axes)
+    axes.set_ylabel(label)
+    node_axis(axes, ids)
 
 
-def draw_profile(axes: Axes, profile: Profile) -> None:
-    draw_per_node(axes, profile.mean_frequency, style.MEAN_FREQUENCY, profile.unlocked)
+def draw_profile(axes: Axes, ids: Sequence[str], profile: Profile) -> None:
+    draw_per_node(axes, ids, profile.mean_frequency, style.MEAN_FREQUENCY, profile.unlocked)
     # Without a floor, the rounding noise of a synchronous state would fill the panel.
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, -1), max(high, 1))

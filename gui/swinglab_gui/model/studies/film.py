@@ -128,12 +128,9 @@ class Film:
         if len(trips := self.cascade.times):
             heights = np.interp(trips, self.times, self._spread)
             spread.append(Series("line opens", trips, heights, "red", legend="line opens"))
-        numbers = np.arange(1, self._scene.grid.size + 1)
-        dots = plots.node_dots(
-            self._scene, numbers, result["frequency"][self.frame], groups, chosen
-        )
+        now = result["frequency"][self.frame]
         return [
             Chart(plots.TRACES, "time (s)", curves, rules),
             Chart(SPREAD, "time (s)", tuple(spread), rules),
-            Chart(SNAPSHOT, "node number", dots, y_span=self._widest, whole_x=True),
+            plots.node_chart(self._scene, SNAPSHOT, now, self._widest, groups, chosen),
         ]

@@ -14,6 +14,7 @@ from swinglab_gui.views import theme
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import row
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import tiled
 from swinglab_gui.views.widgets import Button, Choice, Line, Slider, Text
 
 SWATCH = 12
@@ -36,7 +37,7 @@ class ControlPage(Page):
         self._run_section = Section("Runs", self.runs)
         self.slider = Slider("Step", control.go_to)
         self._count, self._nodes = Text(name="title"), Line(name="muted")
-        self._count.setFixedWidth(92)
+        self._count.setMinimumWidth(104)
         start = self.form(control.start_form, OPERATING_POINT)
         settings = [
             Section("Operating point", self.cases, start, self.finder),
@@ -46,7 +47,7 @@ class ControlPage(Page):
             self._run_section,
         ]
         steps = row(self._count, (self.slider, 1), margins=(2, 0, 6, 0))
-        self.arrange(settings, self.chart_grid(2), row((steps, 37), (self._nodes, 63)))
+        self.arrange(settings, tiled(self.charts, 2), row((steps, 37), (self._nodes, 63)))
 
     def _choose_run(self, index: int) -> None:
         if (case := self._control.case) and 0 <= index < len(case.runs):

@@ -10,12 +10,11 @@ from swinglab_gui.model.studies import faults, places
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.fields import labelled
 from swinglab_gui.views.forms import Section
-from swinglab_gui.views.layouts import column, frame, row
+from swinglab_gui.views.layouts import row
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import Panel, across, down, tiled
 from swinglab_gui.views.table import Table
 from swinglab_gui.views.widgets import Button, Choice, Slider, Text
-
-TRIPS_WIDTH = 230
 
 
 class DisturbPage(Page):
@@ -41,13 +40,13 @@ class DisturbPage(Page):
         ]
         self.player, self._time = Button(name="compact"), Text(name="title")
         self.slider = Slider("Time", self._go_to)
-        self.player.setFixedWidth(62)
-        self._time.setFixedWidth(74)
+        self.player.setMinimumWidth(62)
+        self._time.setMinimumWidth(88)
         traces, spread, snapshot = self.charts
         self.trips = Table(self._go_to_trip, self._go_to_trip)
-        self._cascade = frame("card", column(self.trips, margins=(8, 8, 8, 8)))
-        self._cascade.setFixedWidth(TRIPS_WIDTH)
-        charts = column((row((traces, 1), self._cascade), 3), (row((spread, 1), (snapshot, 1)), 2))
+        self._cascade = Panel("Lines opened by overload", (self.trips, 1))
+        upper = across((traces, 3), (self._cascade, 2))
+        charts = down((upper, 3), (tiled([spread, snapshot], 2), 2))
         self.arrange(settings, charts, row(self.player, self._time, (self.slider, 1), gap=12))
 
     def _go_to(self, frame: int) -> None:
@@ -92,7 +91,7 @@ class DisturbPage(Page):
         super().refresh()
         film = self.bench.disturb.film
         self._show_fields()
-        self._cascade.setVisible(bool(film and len(film.cascade.lines)))
+        self._cascade.offer(bool(film and len(film.cascade.lines)))
         if film and len(film.cascade.lines):
             self.trips.show_columns(film.cascade.columns(), film.cascade.latest(film.now))
         label = "Pause" if film and film.playing else "Play"

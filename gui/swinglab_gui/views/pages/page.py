@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import cycle
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from swinglab.settings.setting import Setting
 from swinglab_gui.model.form import Form
@@ -12,17 +12,18 @@ from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import NodeMap
 from swinglab_gui.views.forms import FormView
-from swinglab_gui.views.layouts import GAP, Part, column, frame, row
+from swinglab_gui.views.layouts import Part, column, frame, row
+from swinglab_gui.views.panels import Board, across
 from swinglab_gui.views.plots.card import Card
-from swinglab_gui.views.widgets import Button, Line, Text
+from swinglab_gui.views.widgets import Button, Text
 
-SIDEBAR_WIDTH, MOST_BUTTONS = 266, 4
+SIDEBAR_WIDTH, MOST_BUTTONS = 286, 4
 MAP_SHARE, CHART_SHARE = 37, 63
 MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a grid."
 
 
 class Page(QWidget):
-    """A subclass hands its settings and the layout of its `charts` to `arrange`."""
+    """A subclass hands its settings and the panels beside the map to `arrange`."""
 
     def __init__(self, bench: Workbench, page_model: PageModel, charts: int) -> None:
         super().__init__()
@@ -32,7 +33,7 @@ class Page(QWidget):
         self._turns = cycle(self.cards)
         self.forms: list[FormView] = []
         self.node_map: NodeMap | None = None
-        self.headline, self.detail = Line(name="headline"), Line(name="muted")
+        self.headline, self.detail = Text(name="headline", wrap=True), Text(name="muted", wrap=True)
         self.buttons = [Button() for _ in range(MOST_BUTTONS - 1)] + [Button(name="primary")]
         self._why_stale, self.renew = Text(wrap=True), Button(name="compact")
         self.stale = frame("stale", row((self._why_stale, 1), self.renew, margins=(12, 4, 5, 4)))
@@ -56,34 +57,30 @@ class Page(QWidget):
         self.forms.append(FormView(self.context, form, fields))
         return self.forms[-1]
 
-    def chart_grid(self, columns: int) -> QGridLayout:
-        grid = QGridLayout()
-        grid.setSpacing(GAP)
-        for number, card in enumerate(self.charts):
-            grid.addWidget(card, *divmod(number, columns))
-            grid.setRowStretch(number // columns, 1)
-        return grid
-
     def arrange(
-        self, settings: Iterable[Part], charts: QLayout, footer: Part | None = None
+        self, settings: Iterable[Part], panels: QWidget, footer: Part | None = None
     ) -> None:
+        self.board = Board(across((self.map, MAP_SHARE), (panels, CHART_SHARE)))
         holder = QWidget()
         holder.setLayout(column(*settings, None, margins=(14, 12, 12, 12), gap=12))
         self.sidebar.setObjectName("sidebar")
         self.sidebar.setWidget(holder)
         self.sidebar.setWidgetResizable(True)
-        self.sidebar.setFixedWidth(SIDEBAR_WIDTH)
+        self.sidebar.setMinimumWidth(SIDEBAR_WIDTH)
         self.sidebar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        words = column(self.headline, self.detail, margins=(2, 0, 0, 0), gap=0)
+        top = row((self.headline, 1), *self.buttons, gap=6)
         main = column(
-            row((words, 1), *self.buttons, gap=6),
+            column(top, self.detail, margins=(2, 0, 0, 0), gap=0),
             self.stale,
-            (row((self.map, MAP_SHARE), (charts, CHART_SHARE)), 1),
+            (self.board.root, 1),
             *([footer] if footer else []),
-            margins=(12, 8, 12, 10),
+            margins=(8, 6, 12, 10),
+            gap=6,
         )
-        self.setLayout(row(self.sidebar, (main, 1), gap=0))
+        sides = across((self.sidebar, 0), (frame("", main), 1), gap=4)
+        sides.setSizes([SIDEBAR_WIDTH, 1])
+        self.setLayout(row(sides))
         self.stale.hide()
 
     def refresh(self) -> None:

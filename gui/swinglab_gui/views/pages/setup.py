@@ -13,8 +13,9 @@ from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
 from swinglab_gui.views.fields import field_row, labelled
 from swinglab_gui.views.forms import Section
-from swinglab_gui.views.layouts import column, frame
+from swinglab_gui.views.layouts import column
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import Panel, down, tiled
 from swinglab_gui.views.widgets import Choice, Figures, Text, rich, tooltip
 
 SYNTHETIC, FILE = "Synthetic…", "From a file…"
@@ -49,9 +50,8 @@ class SetupPage(Page):
         notes.setWidget(self.remarks)
         notes.setWidgetResizable(True)
         notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        notes.setFixedHeight(100)
-        self._facts = frame("card", column(self.figures, notes, margins=(16, 12, 12, 8), gap=10))
-        self.arrange(settings, column(self._facts, (self.chart_grid(2), 1)))
+        self._facts = Panel("This grid", (column(self.figures, (notes, 1)), 1))
+        self.arrange(settings, down((self._facts, 2), (tiled(self.charts, 2), 3)))
         self._message = self.context.message
 
     def _choose_grid(self, choice: str) -> None:
@@ -87,7 +87,7 @@ class SetupPage(Page):
             self._message = message
             if any(field.label in message.text for field in self._imports):
                 self.options.fold(False)
-        self._facts.setVisible(setup.scene is not None)
+        self._facts.offer(setup.scene is not None)
         if scene := setup.scene:
             self.figures.say(setup.figures(scene))
             self.remarks.setText(

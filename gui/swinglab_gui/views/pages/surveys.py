@@ -9,8 +9,8 @@ from swinglab_gui.model import fields
 from swinglab_gui.model.studies.screen import unused
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
-from swinglab_gui.views.layouts import column, frame
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import Panel, down, tiled
 from swinglab_gui.views.table import Table
 from swinglab_gui.views.widgets import Figures, Text
 
@@ -26,8 +26,8 @@ class ScreenPage(Page):
         self.lines.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self._hint = Text("The ranking appears here, the worst first.", "hint")
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        ranking = column(self.figures, (self.lines, 1), (self._hint, 1), margins=(16, 12, 12, 8))
-        self.arrange(settings, column((frame("card", ranking), 3), (self.charts[0], 2)))
+        ranking = Panel("Ranking", self.figures, (self.lines, 1), (self._hint, 1))
+        self.arrange(settings, down((ranking, 3), (self.charts[0], 2)))
 
     def refresh(self) -> None:
         super().refresh()
@@ -53,7 +53,7 @@ class TunePage(Page):
             Section("Gains", self.form(form, fields.AXES["gain"])),
             Section("Delays", self.form(form, fields.AXES["delay"])),
         ]
-        self.arrange(settings, self.chart_grid(2))
+        self.arrange(settings, tiled(self.charts, 2))
 
 
 class BasinPage(Page):
@@ -65,8 +65,8 @@ class BasinPage(Page):
             Section("Kicks", self.form(form, KICKS)),
             Section("Feedback", self.form(form, [WITH_CONTROL]), self._feedback),
         ]
-        means = frame("card", column(self.figures, margins=(16, 12, 12, 12)))
-        self.arrange(settings, column(means, (self.chart_grid(1), 1)))
+        means = Panel("Means", self.figures, None)
+        self.arrange(settings, down((means, 0), (tiled(self.charts, 1), 1)))
 
     def refresh(self) -> None:
         super().refresh()

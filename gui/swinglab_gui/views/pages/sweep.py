@@ -3,8 +3,8 @@
 from swinglab.studies.sweep.settings import EXPONENT, STEPS
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
-from swinglab_gui.views.layouts import column, row
 from swinglab_gui.views.pages.page import Page
+from swinglab_gui.views.panels import across, down
 
 
 class SweepPage(Page):
@@ -15,5 +15,5 @@ class SweepPage(Page):
             Section("Lyapunov exponent", self.form(self.page_model.form, EXPONENT)),
         ]
         deviation, exponent, profile, vector = self.charts
-        state = row((profile, 1), (vector, 1))
-        self.arrange(settings, column((deviation, 1), (exponent, 1), (state, 1)))
+        state = across((profile, 1), (vector, 1))
+        self.arrange(settings, down((deviation, 1), (exponent, 1), (state, 1)))

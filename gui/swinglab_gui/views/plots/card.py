@@ -5,57 +5,54 @@ from contextlib import suppress
 from itertools import groupby
 
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolTip
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QMenu, QToolTip
 
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import Chart, Heatmap, NodeMap, Picture, is_empty, same
 from swinglab_gui.views import dialogs, theme
 from swinglab_gui.views.layouts import column, row
+from swinglab_gui.views.panels import Panel
 from swinglab_gui.views.plots.canvas import Canvas, Target
 from swinglab_gui.views.plots.chart import ChartCanvas
 from swinglab_gui.views.plots.grid_map import MapCanvas
 from swinglab_gui.views.plots.heatmap import HeatmapCanvas
 from swinglab_gui.views.plots.keys import ColourBar, axis_words, legend
-from swinglab_gui.views.widgets import Choice, Line, Text, icon_button, tooltip
+from swinglab_gui.views.widgets import Choice, Text, icon_button, tooltip
 
 STALE_OPACITY = 0.5
+# Fixed, so that no long legend moves a divider.
+SMALLEST_SIZE = (150, 110)
+FOOT_MARGINS = 30
 _CANVASES = {Chart: ChartCanvas, NodeMap: MapCanvas, Heatmap: HeatmapCanvas}
 
 
-class Card(QFrame):
+class Card(Panel):
     """`want` only notes a picture; `catch_up` draws it, when the window has time."""
 
     def __init__(self, bench: Workbench, page_model: PageModel, hint: str = "") -> None:
-        super().__init__()
-        self.setObjectName("card")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._bench, self._page_model = bench, page_model
         self.picture: Picture | None = None
         self.canvas: Canvas | None = None
         self._wanted: tuple[Picture, bool, bool] | None = None
         self._drawn: tuple[Picture, bool, bool] | None = None
-        self._title, self._hint = Line(name="title"), Text(hint, "hint", wrap=True)
+        self._hint = Text(hint, "hint", wrap=True)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._legend, self._x_label = Text(name="small", wrap=True), Text(name="small")
-        self._x_label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._x_label.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
         self.layers, self._bar = Choice(page_model.choose_colour, "layer"), ColourBar()
         self.layers.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self.layers.setToolTip("What the colours show")
         self._fit = icon_button("fit", "Show the whole map", self._show_all)
         self.exporter = icon_button("export", "Export this plot or its data", self.export)
         self._middle = column((self._hint, 1))
-        head = row((self._title, 1), self.layers, self._fit, self.exporter, gap=3)
-        foot = row((self._legend, 1), self._x_label)
-        self.setLayout(
-            column(head, (self._middle, 1), self._bar, foot, margins=(11, 6, 8, 6), gap=1)
-        )
-        for widget in (self.layers, self._bar, self._fit, self.exporter):
+        self._foot = row((self._legend, 1), self._x_label, gap=0)
+        tools = (self.layers, self._fit, self.exporter)
+        super().__init__("", (self._middle, 1), self._bar, self._foot, tools=tools)
+        self.setMinimumSize(*SMALLEST_SIZE)
+        for widget in (*tools, self._bar):
             widget.hide()
-
-    def hasHeightForWidth(self) -> bool:
-        """Or a wrapping label inside would make the rows of cards uneven."""
-        return False
 
     @property
     def behind(self) -> bool:
@@ -76,10 +73,11 @@ class Card(QFrame):
     def _draw(self, picture: Picture, stale: bool) -> None:
         self.picture, empty = picture, is_empty(picture)
         is_map = isinstance(picture, NodeMap)
-        self._title.say(picture.title)
+        self.title.say(picture.title)
         self._hint.say(picture.hint if isinstance(picture, Chart) else "")
         self._legend.setText("" if empty else legend(picture))
         self._x_label.say("" if empty else axis_words(picture))
+        self._arrange_foot()
         self._hint.setVisible(empty)
         self.exporter.setVisible(not empty)
         self._fit.setVisible(is_map)
@@ -95,6 +93,16 @@ class Card(QFrame):
             self.canvas.draw(picture)
         if self.canvas:
             self.canvas.setVisible(not empty)
+
+    def _arrange_foot(self) -> None:
+        """The legend goes below the axis's label where the two do not fit side by side."""
+        needed = self._legend.unwrapped_width() + self._x_label.unwrapped_width() + FOOT_MARGINS
+        ways = QBoxLayout.Direction
+        self._foot.setDirection(ways.LeftToRight if needed <= self.width() else ways.BottomToTop)
+        self._x_label.setVisible(bool(self._x_label.words))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange_foot()
 
     def _new_canvas(self, picture: Picture) -> Canvas:
         canvas = _CANVASES[type(picture)]()

@@ -39,6 +39,7 @@ class ChartCanvas(AxesCanvas):
         self.zoomed &= picture.x_label == self._chart.x_label
         self._chart, self._drawn = picture, theme.current()
         self.x_axis.whole, self.y_axis.whole = picture.whole_x, picture.whole_y
+        self.x_axis.name_ticks(picture.x_names)
         self._draw_rules(picture.rules)
         if unchanged:
             return

@@ -24,6 +24,7 @@ class HeatmapCanvas(AxesCanvas):
         self._shape = (len(picture.y), len(picture.x))
         for axis, values in ((self.x_axis, picture.x), (self.y_axis, picture.y)):
             axis.setTicks([cell_ticks(values)])
+        self.y_axis.make_room()
         self._cells.release()
         self._marks.release()
         y, x = np.indices(self._shape).reshape(2, -1)

@@ -51,10 +51,14 @@ class ColourBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._layer: Layer | None = None
+        self.words = ("", "", "")
         self.setFixedHeight(BAR_TOP + BAR_HEIGHT + 18)
 
     def draw(self, layer: Layer) -> None:
-        self._layer = layer
+        low, high = (f"{float(f'{limit:.3g}'):zg}".replace("-", "−") for limit in layer.limits)
+        if layer.clipped:
+            low, high = f"≤ {low}", f"≥ {high}"
+        self._layer, self.words = layer, (low, layer.label, high)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -72,10 +76,10 @@ class ColourBar(QWidget):
             font.setPixelSize(11)
             painter.setFont(font)
             painter.setPen(theme.colour("muted"))
-            low, high = (f"{float(f'{limit:.3g}'):zg}" for limit in layer.limits)
-            if layer.clipped:
-                low, high = f"≤ {low}", f"≥ {high}"
-            flags, below = Qt.AlignmentFlag, self.rect().adjusted(0, BAR_TOP + BAR_HEIGHT + 3, 0, 0)
-            painter.drawText(below, flags.AlignLeft, low.replace("-", "−"))
-            painter.drawText(below, flags.AlignHCenter, layer.label)
-            painter.drawText(below, flags.AlignRight, high.replace("-", "−"))
+            low, label, high = self.words
+            below = self.rect().adjusted(0, BAR_TOP + BAR_HEIGHT + 3, 0, 0)
+            measure, flags = painter.fontMetrics().horizontalAdvance, Qt.AlignmentFlag
+            between = below.adjusted(measure(low), 0, -measure(high), 0)
+            painter.drawText(below, flags.AlignLeft, low)
+            painter.drawText(between, flags.AlignHCenter, label)
+            painter.drawText(below, flags.AlignRight, high)

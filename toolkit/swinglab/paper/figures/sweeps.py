@@ -48,13 +48,14 @@ def hysteresis(sweep: xr.Dataset | None, control: xr.Dataset | None) -> Figure |
         axes.scatter(shown["coupling_mw"], shown[name], 60, "none", edgecolors=style.INK, zorder=4)
     loops[0].set_title(page.POWER_NAMES[sweep.attrs["power"]])
     loops[0].legend()
+    ids = sweep["node"].values.tolist()
     for column, (frequency, vector) in enumerate(cuts.T):
         point = shown.isel(coupling_mw=column)
         profile = profile_of(point)
-        panels.draw_profile(frequency, profile)
+        panels.draw_profile(frequency, ids, profile)
         frequency.set_title(f"{point['coupling_mw']:.0f} MW, {profile.unlocked_count} unlocked")
-        panels.draw_per_node(vector, point["vector"].values, style.VECTOR, profile.unlocked)
-        vector.set(title=str(point["verdict"].item()), xlabel="node $i$")
+        panels.draw_per_node(vector, ids, point["vector"].values, style.VECTOR, profile.unlocked)
+        vector.set_title(str(point["verdict"].item()))
         vector.set_ylim(0, 1.1 * point["vector"].values.max())
         frequency.set_xlabel("")
         for axes in (frequency, vector):

@@ -25,7 +25,7 @@ def draw(result: xr.Dataset) -> Figure:
     axes = figure.subplot_mosaic(layout, width_ratios=[1.15, 1.1, 0.9])  # type: ignore[arg-type]
 
     _draw_controlled_map(axes["map"], grid, first, last)
-    panels.draw_profile(axes["profile"], first.profile)
+    panels.draw_profile(axes["profile"], grid.ids, first.profile)
     if last is not first:
         nodes, frequency = np.arange(1, grid.size + 1), last.profile.mean_frequency
         after = f"after controlling {len(last.controlled)}"

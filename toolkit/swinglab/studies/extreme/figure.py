@@ -41,7 +41,8 @@ def draw_cure(profile: Axes, traces: Axes, event: Event, case: int) -> None:
         faces = np.where(trees[chosen], colour, "white").tolist() or colour
         look = {"facecolors": faces, "edgecolors": colour, "label": name, "zorder": 3}
         profile.scatter(nodes[chosen] + 1, speed[chosen], size, **look)  # type: ignore[arg-type]
-    profile.set(xlabel="node, in the grid's order", ylabel=r"$|\langle\omega_i\rangle|$ (rad/s)")
+    profile.set_ylabel(r"$|\langle\omega_i\rangle|$ (rad/s)")
+    panels.node_axis(profile, grid.ids)
     profile.set_title(CASES[case].capitalize())
 
     for chosen, colour in ((torn, style.RED), (site, style.GREEN)):

@@ -16,7 +16,7 @@ def draw(result: xr.Dataset) -> Figure:
     panels.draw_map(axes["m"], system.grid, spectrum.vector, style.VECTOR)
     panels.draw_spectrum(axes["s"], spectrum)
     axes["s"].set_title(f"Spectrum: {spectrum.verdict}")
-    panels.draw_per_node(axes["v"], spectrum.vector, style.VECTOR)
+    panels.draw_per_node(axes["v"], system.grid.ids, spectrum.vector, style.VECTOR)
     axes["v"].set_ylim(0, 1.1 * spectrum.vector.max())
     unique = spectrum.vector_is_unique
     axes["v"].set_title(

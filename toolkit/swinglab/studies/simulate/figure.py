@@ -34,7 +34,7 @@ def draw(result: xr.Dataset) -> Figure:
         off = min(result.attrs["control_off"], times[-1])
         panels.shade_control(axes["t"], result.attrs["control_on"], off)
     axes["t"].set(xlabel="time (s)", ylabel=r"$\omega_i$ (rad/s)", title="The liveliest nodes")
-    panels.draw_profile(axes["p"], profile)
+    panels.draw_profile(axes["p"], system.grid.ids, profile)
     axes["p"].set_title(rf"$\Delta\omega$ = {profile.deviation_hz:.3f} Hz")
     for name in "tp":
         panels.legend_above(axes[name])
