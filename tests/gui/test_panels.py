@@ -25,6 +25,7 @@ def test_the_node_table_can_fill_the_window_until_it_closes(user):
     window = user.window
     user.click(window.table_switch)
     user.click(window.nodes.maximiser)
+    QApplication.processEvents()
     assert window.nodes.width() == window.width()
     user.click(window.table_switch)
     assert user.page.map.isVisible()
