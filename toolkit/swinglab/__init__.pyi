@@ -26,6 +26,7 @@ from .studies.disturb.compute import disturb as disturb
 from .studies.export import export as export
 from .studies.info.compute import info as info
 from .studies.lyapunov.compute import lyapunov as lyapunov
+from .studies.modes.compute import modes as modes
 from .studies.operating import operating_point as operating_point
 from .studies.plot import plot as plot
 from .studies.screen.compute import screen as screen

@@ -11,7 +11,7 @@ from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.state import State
 from swinglab.models.system import System
-from swinglab.support.arrays import Floats, Mask
+from swinglab.support.arrays import Complexes, Floats, Mask
 from swinglab.support.checkpoint import storable
 
 # ξ counts as the common shift of all phases when it is this even.
@@ -57,9 +57,8 @@ def spectrum_at_rest(system: System, coupling: float, rest: State, count: int) -
     exponents: Floats = np.zeros(1)
     if count > 1:
         at = Rates(system, coupling, rest.values)
-        uniform = at.dynamics.is_swing and not np.ptp(at.partial(FREQUENCY, FREQUENCY))
-        if uniform and (size <= LARGEST_DENSE or count < size / 10):
-            exponents = _of_swing_modes(at, count)
+        if (roots := swing_roots(at, count)) is not None:
+            exponents = roots.real
         elif system.dimension <= LARGEST_DENSE:
             exponents = np.linalg.eigvals(at.jacobian().toarray()).real.astype(float)
         else:
@@ -70,9 +69,18 @@ def spectrum_at_rest(system: System, coupling: float, rest: State, count: int) -
     return Spectrum(exponents, np.zeros(count), "regular", even, 0.0, "eigenvalues", 0 * even)
 
 
-def _of_swing_modes(at: Rates, count: int) -> Floats:
-    """With one α, each mode of stiffness μ solves λ² + αλ + μ = 0, and soft modes lead."""
-    size, root = at.system.grid.size, np.sqrt(at.partial(FREQUENCY, at.dynamics.across))
+def swing_roots(at: Rates, count: int) -> Complexes | None:
+    """With one α, each mode of stiffness μ solves λ² + αλ + μ = 0, and soft modes lead.
+
+    These are the roots of at least `count` modes, starting with the common shift of all phases.
+    None for other equations, or where the roots are too costly.
+    """
+    size = at.system.grid.size
+    if not at.dynamics.is_swing or np.ptp(at.partial(FREQUENCY, FREQUENCY)):
+        return None
+    if size > LARGEST_DENSE and count >= size / 10:
+        return None
+    root = np.sqrt(at.partial(FREQUENCY, at.dynamics.across))
     springs = -assemble({(0, 0): at.block(FREQUENCY, PHASE)}, 1, size)
     matrix = diags_array(1 / root) @ springs @ diags_array(root)
     if count < size / 10:
@@ -81,5 +89,5 @@ def _of_swing_modes(at: Rates, count: int) -> Floats:
     else:
         modes = np.linalg.eigvalsh(matrix.toarray())
     half = -at.partial(FREQUENCY, FREQUENCY)[0] / 2
-    split = np.sqrt(np.maximum(half**2 - modes, 0))
+    split = np.sqrt(half**2 - np.append(0, np.sort(modes)[1:]) + 0j)
     return np.concatenate([split - half, -split - half])

@@ -5,7 +5,7 @@ from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import splu
 
 from swinglab.analysis.equilibrium import Equilibrium
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Complexes, Floats
 from swinglab.support.progress import poll
 
 # Up to the first number of variables, all eigenvalues take no longer than following one deviation.
@@ -32,10 +32,14 @@ def is_stable(rest: Equilibrium) -> bool:
         if dimension > LARGEST_DENSE:
             _, _, third, last = np.reshape(lengths[1:], (4, -1)).mean(axis=1)
             return bool(last <= BEATS * third)
+    return bool(roots_without_shift(jacobian.toarray(), size).real.max() < NEUTRAL * swing)
+
+
+def roots_without_shift(matrix: Floats, phases: int) -> Complexes:
+    """The eigenvalues of a Jacobian whose first rows are `phases`. It is overwritten."""
     # Phases count from the first node's, which removes the root of their common shift.
-    matrix = jacobian.toarray()
-    matrix[:size] -= matrix[0].copy()
-    return bool(np.linalg.eigvals(matrix[1:, 1:]).real.max() < NEUTRAL * swing)
+    matrix[:phases] -= matrix[0].copy()
+    return np.linalg.eigvals(matrix[1:, 1:]).astype(complex)
 
 
 def _follow_deviation(jacobian: csc_array, size: int, step: float, steps: int) -> list[float]:

@@ -268,13 +268,22 @@ def locked_state(system: System, coupling: float) -> Equilibrium:
     return rest
 
 
-def _at_power_flow(system: System, coupling: float) -> Equilibrium | None:
+def any_locked_state(system: System, coupling: float) -> Equilibrium:
+    """The same, but that it may be unstable."""
+    require_positive("coupling", coupling)
+    rest = _at_power_flow(system, coupling, stable=False) or _follow(system, coupling)
+    if rest.coupling > coupling:
+        require_supercritical(system, coupling)
+    return rest
+
+
+def _at_power_flow(system: System, coupling: float, stable: bool = True) -> Equilibrium | None:
     """Real machines stand where the case's power flow has put them, if that is still near rest."""
     if system.grid.machines is None:
         return None
     _require_whole(system)
     found = find_equilibrium(system, coupling, power_flow_state(system))
-    return found if found and is_stable(found) else None
+    return found if found and (not stable or is_stable(found)) else None
 
 
 def is_near(system: System, values: Floats, rest: Floats) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 from swinglab.analysis.synchronous import synchronous_state
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
-from swinglab.equations.document import PHASE
 from swinglab.equations.texts import is_built_in
 from swinglab.models.control_loop import ControlLoop, check_controller
 from swinglab.models.feedback import Feedback
@@ -50,10 +49,8 @@ def mention_control_at_rest(system: System, coupling: float, feedback: Feedback)
         return
     if rest is None or not (frequency := rest.frequency[0]):
         return
-    signals = loop.signals(loop.with_variables(rest.values))
-    for row, signal, lags in zip(signals, loop.law.signals, loop.lags, strict=True):
-        row -= frequency * lags * (signal.row == PHASE)
-    if np.abs(loop.acceleration(list(signals))).max() > NO_PUSH:
+    signals = loop.steady_signals(loop.with_variables(rest.values))
+    if np.abs(loop.acceleration(signals)).max() > NO_PUSH:
         notice(
             f"The synchronous state turns at {frequency:+.3g} rad/s, so the {name} control does "
             "not vanish on it. It acts as extra damping, and needs power for as long as it is on."

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from swinglab.analysis.modes.linearise import linearise
+from swinglab.analysis.modes.roots import is_linearly_stable
 from swinglab.analysis.sampling import fine_interval, stream_samples
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.observers import LastSlip
@@ -14,9 +16,17 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import outcome_of
 from swinglab.engines.solver import Solver
+from swinglab.models.state import State
+from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
-from swinglab.support.errors import InputError, IntegrationError, require_count, require_positive
+from swinglab.support.errors import (
+    ImpossibleError,
+    InputError,
+    IntegrationError,
+    require_count,
+    require_positive,
+)
 
 # Some hours' work for one core on a national grid.
 MOST_SETTINGS = 100_000
@@ -77,6 +87,17 @@ def try_setting(
     return Trial(
         outcome, profile.unlocked_count, lock_time, effort.peak_power_mw, effort.energy_mwh
     )
+
+
+def linear_verdict(
+    system: System, coupling: float, rest: State, nodes: Indices, protocol: Protocol
+) -> float:
+    """1 if the synchronous state is stable with this control on, 0 if not, NaN if there is none."""
+    try:
+        at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
+    except ImpossibleError:
+        return math.nan
+    return float(is_linearly_stable(at.linear))
 
 
 def margins(works: Mask) -> Floats:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from swinglab.equations.document import CONTROL, PHASE
+from swinglab.equations.document import CONTROL, FREQUENCY, PHASE
 from swinglab.equations.texts import control_law, document_of, values_of
 from swinglab.grids.topology import closed_lines, infinite_buses
 from swinglab.models.feedback import Feedback, default_gain
@@ -145,6 +145,14 @@ class ControlLoop:
                 result[..., index, :] = 0
                 np.add.at(result[..., index, :].T, places, differences.T)
         return result
+
+    def steady_signals(self, values: Floats) -> list[Floats]:
+        """The signals with their lags, for nodes that have always turned steadily."""
+        signals, frequency = self.signals(values), values[FREQUENCY, self.nodes]
+        return [
+            row - frequency * lags if signal.row == PHASE else row
+            for row, signal, lags in zip(signals, self.law.signals, self.lags, strict=True)
+        ]
 
     def acceleration(self, signals: list[Floats]) -> Floats:
         """What the control adds to θ̈, in rad/s², within its cap."""

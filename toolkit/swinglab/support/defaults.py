@@ -53,3 +53,5 @@ TOLERANCE = 1e-5
 RESOLUTION = 0.005
 # A regular state needs about 10 / RESOLUTION seconds to be told from weak chaos.
 LYAPUNOV_TIME_CAP = 5000.0
+
+MODE_COUNT, MOST_MODES = 10, 10_000

@@ -3,13 +3,14 @@
 Offsets index the flattened array.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from swinglab.engines.batch.vectors import DOUBLE, VECTOR, WORD, Vectors
+from swinglab.engines.batch.vectors import DOUBLE, VECTOR, WORD, Value, Vectors
 
 # Of every generated function: its arguments, what it reads, what it writes, and how many fields.
 SIGNATURE = ir.FunctionType(ir.VoidType(), [WORD.as_pointer(), *[DOUBLE.as_pointer()] * 2, WORD])
@@ -57,12 +58,18 @@ def splat(typing: Any, number: Any) -> Any:
     return vector(types.float64), generate
 
 
-@intrinsic
-def multiply(typing: Any, factor: Any, other: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return Vectors(builder).multiply(*values)
+def _binary(operation: Callable[[Vectors, Value, Value], Value]) -> Any:
+    def typed(typing: Any, first: Any, second: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return operation(Vectors(builder), *values)
 
-    return vector(factor, other), generate
+        return vector(first, second), generate
+
+    return intrinsic(typed)
+
+
+add, subtract = _binary(Vectors.add), _binary(Vectors.subtract)
+multiply, divide = _binary(Vectors.multiply), _binary(Vectors.divide)
 
 
 @intrinsic

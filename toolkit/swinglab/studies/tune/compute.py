@@ -17,7 +17,8 @@ from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
-from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, try_setting
+from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, linear_verdict, try_setting
+from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller, document_of
 from swinglab.models.units import power_text
@@ -65,7 +66,8 @@ def tune(
 
     Returns:
         The `outcome` and the costs by `gain` and `delay`, and the attributes `recommended_gain`
-        and `recommended_delay` if any setting works.
+        and `recommended_delay` if any setting works. `linearly_stable` says whether the
+        synchronous state itself is stable while that control is on.
     """
     if isinstance(source, OperatingPoint):
         source, coupling, initial = source.system, source.coupling, source.state
@@ -108,10 +110,15 @@ def tune(
     certificate = Certificate(system, operating.coupling, rest)
     jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
 
+    stable = np.full(len(protocols), np.nan)
+    if rest is not None:
+        checks = [(system, operating.coupling, rest, controlled, each) for each in protocols]
+        stable[:] = run_jobs("Counting growing modes", linear_verdict, checks, chosen.for_volume())
+
     def build(trials: dict[int, Trial]) -> xr.Dataset:
         if free.synchronized:
             trials = {cell: trial.without_credit() for cell, trial in trials.items()}
-        return tune_dataset(operating, controlled, *axes, trials, common, chosen)
+        return tune_dataset(operating, controlled, *axes, trials, stable, common, chosen)
 
     return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
 

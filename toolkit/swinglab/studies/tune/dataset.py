@@ -22,6 +22,10 @@ from swinglab.support.defaults import DELAY, GAIN
 _MEANINGS = MEANINGS | {
     "outcome": ("", "cured, locked_late, in_step, out_of_step or blown_up; empty if untried"),
     "success": ("", "locked under control, and still in step after it"),
+    "linearly_stable": (
+        "1",
+        "1 if no mode grows under control, 0 if one does; NaN if unknown",
+    ),
     "margin": ("1", "distance in cells to the nearest failure, or to beyond the map"),
 }
 
@@ -32,6 +36,7 @@ def tune_dataset(
     gains: Floats,
     delays: Floats,
     found: Mapping[int, Trial],
+    stable: Floats,
     protocol: Protocol,
     solver: Solver,
 ) -> xr.Dataset:
@@ -46,6 +51,7 @@ def tune_dataset(
         for field in fields(Trial)
     }
     maps["success"] = maps["outcome"] == "cured"
+    maps["linearly_stable"] = stable.reshape(shape)
     maps["margin"] = margins(maps["success"])
     variables: dict[str, Any] = {name: (("gain", "delay"), cells) for name, cells in maps.items()}
     variables["controlled"] = ("node", np.isin(np.arange(system.grid.size), nodes))
@@ -76,9 +82,23 @@ def recommended_cell(result: xr.Dataset) -> xr.Dataset | None:
     return result.sel({name: result.attrs[f"recommended_{name}"] for name in ("gain", "delay")})
 
 
+def stability_boundary(result: xr.Dataset) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+    """The cells' edges between linearly stable and unstable settings.
+
+    Each runs between two corners, which are numbered by delay and by gain from the map's first.
+    """
+    if "linearly_stable" not in result:
+        return []
+    stable = result["linearly_stable"].transpose("delay", "gain").values
+    across = np.argwhere(np.abs(np.diff(stable, axis=0)) == 1).tolist()
+    along = np.argwhere(np.abs(np.diff(stable, axis=1)) == 1).tolist()
+    upright = [((x + 1, y), (x + 1, y + 1)) for x, y in across]
+    return upright + [((x, y + 1), (x + 1, y + 1)) for x, y in along]
+
+
 def _tuned_settings(result: xr.Dataset) -> Table:
     names = ("outcome", "unlocked_count", "lock_time", "peak_power_mw", "energy_mwh", "margin")
-    return flatten(result, ("gain", "delay"), names)
+    return flatten(result, ("gain", "delay"), (*names, "linearly_stable"))
 
 
 TABLES = {"settings": _tuned_settings, "nodes": per_node()}

@@ -12,7 +12,7 @@ from swinglab.equations.texts import controller_from
 from swinglab.figures import style
 from swinglab.models.units import power_text, unit_in
 from swinglab.results.setting import system_from
-from swinglab.studies.tune.dataset import papers_setting
+from swinglab.studies.tune.dataset import papers_setting, stability_boundary
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import CONTROLLER
 
@@ -61,7 +61,7 @@ def draw(result: xr.Dataset) -> Figure:
         for name, c in _OUTCOMES.items()
         if name != "in_step" or name in outcome
     ]
-    figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=6)
+    figure.legend(handles=[*patches, *first.lines], loc="outside lower center", ncols=4)
     first.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     return figure
 
@@ -74,6 +74,10 @@ def _edges(centres: Floats) -> Floats:
 
 
 def _finish(axes: Axes, result: xr.Dataset, title: str) -> None:
+    if boundary := stability_boundary(result):
+        xs, ys = _edges(result["delay"].values), _edges(result["gain"].values)
+        points = [((xs[a], ys[b]), (xs[c], ys[d]), (np.nan, np.nan)) for (a, b), (c, d) in boundary]
+        axes.plot(*np.concatenate(points).T, color=style.INK, label="limit of linear stability")
     marks = []
     if paper := papers_setting(result):
         marks.append(("o", 7, "the paper's setting", paper["delay"], paper["gain"]))

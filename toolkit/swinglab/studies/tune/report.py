@@ -35,6 +35,12 @@ def _map_lines(result: xr.Dataset) -> Iterator[str]:
         yield f"{gain:7.3g}  " + " ".join(_SIGNS[outcome] for outcome in row)
     yield ", ".join(f"{sign} {outcome.replace('_', ' ')}" for outcome, sign in _SIGNS.items())
     yield f"{int(success.sum())} of {success.size} settings cure the grid."
+    if "linearly_stable" in result and (unstable := result["linearly_stable"] == 0).any():
+        yield (
+            f"At {int(unstable.sum())} settings the control makes the synchronous state unstable, "
+            f"from gain {result['gain'][unstable.any('delay')].min():.3g}. "
+            f"Of those, {int((unstable & success).sum())} cure the grid all the same."
+        )
     paper = papers_setting(result) or {}
     for fixed, varied in itertools.permutations(paper, 2):
         cut = success.sel({fixed: paper[fixed]}, method="nearest")
@@ -62,5 +68,6 @@ def answer(result: xr.Dataset) -> dict[str, Any]:
     controlled, best = result["node"].values[result["controlled"].values], recommended_cell(result)
     facts = {"coupling_mw": result.attrs["coupling_mw"], "controlled": controlled}
     facts |= {name: result[name] for name in ("gain", "delay", "outcome", "success", *_COSTS)}
+    facts["linearly_stable"] = result.get("linearly_stable")
     names = ("gain", "delay", "margin", *_COSTS)
     return facts | {"recommended": None if best is None else {name: best[name] for name in names}}

@@ -1,0 +1,1 @@
+"""Small-signal analysis: the roots of the linearised grid, with or without delayed control."""

@@ -1,0 +1,1 @@
+"""The modes of the synchronous state, with or without control."""
