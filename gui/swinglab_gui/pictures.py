@@ -125,7 +125,7 @@ class Mark:
 
     name: str
     nodes: Indices
-    shape: Literal["o", "s", "d"]
+    shape: Literal["o", "s", "d", "x"]
     colour: str
 
 

@@ -1,8 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
 import swinglab
+from swinglab.cli.main import run
+from swinglab_gui.jobs.scene import scene_of
 
 
 def assert_on_screen(user, result, step=-1):
@@ -29,14 +33,48 @@ def test_two_clicks_synchronise_the_grid_with_the_numbers_of_the_command_line(us
     assert "unlocked" in user.page.headline.words
     user.press("Run to the end")
     count = len(user.bench.control.shown.controlled)
-    assert user.page.headline.words == f"Synchronised by controlling {count} nodes"
     assert not user.page.buttons[-1].isEnabled()
 
     protocol = swinglab.Protocol(exponents=3, time_cap=100, settle=40, average=20)
     expected = swinglab.control("synthetic:30", unlocked=2, protocol=protocol, solver="batch")
     assert_on_screen(user, expected)
+    regular = f"regular from N_c = {expected['stabilized_at'].item():.0f}"
+    assert user.page.headline.words == f"Synchronised by controlling {count} nodes; {regular}"
     np.testing.assert_array_equal(user.page.charts[4].picture.series[0].y, expected["deviation_hz"])
     assert_on_screen(user, user.repeat())
+
+
+def test_the_default_cure_has_the_nodes_of_the_command_line(launch, capsys):
+    """With no setting touched, although the app measures more exponents than the command."""
+    user = launch("synthetic:20")
+    user.press("Find an operating point")
+    user.press("Run to the end", wait=False)
+    assert run(["control", "synthetic:20", "--json"]) == 0
+    user.wait()
+    answer, control = json.loads(capsys.readouterr().out), user.bench.control
+    assert control.shown.profile.synchronized and len(control.shown.controlled) > 1
+    assert list(control.shown.controlled) == answer["steps"][-1]["controlled"]
+    assert control.coupling == answer["coupling_mw"]
+
+
+def test_the_app_opens_with_the_defaults_of_the_command_line(launch):
+    bench = launch(None).bench
+    assert bench.context.scene.key == scene_of(swinglab.build_system("germany")).key
+    assert bench.context.solver == swinglab.Solver()
+    for form in (bench.control.form, bench.control.start_form):
+        assert form.values == form.defaults
+
+
+def test_an_edited_result_shows_steps_that_were_computed_again(operator, launch, tmp_path):
+    operator.press("Step")
+    edited = operator.save(tmp_path / "cure.nc")
+    edited["damping"].values[:] = 1.1
+    swinglab.save(edited, tmp_path / "edited.nc")
+    later = launch(tmp_path / "edited.nc")
+    assert "computed again" in later.message
+    expected = swinglab.control_dataset(*swinglab.control_sessions(edited))
+    assert expected["peak_power_mw"][1] != edited["peak_power_mw"][1]
+    assert_on_screen(later, expected)
 
 
 def test_back_the_slider_and_a_click_on_the_map(operator):

@@ -90,6 +90,7 @@ def test_machines_survive_changes_and_refusals(engineer):
     assert "--damping 0 --frequency-hz 50" in engineer.bench.command_line()
     engineer.type(loss_angle=0.1)
     assert "Leave out “Loss angle”" in engineer.message
+    engineer.type(loss_angle=" ")
 
     engineer.bench.disturb.strike(["1"], kind="kick")
     assert context.message.text == "Node 1 is an infinite bus. Kick a machine instead."

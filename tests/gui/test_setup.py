@@ -53,10 +53,10 @@ def test_parameters_reach_the_system_and_the_command(user, capsys):
     assert answer["critical_coupling_mw"] == user.bench.context.scene.critical.coupling_mw
 
 
-def test_bad_input_is_named_and_undone(user):
+def test_bad_input_is_named_and_changes_nothing(user):
     user.type(frequency_hz="fifty")
     assert "Frequency" in user.message and "fifty" in user.message
-    assert user.field("frequency_hz").text() == ""
+    assert user.field("frequency_hz").text() == "fifty"
     user.choose("power", "Real")
     assert "no power data" in user.message
     assert user.field("power").currentText() == "Gaussian"
@@ -65,6 +65,7 @@ def test_bad_input_is_named_and_undone(user):
     user.choose(user.page.grids, "italy")
     assert "italy" in user.message
     assert user.page.headline.words.startswith("synthetic:30")
+    assert user.page.grids.currentText() == "synthetic:30"
 
 
 def test_an_import_option_mends_a_refused_file_and_its_notes_show(launch, tmp_path):

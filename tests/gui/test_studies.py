@@ -40,8 +40,7 @@ def test_kick_a_node_watch_it_and_cure_it(user, launch, tmp_path):
 
     later = assert_round_trip(user, launch, tmp_path / "kick.nc", "frequency")
     later.press("Cure it")
-    later.press("Run to the end")
-    assert later.page.headline.words == "Synchronised by controlling 1 node"
+    assert later.page.headline.words.startswith("Synchronised by controlling 1 node;")
     assert later.bench.control.shown.controlled == (node,)
     assert not later.page.stale.isVisible()
 

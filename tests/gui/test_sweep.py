@@ -1,5 +1,9 @@
+import re
+
 import numpy as np
 import pytest
+
+from swinglab.studies.sweep.report import summary
 
 
 @pytest.fixture
@@ -25,6 +29,7 @@ def assert_drawn(user, result):
 
 def test_a_sweep_equals_the_command_line_and_opens_its_files(sweeper, launch, tmp_path):
     assert_drawn(sweeper, sweeper.repeat())
+    assert sweeper.page.headline.words == "Never locks, up to 294 MW"
     assert_drawn(sweeper, sweeper.save(tmp_path / "loop.nc"))
     later = launch(tmp_path / "repeated.nc")
     assert later.bench.sweep.form.values == sweeper.bench.sweep.form.values
@@ -38,9 +43,10 @@ def test_a_clicked_point_becomes_the_operating_point(sweeper, tmp_path):
     np.testing.assert_array_equal(
         sweeper.page.map.picture.layer.values, point.profile.mean_frequency
     )
+    assert "now the operating point" in sweeper.page.detail.words
     sweeper.press("Cure this state")
-    sweeper.press("Step")
     control = sweeper.bench.control
+    assert control.shown.controlled
     assert control.case.operating.state is point.state
 
     # No command leads to this state from the bare grid, so copying saves it first.
@@ -49,6 +55,10 @@ def test_a_clicked_point_becomes_the_operating_point(sweeper, tmp_path):
     repeated = sweeper.repeat()
     assert sweeper.words[1] == str(tmp_path / "start.nc")
     assert repeated["deviation_hz"][-1] == control.shown.profile.deviation_hz
+
+    sweeper.open("synthetic:20")
+    sweeper.go("sweep")
+    assert "operating point" not in sweeper.page.detail.words
 
 
 def test_a_cancelled_sweep_keeps_its_points_and_gets_no_late_ones(user, tmp_path):
@@ -61,4 +71,15 @@ def test_a_cancelled_sweep_keeps_its_points_and_gets_no_late_ones(user, tmp_path
     user.click(user.window.status.cancel)
     count = len(user.bench.sweep.document.points["up"])
     user.qtbot.wait(300)
+    assert user.page.headline.words.startswith(f"Stopped after {count} points: not locked up to")
     assert user.save(tmp_path / "part.nc").sizes["coupling_mw"] == count
+
+
+def test_the_headline_says_where_it_locks_and_unlocks(user, tmp_path):
+    user.go("sweep")
+    user.bench.sweep.form.set(step=100.0, transient=50.0, average=20.0, lyapunov=False)
+    user.press("Run the sweep")
+    printed = "\n".join(summary(user.save(tmp_path / "loop.nc")))
+    up, down = re.findall(r"synchronised from (\d+ MW)", printed)
+    assert up != down
+    assert user.page.headline.words == f"Locks at {up} going up, unlocks below {down} coming down"

@@ -92,6 +92,9 @@ def _series(axes: Axes, series: Series) -> None:
 
 def _outline(axes: Axes, mark: Mark, x: Any, y: Any) -> None:
     look: dict[str, Any] = {"facecolors": "none", "edgecolors": _colour(mark.colour), "zorder": 3}
+    if mark.shape == "x":
+        axes.scatter(x, y, 20, _colour(mark.colour), marker="x", label=mark.name)
+        return
     axes.scatter(x, y, 130, marker=mark.shape.replace("d", "D"), label=mark.name, **look)
 
 

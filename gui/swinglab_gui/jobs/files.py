@@ -33,6 +33,7 @@ class Opened:
 
 
 def open_result(send: Send, path: Path) -> Opened:
+    from swinglab.cure.session import current_steps
     from swinglab.results.setting import solver_from, state_from, system_from
     from swinglab.studies.cuts import require_uncut
     from swinglab.studies.sweep.dataset import sweep_from
@@ -42,7 +43,10 @@ def open_result(send: Send, path: Path) -> Opened:
     kind = str(result.attrs["kind"])
     content: Any
     if kind == "control":
-        content = [(run, picked_by_hand(run)) for run in swinglab.control_sessions(result)]
+        runs = swinglab.control_sessions(result)
+        for run in runs:  # the steps of an edited result are computed again
+            run.steps = current_steps(run)
+        content = [(run, picked_by_hand(run)) for run in runs]
     elif kind == "sweep":
         content = state_from(result, "initial"), sweep_from(result)
     else:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from swinglab.cure.operating import OperatingPoint
 from swinglab.engines.solver import Solver
+from swinglab.grids.grid import Grid
 from swinglab.settings.shared import SOLVER
 from swinglab.studies.study import all_studies
 from swinglab_gui.jobs.scene import Scene
@@ -30,8 +32,11 @@ def _on_its_page(command: re.Match[str]) -> str:
 
 @dataclass(frozen=True)
 class Message:
+    """One that is about a `grid` goes when that grid is no longer on show."""
+
     text: str
     level: Literal["error", "notice"]
+    grid: Grid | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,14 @@ class Action:
     submenu: str = ""
 
 
+def same_grid(first: Grid | None, second: Grid | None) -> bool:
+    """Whether an id means the same node in both."""
+    if first is second or first is None or second is None:
+        return first is second
+    sources = first.arguments and second.arguments and first.arguments[0] != second.arguments[0]
+    return first.name == second.name and first.ids == second.ids and not sources
+
+
 class Context:
     """The shared state.
 
@@ -52,6 +65,9 @@ class Context:
         engines, chores: workers for long computations, and for loading, saving and compiling.
         scene: the system of the set-up; None until the first has loaded.
         selected: the id of the node that all views highlight.
+        operating_point: gives that of the Control page, if it belongs to the set-up.
+        typing: commits the text that is being typed into a field, if there is any.
+        setup_refusal: gives the reason why nothing can run on the set-up, if there is one.
         changed: emitted whenever anything that a view shows may have changed.
         asked: emitted with a question and the `Action` that a yes leads to.
         confirmed: emitted with a few words when something small has succeeded.
@@ -69,11 +85,21 @@ class Context:
         self.page = "setup"
         self.message: Message | None = None
         self.changed, self.asked, self.confirmed = Signal(), Signal(), Signal()
+        self.operating_point: Callable[[], OperatingPoint | None] = lambda: None
+        self.typing: Callable[[], None] | None = None
+        self.setup_refusal: Callable[[], str] = str
         self.solver_form.changed.connect(self.changed.emit)
+        self.solver_form.automatic = lambda: {"workers": Solver().cores}
 
     @property
     def solver(self) -> Solver:
         return Solver(**self.solver_form.values)
+
+    def finish_typing(self) -> None:
+        """A click on a plot, or a shortcut, leaves the focus in a half-typed field."""
+        typing, self.typing = self.typing, None
+        if typing:
+            typing()
 
     def with_scene(self, proceed: Callable[[Scene], None]) -> None:
         """Go on now, or as soon as the set-up that is loading is there."""
@@ -90,7 +116,9 @@ class Context:
         self.selected = node
         self.changed.emit()
 
-    def tell(self, text: str, level: Literal["error", "notice"] = "notice") -> None:
+    def tell(
+        self, text: str, level: Literal["error", "notice"] = "notice", grid: Grid | None = None
+    ) -> None:
         """The toolkit's messages name command-line flags, for which the app has fields."""
         text = re.sub(
             r"\b[Pp]ass(?= --)", lambda word: "Tick" if word[0] == "Pass" else "tick", text
@@ -98,7 +126,7 @@ class Context:
         text = re.sub(r"`([a-z]+)((?: --[a-z-]+)+)`", _on_its_page, text)
         text = re.sub(r"--[a-z-]+", lambda flag: _LABELS.get(flag[0], flag[0]), text)
         if self.message != Message(text, level):
-            self.message = Message(text, level)
+            self.message = Message(text, level, grid)
             self.changed.emit()
 
     def fail(self, text: str) -> None:

@@ -12,7 +12,7 @@ from swinglab.settings.setting import Setting
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, cache_folder, make_folder
 from swinglab.support.text import read_text
-from swinglab_gui.model.form import Form
+from swinglab_gui.model.form import Form, Refusal
 
 
 class EquationFiles:
@@ -44,6 +44,7 @@ class ParameterForm(Form):
     """A field for each parameter of the model or controller that `parent` holds under `role`.
 
     The values stay in the parent: a model's under "parameters", a controller's within itself.
+    So do the refusals, as ROLE.NAME.
     """
 
     def __init__(self, parent: Form, role: str) -> None:
@@ -75,7 +76,15 @@ class ParameterForm(Form):
         }
         self.values = {name: self._given().get(name) for name in self.fields}
 
+    def refusal(self, key: str) -> Refusal | None:
+        return self._parent.refusal(f"{self._role}.{key}")
+
+    def refuse(self, key: str, refusal: Refusal | None) -> None:
+        self._parent.refuse(f"{self._role}.{key}", refusal)
+
     def set(self, /, **values: Any) -> None:
+        for key in values:
+            self.refuse(key, None)
         if isinstance(self.equations, Controller):
             self._parent.set(controller=self.equations.with_values(**values))
         else:
@@ -83,9 +92,9 @@ class ParameterForm(Form):
             self._parent.set(parameters=given or None)
         self.load(values)
 
-    def choose(self, source: str | Path) -> None:
+    def choose(self, source: str | Path | Model | Controller) -> None:
         """Take a built-in one or a file, and keep the values of the parameters that it has too."""
-        chosen = type(self.equations).load(source)
+        chosen = type(self.equations).load(source)  # type: ignore[arg-type]
         kept = {name: value for name, value in self._given().items() if name in chosen.parameters}
         if isinstance(chosen, Controller):
             self._parent.set(controller=chosen.with_values(**kept))

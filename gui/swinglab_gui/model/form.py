@@ -1,7 +1,8 @@
 """The values of a page's settings: as people type them, and as command-line options."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from swinglab.equations.texts import Controller, Model, controller_from, values_of
@@ -15,25 +16,46 @@ Word = str | Model | Controller
 """Of a command. Equations get their name or path only when the command is copied."""
 
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# The 1 of "1/s" needs a space before it, or "0.51/s" would lose a digit.
+_SPELLINGS = {
+    "1/s": r"\s1\s*/\s*s|/\s*s|s\^?[-−]1|s⁻¹",
+    "kg m²": r"kg[\s·*]*m(²|\^?2)",
+    "pu": r"p\.?u\.?",
+    "s": r"s|sec|seconds?",
+    "nodes": r"nodes?",
+}
 
 
-def parse(setting: Setting, text: str) -> Any:
-    """A value as people type it; an empty text gives the default."""
-    typed = text.strip()
+@dataclass(frozen=True)
+class Refusal:
+    """What was typed into the field of this `label`, and why it cannot be used."""
+
+    label: str
+    text: str
+    reason: str
+
+
+def _without_unit(text: str, unit: str) -> str:
+    pattern = _SPELLINGS.get(unit, re.escape(unit))
+    return re.sub(f"(?:{pattern})$", "", text, flags=re.IGNORECASE)
+
+
+def parse(setting: Setting, text: str, unit: str | None = None) -> Any:
+    """A value as people type it, with or without its unit; an empty text gives the default."""
+    typed, unit = text.strip(), setting.unit if unit is None else unit
     if not typed:
         return setting.default
     if isinstance(setting.kind, Number):
-        typed = "".join(typed.split()).replace("−", "-")
+        typed = "".join(_without_unit(typed, unit).split()).replace("−", "-")
         if _THOUSANDS_OR_DECIMALS.fullmatch(typed):
             readings = f"{typed.replace(',', '')} or {typed.replace(',', '.')}"
             raise InputError(f"{setting.label}: '{text}' could be {readings}. Type one of those.")
         typed = typed.replace(",", ".")
     try:
         return setting.checked(setting.kind.parse(typed))
-    except ValueError:
-        raise InputError(
-            f"{setting.label} cannot be '{text}'. Give {setting.kind.words}."
-        ) from None
+    except (ValueError, OverflowError):
+        wanted = setting.kind.words + (f" (the unit is {unit})" if unit else "")
+        raise InputError(f"{setting.label} cannot be '{text}'. Give {wanted}.") from None
 
 
 def is_per_node(setting: Setting, value: Any) -> bool:
@@ -85,11 +107,20 @@ def _default(setting: Setting) -> Any:
 
 
 class Form:
-    """The current values of those settings that the app offers."""
+    """The current values of those settings that the app offers.
+
+    Attributes:
+        refused: the fields whose text is no value. Nothing may run on their earlier one.
+        automatic: gives what empty fields stand for just now, as values or in words.
+        suggested: gives other values worth taking, each with the words that offer it.
+    """
 
     def __init__(self, settings: Iterable[Setting]) -> None:
         self.fields = {setting.name: setting for setting in settings if setting.app}
         self.values = self.defaults
+        self.refused: dict[str, Refusal] = {}
+        self.automatic: Callable[[], dict[str, Any]] = dict
+        self.suggested: Callable[[], dict[str, tuple[str, Any]]] = dict
         self.changed = Signal()
 
     @property
@@ -103,12 +134,47 @@ class Form:
         """What the user does: listeners hear of it."""
         before = self.values
         self.load(values)
+        for key in values:
+            self.refuse(key, None)
         if self.values != before:
             self.changed.emit()
 
+    def type(self, key: str, text: str, unit: str) -> None:
+        try:
+            value = parse(self.fields[key], text, unit)
+        except InputError as error:
+            self.refuse(key, Refusal(self.fields[key].label, text, str(error)))
+        else:
+            self.set(**{key: value})
+
+    def refusal(self, key: str) -> Refusal | None:
+        return self.refused.get(key)
+
+    def refuse(self, key: str, refusal: Refusal | None) -> None:
+        self.refused.pop(key, None)
+        if refusal:
+            self.refused[key] = refusal
+
+    def refusals(self, unused: Collection[str] = ()) -> list[Refusal]:
+        """Those on show: not of `unused` fields, nor of parameters that have gone."""
+        found = []
+        for key, refusal in self.refused.items():
+            field, _, parameter = key.partition(".")
+            if field not in unused and (not parameter or parameter in self[field].parameters):
+                found.append(refusal)
+        return found
+
     def load(self, values: Mapping[str, Any]) -> None:
         """Take over those values that have a field, unheard."""
-        self.values = {key: values.get(key, value) for key, value in self.values.items()}
+        before = self.values
+        self.values = {key: values.get(key, value) for key, value in before.items()}
+        changed = {key for key, value in before.items() if self.values[key] != value}
+        self.refused = {k: v for k, v in self.refused.items() if k not in changed}
+
+    def reset(self, values: Mapping[str, Any]) -> None:
+        """Start afresh from these values and the defaults, unheard."""
+        self.refused = {}
+        self.load(self.defaults | dict(values))
 
     def recorded_in(self, attributes: Mapping[str, Any]) -> dict[str, Any]:
         """The values that a result's attributes hold, and the defaults for the rest."""

@@ -1,8 +1,9 @@
 """The model of one page: its form, its result, and its job."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,14 @@ from swinglab.equations.texts import Controller
 from swinglab.settings.setting import Setting
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import wording
-from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model import automatic, wording
+from swinglab_gui.model.context import Action, Context, same_grid
 from swinglab_gui.model.form import Form, Word
 from swinglab_gui.pictures import NodeMap, Picture
 from swinglab_gui.work.pool import Job
 
 # An unsaved result that took longer than this many seconds is not replaced without asking.
 PRECIOUS_SECONDS = 20.0
-CHANGED_SETUP = "Stale: the set-up has changed since these results were computed."
 
 
 @dataclass(eq=False, kw_only=True)
@@ -72,6 +72,7 @@ class PageModel(ABC):
     def __init__(self, context: Context) -> None:
         self.context, self.form = context, Form(self.fields)
         self.form.changed.connect(context.changed.emit)
+        self.form.automatic = self._automatic_now
         self.job: Job | None = None
 
     @abstractmethod
@@ -120,10 +121,37 @@ class PageModel(ABC):
         """The one that the page's command uses, if it takes one."""
         return self.document.values.get("controller") if self.document else None
 
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        """What the form's empty fields stand for in a run with these values."""
+        return {"gain": automatic.gain(scene, values)} if "gain" in values else {}
+
+    def _automatic_now(self) -> dict[str, Any]:
+        scene = self.next_scene
+        return self.automatic(scene, self.form.values) if scene else {}
+
+    @property
+    def next_scene(self) -> Scene | None:
+        """The one that the form's settings would act on."""
+        return self.context.scene
+
+    def unused(self) -> Collection[str]:
+        """The fields that the form's other values make idle."""
+        return ()
+
+    def ready(self, *forms: Form) -> bool:
+        """Whether every field that the work needs holds a value. If not, the user hears why."""
+        context = self.context
+        context.finish_typing()
+        own = [r for form in forms or [self.form] for r in form.refusals(self.unused())]
+        if reason := own[0].reason if own else context.setup_refusal():
+            context.fail(f"Nothing was run. {reason}")
+        return not reason
+
     def run(self) -> None:
         """Compute the page's result with the settings of its form."""
         self.context.show(self.name)
-        self.replacing(lambda: self.context.with_scene(self.begin))
+        if self.ready():
+            self.replacing(lambda: self.context.with_scene(self.begin))
 
     def begin(self, scene: Scene) -> None:
         raise NotImplementedError
@@ -134,13 +162,27 @@ class PageModel(ABC):
             return None
         again = Action("Run again", self.run)
         if self.outdated or not same_numerics(document.solver, self.context.solver):
-            return CHANGED_SETUP, again
+            return self.changed_setup(), again
         if document.values != self.form.values:
             return "Stale: these results were computed with other settings.", again
         return None
 
+    def changed_setup(self) -> str:
+        mine, current = self.scene, self.context.scene
+        if mine and current and not same_grid(mine.grid, current.grid):
+            return f"Stale: these results are of {mine.grid.name}, and the set-up has another grid."
+        return "Stale: the set-up has changed since these results were computed."
+
+    def unfinished(self) -> str:
+        """How far the result has got, unless it is whole."""
+        return ""
+
+    def setting(self, scene: Scene) -> str:
+        return wording.setting(scene)
+
     def caption(self) -> str:
-        return wording.setting(self.scene) if self.scene else ""
+        """Of the status bar and of exported figures."""
+        return wording.joined(self.setting(self.scene) if self.scene else "", self.unfinished())
 
     def builder(self) -> Builder | None:
         """What makes the document's dataset, if there is anything to save."""
@@ -158,6 +200,8 @@ class PageModel(ABC):
     ) -> None:
         if self.job:
             self.job.end()
+        if scene := self.next_scene:  # the job may go on after the set-up has left its grid
+            hooks.setdefault("on_notice", partial(self.context.tell, grid=scene.grid))
         self.job = self.context.submit(self.context.engines, label, function, *arguments, **hooks)
 
     def revise(self, document: Document) -> None:

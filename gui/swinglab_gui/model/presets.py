@@ -30,6 +30,7 @@ def apply_preset(
     start, steps = scenario.table("operating_point"), scenario.table("control")
     steps.pop("strategies", None)
     steps.pop("draws", None)
+    context.system_form.refused.clear()
     setup.adopt(preset.scene)  # first, since a new case empties the couplings
     left_out: list[str] = []
     for form, values in (
@@ -41,7 +42,7 @@ def apply_preset(
             preset.protocol | steps | {"strategy": scenario.strategies[0]},
         ),
     ):
-        form.load(form.defaults | values)
+        form.reset(values)
         left_out += values.keys() - form.fields
     for keys in scenario.tables.values():
         context.equation_files.paths += [Path(keys[role]) for role in BUILT_IN if role in keys]

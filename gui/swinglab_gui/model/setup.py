@@ -9,11 +9,12 @@ import numpy as np
 from swinglab.grids.topology import degrees
 from swinglab.grids.wording import counted
 from swinglab.scenarios.scenario import Scenario
+from swinglab.settings.kinds import Number
 from swinglab.settings.shared import GRID
 from swinglab_gui.jobs.scene import Scene, load_scene
-from swinglab_gui.model import plots, wording
+from swinglab_gui.model import automatic, plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.form import Word
+from swinglab_gui.model.form import Refusal, Word, shown
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
 
@@ -48,23 +49,44 @@ def _machines_in_words(scene: Scene) -> str:
 
 
 class SetupPageModel(PageModel):
-    """Its form holds the import options. `source` is the grid that was asked for last."""
+    """Its form holds the import options.
+
+    Attributes:
+        source: the grid that is loading or in use, or one that an import option may yet mend.
+        refusal: why that one was refused. Nothing runs meanwhile.
+    """
 
     name, title, fields = "setup", "Set-up", GRID.settings
 
     def __init__(self, context: Context, next_steps: Callable[[], list[Action]]) -> None:
         super().__init__(context)
-        self.source = "germany"
+        self.source, self.refusal = "germany", ""
         self.preset: Scenario | None = None
         self._next_steps, self._grid_loaded, self._new = next_steps, False, True
         self.form.changed.connect(lambda: self.choose_grid(self.source, new=self._new))
         context.system_form.changed.connect(self._rebuild)
+        context.system_form.automatic = lambda: (
+            automatic.of_system(self.scene) if self.scene and not self.busy else {}
+        )
+        context.setup_refusal = self._first_refusal
+
+    def _first_refusal(self) -> str:
+        if self.refusal:
+            return f"Under Set-up, {Path(self.source).name} was refused: {self.refusal}"
+        forms = (self.context.system_form, self.context.solver_form, self.form)
+        refusals = [refusal for form in forms for refusal in form.refusals()]
+        return f"Under Set-up: {refusals[0].reason}" if refusals else ""
+
+    @property
+    def in_use(self) -> str | None:
+        """The source of the grid that runs would use."""
+        return (self.scene.grid.arguments or (self.scene.grid.name,))[0] if self.scene else None
 
     def choose_grid(self, source: str, *, new: bool = True) -> None:
         """A new grid starts from its own kind of power, and without the last one's machines."""
         if source != self.source:
             self.form.load({"dynamics": None})
-        self.source, self._grid_loaded, self._new = source, False, new
+        self.source, self._grid_loaded, self._new, self.refusal = source, False, new, ""
         self._load(source)
 
     def choose_machines(self, path: str) -> None:
@@ -92,14 +114,18 @@ class SetupPageModel(PageModel):
             and not (scene and dynamics in scene.grid.arguments)
         ):
             parameters |= FROM_THE_CASE
-        self.load(load_scene, source, self.form.values, parameters, on_done=self._loaded)
+        refuse = self._refuse_grid if isinstance(source, str) else self._refuse_values
+        job = (load_scene, source, self.form.values, parameters)
+        self.load(*job, on_done=self._loaded, on_failure=refuse)
 
     def _loaded(self, scene: Scene) -> None:
         self.adopt(scene)
         if not scene.grid.from_catalogue and scene.grid.arguments:
             self.context.preferences.remember(Path(self.source))
 
-    def load(self, function: Callable[..., Any], *arguments: Any, on_done: Any) -> None:
+    def load(
+        self, function: Callable[..., Any], *arguments: Any, on_done: Any, on_failure: Any = None
+    ) -> None:
         """Run the one job that leads to the next scene."""
         context = self.context
         if self.job:
@@ -112,25 +138,49 @@ class SetupPageModel(PageModel):
                 waiting()
 
         context.message = None
-        hooks = {"on_done": done, "on_failure": self._refuse}
+        hooks = {"on_done": done, "on_failure": on_failure or self._refuse}
         self.job = context.submit(context.chores, "Loading", function, *arguments, **hooks)
         context.loading = self.job
 
     def _refuse(self, message: str) -> None:
-        """The grid that was asked for stays the source, so that an import option can mend it."""
         self.cancel()
         self.context.fail(message)
 
+    def _refuse_grid(self, message: str) -> None:
+        """The grid stays chosen only where an import option can mend it, or there is no other."""
+        source, options = self.source, self.form.values
+        self._refuse(message)
+        if self.scene is None or any(f.flag in message for f in GRID if f.name != "dynamics"):
+            self.source, self.refusal, self._grid_loaded = source, message, False
+            self.form.load(options)
+
+    def _refuse_values(self, message: str) -> None:
+        """A typed value that the grid rules out stays in its field, like any other bad one."""
+        form = self.context.system_form
+        asked = form.values
+        self._refuse(message)
+        for key, field in form.fields.items():
+            if isinstance(field.kind, Number) and asked[key] not in (None, form[key]):
+                form.refuse(key, Refusal(field.label, shown(field, asked[key]), message))
+        for name, value in (asked["parameters"] or {}).items():
+            if isinstance(value, float) and value != (form["parameters"] or {}).get(name):
+                form.refuse(f"model.{name}", Refusal(name, Number().text(value), message))
+
     def cancel(self) -> None:
+        """Stop loading, and let the fields say what is in use."""
         self.context.after_loading = None
-        if self.context.scene:
-            self.context.system_form.load(self.context.scene.parameters)
+        if self.scene:
+            self._describe(self.scene)
         super().cancel()
 
     def adopt(self, scene: Scene) -> None:
         """Make this the set-up, and the forms say so."""
         self.context.scene, self.preset = scene, None
-        self._grid_loaded, self._new = True, False
+        self._describe(scene)
+        self.context.changed.emit()
+
+    def _describe(self, scene: Scene) -> None:
+        self._grid_loaded, self._new, self.refusal = True, False, ""
         self.context.system_form.load(scene.parameters)
         self.source, *flags = scene.grid.arguments or (scene.grid.name,)
         values = self.form.defaults
@@ -140,7 +190,6 @@ class SetupPageModel(PageModel):
                     flags[flags.index(field.flag) + 1]
                 )
         self.form.load(values)
-        self.context.changed.emit()
 
     def headline(self) -> tuple[str, str]:
         if self.scene is None:
@@ -148,6 +197,9 @@ class SetupPageModel(PageModel):
                 ("Loading the grid…", "") if self.busy else ("No grid", "Choose one on the left.")
             )
         grid = self.scene.grid
+        if self.refusal:
+            advice = f"Tick an import option to mend it, or choose {grid.name} again."
+            return f"{Path(self.source).name} was refused", advice
         size = f"{counted(grid.size, 'node')}, {counted(len(grid.lines), 'line')}"
         if grid.machines:
             size = f"{counted(grid.size, 'machine')}, {len(grid.machines.buses)} buses"

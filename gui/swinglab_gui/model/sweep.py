@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
+from swinglab.analysis.sweep import DIRECTIONS, STEPS, SweepPoint, step_below
 from swinglab.cure.operating import OperatingPoint
 from swinglab.grids.wording import counted
 from swinglab.models.state import State, random_state
@@ -16,6 +17,8 @@ from swinglab_gui.jobs.files import Builder, Opened, sweep_result
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.control.case import same_point
+from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel
 from swinglab_gui.model.setup import system_words
@@ -36,13 +39,43 @@ class Loop(Document):
     def branch(self, direction: str) -> list[SweepPoint]:
         return [point for _, point in sorted(self.points[direction].items())]
 
+    @property
+    def finished(self) -> bool:
+        points = [point for branch in self.points.values() for point in branch.values()]
+        measured = not self.values["lyapunov"] or all(point.spectrum for point in points)
+        return measured and self.points["up"].keys() == self.points["down"].keys()
+
+    def answer(self) -> str:
+        """Where it locks and unlocks, as far as the points tell."""
+        up, down = map(self.branch, DIRECTIONS)
+        if not (down or up[-1].profile.synchronized):
+            return f"not locked up to {wording.power(self.scene, up[-1].coupling)}"
+        if (locks := _locked_from(up)) is None:
+            return f"never locks, up to {wording.power(self.scene, up[-1].coupling)}"
+        if locks == up[0].coupling and _locked_from(down) in (
+            None,
+            *(p.coupling for p in down[:1]),
+        ):
+            return "locked at every coupling"
+        words = f"locks at {wording.power(self.scene, locks)} going up"
+        holds = _locked_from(down)
+        if holds is None or holds == down[0].coupling:
+            return words
+        return f"{words}, unlocks below {wording.power(self.scene, holds)} coming down"
+
+
+def _locked_from(branch: list[SweepPoint]) -> float | None:
+    """The coupling from which on all its points are in step."""
+    locked = list(takewhile(lambda point: point.profile.synchronized, reversed(branch)))
+    return locked[-1].coupling if locked else None
+
 
 class SweepPageModel(PageModel):
     name, title, fields = "sweep", "Sweep", STUDY.settings
 
-    def __init__(self, context: Context, offer: Callable[..., None]) -> None:
+    def __init__(self, context: Context, control: Steering) -> None:
         super().__init__(context)
-        self._offer = offer
+        self._control = control
         self._loop: Loop | None = None
         self._chosen: tuple[str, float] | None = None
         self._latest: tuple[str, float] | None = None
@@ -61,6 +94,14 @@ class SweepPageModel(PageModel):
     def _curable(self) -> bool:
         loop, chosen = self._loop, self._chosen
         return bool(loop and chosen and chosen[1] >= loop.scene.critical.coupling_mw)
+
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        known: dict[str, Any] = {"maximum": "until locked", "lyapunov_duration": "until decided"}
+        if values["maximum"]:
+            known["step"] = values["maximum"] / STEPS
+        elif scene.critical.coupling_mw and not scene.obstacle:
+            known["step"] = step_below(scene.critical.coupling_mw)
+        return known
 
     def begin(self, scene: Scene) -> None:
         context, values = self.context, self.form.values
@@ -86,18 +127,23 @@ class SweepPageModel(PageModel):
         self.revise(loop)
 
     def pick(self, kind: str, key: Any) -> None:
-        if kind not in DIRECTIONS or (loop := self._loop) is None:
+        if kind not in DIRECTIONS or self._loop is None:
             super().pick(kind, key)
             return
         self._chosen = (kind, key)
-        point, engine = loop.points[kind][key], loop.solver.for_volume().engine
-        operating = OperatingPoint(loop.scene.system, point.coupling, point.state, engine)
-        self._offer(loop.scene, operating, f"from the {kind}sweep", loop.basis)
+        self._control.offer(*self._start())
+
+    def _start(self) -> tuple[Scene, OperatingPoint, str, str | None]:
+        """The chosen point, as the Control page takes it."""
+        assert self._loop and self._chosen
+        loop, (direction, coupling) = self._loop, self._chosen
+        state, engine = loop.points[direction][coupling].state, loop.solver.for_volume().engine
+        operating = OperatingPoint(loop.scene.system, coupling, state, engine)
+        return loop.scene, operating, f"from the {direction}sweep", loop.basis
 
     def _cure(self) -> None:
         if self._chosen:
-            self.pick(*self._chosen)
-            self.context.show("control")
+            self._control.cure(*self._start())
 
     def describe(self, kind: str, key: Any) -> list[str]:
         if kind not in DIRECTIONS or self._loop is None:
@@ -111,17 +157,26 @@ class SweepPageModel(PageModel):
         if self._loop is None:
             what = "Raise the coupling K step by step and lower it again, to see the hysteresis."
             return "Sweeping…" if self.busy else "No sweep yet", what
+        words = ": ".join(filter(None, (self.unfinished(), self._loop.answer())))
+        words = words[0].upper() + words[1:]
         if self._chosen is None:
-            count = counted(sum(map(len, self._loop.points.values())), "point")
-            invitation = "Click a point to see its state and make it the operating point."
-            return f"Sweeping: {count} so far" if self.busy else f"A sweep of {count}", invitation
+            return words, "Click a point to see its state and make it the operating point."
         place, condition, measures = self.describe(*self._chosen)
-        use = "now the operating point" if self._curable else "below K_c, where no control can work"
-        return condition, wording.joined(place, measures, use)
+        in_use = same_point(self._start()[1], self.context.operating_point())
+        use = "now the operating point" if in_use else ""
+        if not self._curable:
+            use = "below K_c, where no control can work"
+        return words, wording.joined(place, condition, measures, use)
+
+    def unfinished(self) -> str:
+        if self._loop is None or self._loop.finished:
+            return ""
+        count = counted(sum(map(len, self._loop.points.values())), "point")
+        return wording.unfinished(count, self.busy)
 
     def actions(self) -> list[Action]:
         return [
-            Action("Cure this state", self._cure, self._curable, "Go to the Control page."),
+            Action("Cure this state", self._cure, self._curable, "Start its cure under Control."),
             Action("Run the sweep", self.run, not self.busy),
         ]
 
@@ -183,7 +238,7 @@ class SweepPageModel(PageModel):
         (initial, sweep), attrs = opened.content, opened.attrs
         self.cancel()
         # Older results tell only by their settings whether they measured exponents.
-        self.form.load(self.form.recorded_in({"lyapunov": "lyapunov_resolution" in attrs} | attrs))
+        self.form.reset(self.form.recorded_in({"lyapunov": "lyapunov_resolution" in attrs} | attrs))
         loop = Loop(
             scene=opened.scene,
             solver=opened.solver,

@@ -41,10 +41,18 @@ def grid_name(grid: Grid) -> str:
     )
 
 
+def power_kind(scene: Scene) -> str:
+    return "Gaussian power" if scene.system.power == "gaussian" else f"{scene.system.power} power"
+
+
 def setting(scene: Scene) -> str:
     system = scene.system
-    kind = "Gaussian" if system.power == "gaussian" else system.power
-    return f"{grid_name(scene.grid)}, {system.model} model, {kind} power, seed {system.seed}"
+    return f"{grid_name(scene.grid)}, {system.model} model, {power_kind(scene)}, seed {system.seed}"
+
+
+def unfinished(count: str, busy: bool) -> str:
+    """Opens the headline of a result that has only so much yet, such as "58 of 464 nodes"."""
+    return f"So far {count}" if busy else f"Stopped after {count}"
 
 
 def line(grid: Grid, index: int) -> str:

@@ -5,12 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from swinglab.grids.grid import Grid
+from swinglab.settings.kinds import Id, Ids
 from swinglab.support.shell import command_line
 from swinglab_gui.jobs.engines import warm_up
 from swinglab_gui.jobs.export import export
 from swinglab_gui.jobs.files import Opened, export_result, open_result, save_result
 from swinglab_gui.jobs.scenario import Preset, load_preset
-from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.context import Action, Context, same_grid
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
 from swinglab_gui.model.equations import require_shared_values_alike
 from swinglab_gui.model.offers import offers
@@ -36,9 +38,9 @@ class Workbench:
         self.context = context = Context(engines, chores)
         self.setup = SetupPageModel(context, self._first_steps)
         self.control = ControlPageModel(context)
-        self.sweep = SweepPageModel(context, self.control.offer)
+        self.sweep = SweepPageModel(context, self.control)
         self.tune = TunePageModel(context, self.control)
-        self.disturb = DisturbPageModel(context, self.control.offer)
+        self.disturb = DisturbPageModel(context, self.control.cure)
         self.screen, self.basin = (
             ScreenPageModel(context, self.disturb.replay),
             BasinPageModel(context),
@@ -58,6 +60,8 @@ class Workbench:
         self._writing: list[Job] = []
         self._study, self._page, self._warm = "control", context.page, False
         self._case: tuple[str, ...] | None = None
+        self._grid: Grid | None = None
+        self._shown_grid: Grid | None = None
         context.changed.connect(self._on_change)
 
     @property
@@ -92,8 +96,27 @@ class Workbench:
             for form in (self.control.start_form, *(page.form for page in pages)):
                 form.load({k: v for k, v in form.defaults.items() if k in NOT_ACROSS_CASES})
 
+    def _follow_grid(self) -> None:
+        """What was said of one grid, or picked in it, does not pass for another's."""
+        context, scene = self.context, self.page_model.scene
+        grid, shown = (each.grid if each else None for each in (context.scene, scene))
+        if self._grid and not same_grid(grid, self._grid):
+            context.confirmed.emit("")
+            for form in (page_model.form for page_model in self.page_models.values()):
+                ids = [
+                    key for key, field in form.fields.items() if isinstance(field.kind, Id | Ids)
+                ]
+                form.load({key: form.fields[key].default for key in ids})
+        if not same_grid(shown, self._shown_grid):
+            context.selected = None
+        self._grid, self._shown_grid = grid, shown
+        about = context.message.grid if context.message else None
+        if about and not (same_grid(about, grid) or same_grid(about, shown)):
+            context.message = None
+
     def _on_change(self) -> None:
         self._follow_case()
+        self._follow_grid()
         if self.context.page != self._page:
             self._page = self.context.page
             if self.page_model is self.control:

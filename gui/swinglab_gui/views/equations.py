@@ -58,6 +58,8 @@ class EquationsView(QWidget):
             typed.refresh()
 
     def _build_rows(self) -> None:
+        if any(typed.isModified() for typed in self.inputs.values()):
+            self._context.typing = None
         for row in self._rows:
             row.hide()
             row.deleteLater()

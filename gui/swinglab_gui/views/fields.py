@@ -1,21 +1,32 @@
 """One setting as a labelled input."""
 
+from typing import Any
+
 from PySide6.QtWidgets import QLayout, QLineEdit, QSizePolicy, QWidget
 
 from swinglab.models.units import unit_in
 from swinglab.settings import kinds
 from swinglab.settings.setting import Setting
-from swinglab.support.errors import InputError
+from swinglab_gui.model.automatic import PER_NODE, in_words
 from swinglab_gui.model.context import Context
-from swinglab_gui.model.form import Form, is_per_node, parse, shown
+from swinglab_gui.model.form import Form, is_per_node, shown
 from swinglab_gui.views.layouts import row
 from swinglab_gui.views.widgets import Line, Text, tooltip
 
 LABEL_WIDTH, ROW_GAP = 98, 5
 
 
+def mark_refused(widget: QWidget, reason: str) -> None:
+    """The style sheet turns such an input red."""
+    if bool(widget.property("refused")) != bool(reason):
+        widget.setProperty("refused", bool(reason))
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+    widget.setAccessibleDescription(reason)
+
+
 class Typed(QLineEdit):
-    """Keeps the value's every digit until the user types another."""
+    """Keeps the value's every digit until the user types another, and a bad text until mended."""
 
     def __init__(self, context: Context, form: Form, field: Setting) -> None:
         super().__init__()
@@ -24,27 +35,34 @@ class Typed(QLineEdit):
         self.setLayout(row(None, self._unit, margins=(0, 0, 7, 0)))
         self.setTextMargins(0, 0, self.fontMetrics().horizontalAdvance(field.unit), 0)
         self.editingFinished.connect(self._commit)
+        self.textEdited.connect(self._begin)
+
+    def _begin(self) -> None:
+        self._context.typing = self._commit
 
     def _commit(self) -> None:
         if not self.isModified():
             return
         self.setModified(False)
-        try:
-            value = parse(self._field, self.text())
-        except InputError as error:
-            self._context.fail(str(error))
-        else:
-            self._context.dismiss()
-            self._form.set(**{self._field.name: value})
+        self._context.typing = None
+        self._context.dismiss()
+        self._form.type(self._field.name, self.text(), self._unit.words)
+        if refusal := self._form.refusal(self._field.name):
+            self._context.fail(refusal.reason)
         self.refresh()
 
-    def refresh(self) -> None:
+    def refresh(self, automatic: Any = None) -> None:
+        """`automatic` is what the field stands for while it is empty, if that is known."""
         field, value, scene = self._field, self._form[self._field.name], self._context.scene
         if (unit := unit_in(scene.system, field.unit) if scene else field.unit) != self._unit.words:
             self._unit.say(unit)
-        empty = "" if shown(field, field.default) else field.empty
-        self.setPlaceholderText("per node" if is_per_node(field, value) else empty)
-        text = shown(field, value)
+        empty = field.empty if automatic is None else in_words(automatic)
+        empty = "" if shown(field, field.default) else empty
+        self.setPlaceholderText(PER_NODE if is_per_node(field, value) else empty)
+        refusal = self._form.refusal(field.name)
+        mark_refused(self, refusal.reason if refusal else "")
+        self.setToolTip(tooltip(refusal.reason if refusal else ""))
+        text = refusal.text if refusal else shown(field, value)
         if not self.isModified() and text != self.text():
             self.setText(text)
             self.setCursorPosition(0)

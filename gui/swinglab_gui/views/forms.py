@@ -1,19 +1,20 @@
 """A model's form as rows of inputs, in sections of the sidebar."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLayout, QPushButton, QWidget
 
 from swinglab.settings import kinds
 from swinglab.settings.setting import Setting
-from swinglab_gui.model.context import Context
+from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Form
 from swinglab_gui.views import theme
 from swinglab_gui.views.equations import EquationsView
 from swinglab_gui.views.fields import ROW_GAP, Typed, field_row
 from swinglab_gui.views.layouts import column
-from swinglab_gui.views.widgets import Choice
+from swinglab_gui.views.widgets import Button, Choice
 
 
 class FormView(QWidget):
@@ -31,7 +32,9 @@ class FormView(QWidget):
             else field_row(f, widget)
             for f in own
         }
-        self.setLayout(column(*self.rows.values(), gap=ROW_GAP))
+        self.suggestions: dict[str, Button] = {}
+        self._column = column(*self.rows.values(), gap=ROW_GAP)
+        self.setLayout(self._column)
 
     def _input(self, context: Context, field: Setting) -> QWidget:
         def put(value: object) -> None:
@@ -47,14 +50,30 @@ class FormView(QWidget):
             return box
         return Typed(context, self._form, field)
 
+    def _suggest(self) -> None:
+        """A link below each field for which the form knows another value."""
+        suggested = {k: v for k, v in self._form.suggested().items() if k in self.rows}
+        for key in suggested.keys() - self.suggestions:
+            self.suggestions[key] = Button(name="link")
+            self._column.insertWidget(
+                self._column.indexOf(self.rows[key]) + 1, self.suggestions[key]
+            )
+        for key, button in self.suggestions.items():
+            words, value = suggested.get(key, ("", None))
+            button.offer(Action(words, partial(self._form.set, **{key: value})) if words else None)
+
     def refresh(self) -> None:
+        automatic = self._form.automatic()
+        self._suggest()
         for key, widget in self.inputs.items():
             kind = self._form.fields[key].kind
             if isinstance(widget, Choice) and isinstance(kind, kinds.Choice):
                 widget.offer(list(kind.labels.items()), self._form[key])
             elif isinstance(widget, QCheckBox):
                 widget.setChecked(self._form[key])
-            elif isinstance(widget, Typed | EquationsView):
+            elif isinstance(widget, Typed):
+                widget.refresh(automatic.get(key))
+            elif isinstance(widget, EquationsView):
                 widget.refresh()
 
 

@@ -97,8 +97,12 @@ def multiple(index: int, step: float) -> float:
 
 
 def natural_step(system: System) -> float:
-    """A step in MW that resolves the transition on this grid, rounded to two digits."""
-    return float(f"{coupling_scale(system) / STEPS_BELOW_CRITICAL:.2g}")
+    return step_below(coupling_scale(system))
+
+
+def step_below(critical: float) -> float:
+    """A step in MW that resolves the transition at this K_c, rounded to two digits."""
+    return float(f"{critical / STEPS_BELOW_CRITICAL:.2g}")
 
 
 def settle(

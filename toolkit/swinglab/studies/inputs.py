@@ -21,14 +21,11 @@ from swinglab.results.storage import is_result, load
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.study import study_of
 from swinglab.studies.sweep.dataset import sweep_from
-from swinglab.support.defaults import Fallback
+from swinglab.support.defaults import COUPLING_RATIO, Fallback
 from swinglab.support.errors import InputError, require_choice
 from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
-
-# The default coupling, as a multiple of K_c: synchrony exists there, and so do broken states.
-DEFAULT_COUPLING_RATIO = 1.5
 
 Initial = Any
 """A result, a result's file, or anything that `initial_state` takes."""
@@ -81,9 +78,9 @@ class Source:
         if coupling is None and self.system.grid.machines:
             coupling = self.system.grid.machines.base_mva
         if coupling is None:
-            coupling = DEFAULT_COUPLING_RATIO * coupling_scale(self.system)
+            coupling = COUPLING_RATIO * coupling_scale(self.system)
             amount = power_text(self.system, coupling)
-            notice(f"No coupling given: using {DEFAULT_COUPLING_RATIO} K_c = {amount}.")
+            notice(f"No coupling given: using {COUPLING_RATIO} K_c = {amount}.")
         return float(coupling)
 
     def protocol(self, chosen: Protocol | None = None) -> Protocol:

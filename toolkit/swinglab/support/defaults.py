@@ -39,6 +39,8 @@ SHORTEST_DELAY = 1e-3
 # Below this range rounding takes over; above it the steps no longer follow the swings.
 TOLERANCE_RANGE = (1e-12, 1e-2)
 
+# The default coupling, as a multiple of K_c: synchrony exists there, and so do broken states.
+COUPLING_RATIO = 1.5
 # Kicks per node: enough for 95 % intervals no wider than ±0.1.
 BASIN_SAMPLES = 100
 # First, last and count of `tune`'s geometric axes, which pass through the paper's g = 1, τ = 4 s.

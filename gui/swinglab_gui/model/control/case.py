@@ -1,8 +1,10 @@
 """An operating point, and the runs that start from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
+
+import numpy as np
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
@@ -17,6 +19,16 @@ from swinglab_gui.model.page_model import Document
 
 COLOURS = ("blue", "orange", "purple", "sky", "red", "green")
 _SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s"}
+
+
+def same_point(first: OperatingPoint | None, second: OperatingPoint | None) -> bool:
+    """By value, so that it holds for states that were saved and read again."""
+    return bool(
+        first
+        and second
+        and first.coupling == second.coupling
+        and np.array_equal(first.state.values, second.state.values)
+    )
 
 
 @dataclass(eq=False)
@@ -66,7 +78,13 @@ class Case(Document):
 
     @property
     def label(self) -> str:
-        return f"{wording.power(self.scene, self.operating.coupling)}, {self.origin}"
+        coupling = wording.power(self.scene, self.operating.coupling)
+        return f"{self.scene.grid.name}, {self.scene.system.model}, {coupling}"
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        """What else may tell it from another."""
+        return self.origin, wording.power_kind(self.scene), f"seed {self.scene.system.seed}"
 
     @property
     def has_work(self) -> bool:
@@ -107,3 +125,19 @@ class Case(Document):
         if name == "cap_mw":
             return f"≤ {wording.power(self.scene, value)}"
         return _SYMBOLS.get(name, name.replace("_", " ") + " {:g}").format(value)
+
+
+def case_labels(cases: Sequence[Case]) -> list[str]:
+    """No two alike: namesakes add the first fact that parts them, or else a number."""
+    labels = []
+    for case in cases:
+        namesakes = [other for other in cases if other.label == case.label]
+        label = case.label
+        if len(namesakes) > 1:
+            facts = zip(
+                case.facts, zip(*(other.facts for other in namesakes), strict=True), strict=True
+            )
+            own = (f", {fact}" for fact, others in facts if others.count(fact) == 1)
+            label += next(own, f" ({namesakes.index(case) + 1})")
+        labels.append(label)
+    return labels

@@ -1,11 +1,12 @@
 """Which operating point, run and step are shown, and how new ones begin."""
 
 from dataclasses import fields as dataclass_fields
+from functools import partial
 from typing import Any
 
 from swinglab.analysis.sweep import SweepPoint
 from swinglab.cure.operating import OperatingPoint
-from swinglab.cure.protocol import Protocol
+from swinglab.cure.protocol import Protocol, gain_for
 from swinglab.cure.session import ControlSession
 from swinglab.cure.step import Step
 from swinglab.settings.shared import FEEDBACK, OPERATING_POINT
@@ -15,7 +16,7 @@ from swinglab_gui.jobs.engines import precompile
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import fields
 from swinglab_gui.model.context import Context
-from swinglab_gui.model.control.case import Case, Run
+from swinglab_gui.model.control.case import Case, Run, case_labels, same_point
 from swinglab_gui.model.control.stepper import Stepper
 from swinglab_gui.model.form import Form
 from swinglab_gui.model.page_model import PageModel
@@ -37,7 +38,26 @@ class Cases(PageModel):
         self._position: int | None = None
         self._upsweep: tuple[Scene, list[SweepPoint]] | None = None
         self._stepper = Stepper(context, self.start)
+        self._found: dict[object, float] = {}
         self.form.changed.connect(self._follow_strategy)
+        self.start_form.changed.connect(context.changed.emit)
+        self.start_form.automatic = self._automatic_start
+        context.operating_point = lambda: (
+            self.case.operating if self.case and not self.outdated else None
+        )
+
+    def _automatic_start(self) -> dict[str, Any]:
+        """The coupling is known once it has been sought with these settings."""
+        if (scene := self.context.scene) is None:
+            return {}
+        if scene.grid.machines:
+            return {"coupling": scene.grid.machines.base_mva}
+        sought = (scene.key, self.start_form["unlocked"], self.context.solver.for_volume())
+        return {"coupling": self._found.get(sought, "to be found")}
+
+    @property
+    def next_scene(self) -> Scene | None:
+        return self.scene
 
     @property
     def position(self) -> int:
@@ -77,6 +97,9 @@ class Cases(PageModel):
             solitary_only=self.form["solitary_only"],
         )
 
+    def ready(self, *forms: Form) -> bool:
+        return super().ready(*(forms or (self.start_form, self.form)))
+
     def begin(self, scene: Scene) -> None:
         context, values, solver = self.context, self.start_form.values, self.context.solver
         words = system_words(context, scene)
@@ -87,6 +110,8 @@ class Cases(PageModel):
         def on_done(operating: OperatingPoint) -> None:
             automatic = "the case's own" if scene.grid.machines else "found automatically"
             origin = automatic if values["coupling"] == "auto" else "as given"
+            if values["coupling"] == "auto":
+                self._found[scene.key, values["unlocked"], solver.for_volume()] = operating.coupling
             self._add(Case(operating, origin, recipe=recipe, **setting))
             self.measure()
 
@@ -97,6 +122,7 @@ class Cases(PageModel):
         hooks: dict[str, Any] = {
             "on_part": self._upsweep[1].append,
             "on_failure": self._stepper.fail,
+            "on_notice": partial(context.tell, grid=scene.grid),
         }
         self.start("Finding an operating point", *job, on_done=on_done, **hooks)
         context.chores.submit(
@@ -108,7 +134,7 @@ class Cases(PageModel):
     ) -> None:
         """Make a state from another page the operating point, unless it is one already."""
         for case in self.cases:
-            if case.operating.state is operating.state:
+            if same_point(case.operating, operating) and case.scene.key == scene.key:
                 self.case, self.current, self._position = case, case.runs[-1], None
                 self.context.changed.emit()
                 return
@@ -121,6 +147,9 @@ class Cases(PageModel):
         case.runs = case.runs or [Run(self.wanted(case))]
         self.case, self.current, self._position = case, case.runs[-1], None
         self.context.changed.emit()
+
+    def labels(self) -> list[str]:
+        return case_labels(self.cases)
 
     def measure(self) -> None:
         """Compute step 0 of the run on show, if it is missing."""
@@ -135,8 +164,14 @@ class Cases(PageModel):
     def choose_run(self, run: Run, position: int | None = None) -> None:
         assert self.case
         self.current = run
-        if Run(self.wanted(self.case)).settings != run.settings:
-            self.form.load(run.settings)
+        # A run holds the values that it used, where the form may say "automatic".
+        wanted, used = Run(self.wanted(self.case)).settings, run.settings
+        changes = {name: value for name, value in used.items() if value != wanted[name]}
+        if "gain" in changes or "controller" in changes:
+            protocol = run.session.protocol
+            usual = gain_for(self.case.scene.system, None, protocol.controller)
+            changes["gain"] = None if protocol.gain == usual else protocol.gain
+        self.form.load(changes)
         self.go_to(position)
         self.measure()
 

@@ -16,7 +16,7 @@ from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import CHANGED_SETUP, carried_over, same_numerics
+from swinglab_gui.model.page_model import carried_over, same_numerics
 from swinglab_gui.pictures import NodeMap, Picture
 
 FIND = "Find an operating point"
@@ -51,14 +51,19 @@ class ControlPageModel(Steering):
             where = "Find one here, click a point of a sweep, or cause a disturbance."
             return "No operating point yet", where
         if (step := self.shown) is None:
-            return "Measuring…" if self.busy else "Not measured yet", f"K = {self.case.label}"
+            return "Measuring…" if self.busy else "Not measured yet", self.case.label
         converging = self.current is not None and step is self.current.pending
         condition = wording.condition(step.profile, None if converging else step.spectrum)
         if step.profile.synchronized:
             count = counted(len(step.controlled), "node")
             condition += f" by controlling {count}" if step.controlled else " without control"
+        regular = _regular_from(
+            self.current.session.steps[: self.position + 1] if self.current else []
+        )
         if step.outcome == "locked_late":
             condition += ", but only after the control was off"
+        elif regular:
+            condition += f"; {regular}"
         coupling = f"K = {wording.power(self.case.scene, self.case.operating.coupling)}"
         measures = wording.measures(step.profile, step.spectrum)
         return condition, wording.joined(coupling, measures, _effort(self.case.scene, step))
@@ -97,7 +102,7 @@ class ControlPageModel(Steering):
         if self.finding:
             return None
         if self.outdated:
-            return CHANGED_SETUP, Action("Find a new operating point", self.run)
+            return self.changed_setup(), Action("Find a new operating point", self.run)
         if self._other_settings():
             text = "Stale: this run used other settings. The next step starts a new run beside it."
             return text, Action("Repeat with these settings", self.repeat)
@@ -200,3 +205,12 @@ class ControlPageModel(Steering):
 
 def _effort(scene: Scene, step: Step) -> str:
     return wording.effort(scene, step.peak_power_mw, step.energy_mwh) if step.controlled else ""
+
+
+def _regular_from(steps: list[Step]) -> str:
+    """Says nothing before the first controlled node, or while no step is regular."""
+    regular = [bool(step.spectrum and step.spectrum.verdict == "regular") for step in steps]
+    if len(steps) < 2 or not any(regular) or steps[0].profile.synchronized:
+        return ""
+    first = regular.index(True)
+    return f"regular {'from' if all(regular[first:]) else 'first at'} N_c = {first}"

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from swinglab.cure.operating import OperatingPoint
+from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.model import wording
 from swinglab_gui.model.control.case import Case
 from swinglab_gui.model.control.cases import Cases
@@ -23,6 +25,8 @@ class Steering(Cases):
 
     def wish(self, *wishes: Wish | str, fresh: bool = False) -> None:
         """Go on from the step on show. From an earlier one, that starts a branch."""
+        if not self.ready(self.form):
+            return
         if self.finding or self.case is None:
             self._stepper.wishes.extend(wishes if self.finding else ())
             return
@@ -57,6 +61,12 @@ class Steering(Cases):
         self.go_to(None)
         self.wish(Wish.END)
 
+    def cure(self, scene: Scene, operating: OperatingPoint, origin: str, basis: str | None) -> None:
+        """Take a state from another page, and follow the strategy to its end."""
+        self.offer(scene, operating, origin, basis)
+        self.context.show(self.name)
+        self.run_to_end()
+
     def back(self) -> None:
         if self._position is None:
             self._keep(self.position)
@@ -78,7 +88,7 @@ class Steering(Cases):
         """The same nodes again, or a new search, as a new run with the settings of the form."""
         if self.form["strategy"] == "search":
             self.wish(Wish.END, fresh=True)
-        elif earlier := self.current:
+        elif self.ready(self.form) and (earlier := self.current):
             self.wish(*earlier.controlled, fresh=True)
             self.current.by_hand = set(earlier.by_hand)
 
@@ -87,6 +97,7 @@ class Steering(Cases):
 
     def control(self, node: str) -> None:
         """Control this node next, whatever the strategy says."""
-        self.wish(node)
-        if self.current:
-            self.current.by_hand.add(node)
+        if self.ready(self.form):
+            self.wish(node)
+            if self.current:
+                self.current.by_hand.add(node)

@@ -52,7 +52,8 @@ class Stepper:
                     return wish
                 self._context.tell(
                     f"The strategy has not worked with {len(last.controlled)} nodes. Go on with "
-                    "Step, or try another strategy, gain or delay."
+                    "Step, or try another strategy, gain or delay.",
+                    grid=session.operating.system.grid,
                 )
         return None
 

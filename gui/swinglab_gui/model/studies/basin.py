@@ -1,12 +1,16 @@
 """The model of the Basin page: how well the grid takes random kicks at each node."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from swinglab.analysis.transient.basin import natural_kick
+from swinglab.grids.topology import infinite_buses
 from swinglab.grids.wording import counted
 from swinglab.studies.basin.settings import STUDY
+from swinglab.support.progress import muted
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
@@ -31,15 +35,32 @@ SHARES, COLOURED_SHARES = (0.0, 1.0), (0.5, 1.0)
 
 class BasinPageModel(StudyPageModel):
     name, title, doing = "basin", "Basin", "Kicking nodes"
-    declaration = STUDY
+    declaration, trial = STUDY, "node"
     fields = (*STUDY.settings, *STUDY.protocol)
 
     def values_of(self, result: Plain) -> dict[str, Any]:
+        values = super().values_of(result) | {"control": "controlled_stability" in result}
         measured = np.isfinite(result["stability"])
-        return super().values_of(result) | {
-            "nodes": () if measured.all() else tuple(result["node"][measured]),
-            "control": "controlled_stability" in result,
-        }
+        if "nodes" not in result.attrs and not measured.all():  # older results do not say
+            values["nodes"] = tuple(result["node"][measured])
+        return values
+
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        known = super().automatic(scene, values)
+        if coupling := values["coupling"] or known.get("coupling"):
+            with muted():
+                known["max_frequency"] = natural_kick(scene.system, coupling)
+        if limit := values["max_frequency"] or known.get("max_frequency"):
+            known["frequency_limit"] = limit
+        return known
+
+    def unused(self) -> Collection[str]:
+        return () if self.form["control"] else [field.name for field in STUDY.protocol]
+
+    def progress(self, study: StudyDocument) -> tuple[int, int]:
+        last = "controlled_stability" if "controlled_stability" in study.result else "stability"
+        asked = len(set(study.values["nodes"])) or int((~infinite_buses(study.scene.grid)).sum())
+        return int(np.isfinite(study.result[last]).sum()), asked
 
     def options(self, study: StudyDocument) -> list[Word]:
         unused = () if study.values["control"] else [field.name for field in STUDY.protocol]
@@ -50,19 +71,26 @@ class BasinPageModel(StudyPageModel):
         result = self.result
         if result is None or not (measured := np.isfinite(result["stability"])).any():
             what = "Kick each node at random, and count how often the grid comes back."
-            return "Kicking…" if self.busy else "Where is the grid weak?", what
+            idle = self.unfinished() or "Where is the grid weak?"
+            return "Kicking…" if self.busy else idle, what
         weakest, facts = int(np.nanargmin(result["stability"])), result.attrs
         share = result["stability"][weakest]
         words = f"The weakest node, {result['node'][weakest]}, recovers from {share:.0%} of kicks"
         if share == 1:
             words = "Every kick ends in step"
+        elif not measured.all():
+            words = words.replace("weakest node", f"weakest of {counted(measured.sum(), 'node')}")
         kicks = f"{counted(facts['samples'], 'kick')} of up to {facts['max_frequency']:g} rad/s"
+        if unfinished := self.unfinished():
+            found = f"Weakest so far: node {result['node'][weakest]}, at {share:.0%}"
+            found = found if share < 1 else "All in step so far"
+            return unfinished, wording.joined(found, self.at_coupling(), "hollow nodes are untried")
         nodes = f"{measured.sum()} of {counted(len(measured), 'node')}"
         return words, wording.joined(self.at_coupling(), nodes, kicks)
 
     def actions(self) -> list[Action]:
         tip = "This takes minutes on a national grid. After Cancel it goes on where it stopped."
-        return [Action("Kick the nodes", self.run, not self.busy, tip)]
+        return [self.starter("Kick the nodes", tip)]
 
     def figures(self) -> list[tuple[str, str]]:
         """The mean stability and survivability, in and outside dead trees."""
@@ -72,7 +100,7 @@ class BasinPageModel(StudyPageModel):
                 result = self.result
                 shares = result[measure][result["dead_tree"] == dead] if result else np.empty(0)
                 mean = f"{np.nanmean(shares):.2f}" if np.isfinite(shares).any() else "–"
-                figures.append((mean, f"{measure} {place}"))
+                figures.append((mean, f"{measure} {place}{' so far' if self.unfinished() else ''}"))
         return figures
 
     def describe(self, kind: str, key: Any) -> list[str]:

@@ -46,13 +46,18 @@ class BusRanking:
             lasts = max(float(f"{JUST_TOO_LONG * critical:.4g}"), SHORTEST_FAULT)
         return {"kind": "fault", "clear_after": lasts, "duration": watch, "clearing_time": True}
 
+    def progress(self) -> tuple[int, int]:
+        return int((~np.isnan(self._times)).sum()), len(self._times)
+
     def headline(self) -> str:
-        words = "No fault makes a line slip"
-        if len(self._slips):
-            worst = self._slips[self._times[self._slips].argmin()]
-            words = f"Bus {self._buses[worst]} must clear within {_in_words(self._times[worst])}"
-        untried = np.isnan(self._times).sum()
-        return f"{words}, with {untried} still to try" if untried else words
+        words = self.so_far() if len(self._slips) else "no fault makes a line slip"
+        return words[0].upper() + words[1:]
+
+    def so_far(self) -> str:
+        if not len(self._slips):
+            return "none of those makes a line slip"
+        worst = self._slips[self._times[self._slips].argmin()]
+        return f"bus {self._buses[worst]} must clear within {_in_words(self._times[worst])}"
 
     def figures(self) -> list[tuple[str, str]]:
         times = self._times[self._slips] if len(self._slips) else np.array([np.nan])

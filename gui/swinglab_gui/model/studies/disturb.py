@@ -1,7 +1,8 @@
 """The model of the Disturb page: cause a fault, watch it, and hand it to the Control page."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import Any
 
 from swinglab.equations.texts import Controller
@@ -34,19 +35,27 @@ class DisturbPageModel(StudyPageModel):
     declaration = STUDY
     fields = (*STUDY.settings, *fields.DISTURBANCE, *fields.STANDING_FEEDBACK)
 
-    def __init__(self, context: Context, offer: Callable[..., None]) -> None:
+    def __init__(self, context: Context, cure: Callable[..., None]) -> None:
         super().__init__(context)
-        self._offer = offer
+        self._cure = cure
         self.film: Film | None = None
 
     def strike(self, nodes: list[str], **values: Any) -> None:
         """A trip or a circuit that was chosen for the last place does not come along."""
+        self.context.finish_typing()
+        usual = self.form.automatic()
+        # Another page's coupling or gain that is the automatic one must not become fixed.
+        values |= {
+            key: None
+            for key in ("coupling", "gain")
+            if key in values and values[key] == usual.get(key)
+        }
         self.form.set(**{"target": tuple(nodes), "trip": (), "circuit": None} | values)
         self.run()
 
     def replay(self, nodes: list[str], **values: Any) -> None:
         """Strike with these settings alone, so that another page's run comes out the same."""
-        self.form.load(self.form.defaults)
+        self.form.reset({})
         self.strike(nodes, **values)
 
     def choose_branch(self, branch: places.Branch | None) -> None:
@@ -56,6 +65,23 @@ class DisturbPageModel(StudyPageModel):
     @property
     def branch_field(self) -> str:
         return "target" if self.form["kind"] == "trip" else "trip"
+
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        known = super().automatic(scene, values) | {"interval": "as needed"}
+        known |= dict.fromkeys(("kick_frequency", "by"), "by the node")
+        if len(target := values["target"]) == 1 and values["kind"] in faults.AUTOMATIC_SIZES:
+            name, size_at = faults.AUTOMATIC_SIZES[values["kind"]]
+            with suppress(InputError):
+                known[name] = size_at(scene.system, target[0])
+        if values["duration"]:
+            known |= dict.fromkeys(("settle", "average"), "not used")
+        if (study := self.study) and study.values == values and not self.outdated:
+            known["interval"] = study.result.attrs.get("interval", "as needed")
+        return known
+
+    def unused(self) -> Collection[str]:
+        idle = faults.SIZES - set(faults.SETTINGS_OF[self.form["kind"]])
+        return idle if self.form["control"] else idle | set(FEEDBACK)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         return _of_the_run(super().arguments(scene, values)) | {
@@ -105,8 +131,7 @@ class DisturbPageModel(StudyPageModel):
 
     def cure(self) -> None:
         if self.study and (start := self.study.result.start):
-            self._offer(*start, "after a disturbance", self.study.basis)
-            self.context.show("control")
+            self._cure(*start, "after a disturbance", self.study.basis)
 
     def headline(self) -> tuple[str, str]:
         if self.result is None or self.scene is None or self.busy:
@@ -138,7 +163,7 @@ class DisturbPageModel(StudyPageModel):
 
     def actions(self) -> list[Action]:
         curable = bool(self.result and self.result.start) and not self.busy
-        cure = Action("Cure it", self.cure, curable, "Hand the final state to the Control page.")
+        cure = Action("Cure it", self.cure, curable, "Start the cure of the final state.")
         run = Action("Disturb", self.run, not self.busy)
         return [run, cure] if curable and not self.staleness() else [cure, run]
 

@@ -27,6 +27,24 @@ def _round(value: float) -> float:
     return float(f"{value:.3g}")
 
 
+def _kick_at(system: System, node: str) -> float:
+    if infinite_buses(system.grid)[system.grid.index(node)]:
+        raise InputError(f"Node {node} is an infinite bus. Kick a machine instead.")
+    free = system.free_frequency[system.grid.index(node)]
+    if math.isinf(free):
+        raise InputError("Without damping a kick has no automatic size. Type its “Frequency”.")
+    return _round(free)
+
+
+def _step_at(system: System, node: str) -> float:
+    own = system.power_mw[system.grid.index(node)]
+    return _round(np.copysign(STEP_DEVIATIONS * system.power_mw.std(), own))
+
+
+# By the kind of disturbance: the field, and what it stands for at a node.
+AUTOMATIC_SIZES = {"kick": ("kick_frequency", _kick_at), "power_step": ("by", _step_at)}
+
+
 def sizes_in(system: System, values: dict[str, Any]) -> dict[str, Any]:
     """Those of the form's values that go with its kind of disturbance, and are on show."""
     kind = values["kind"]
@@ -42,16 +60,10 @@ def disturbance_of(system: System, values: dict[str, Any]) -> Disturbance:
         if system.grid.machines and kind in ("trip", "fault"):
             raise InputError(f"Choose a {'branch' if kind == 'trip' else 'bus'} on the left first.")
         raise InputError(f"Click a {'line' if kind == 'trip' else 'node'} on the map first.")
-    if kind == "kick" and sizes["kick_frequency"] is None:
-        if infinite_buses(system.grid)[system.grid.index(places[0])]:
-            raise InputError(f"Node {places[0]} is an infinite bus. Kick a machine instead.")
-        free = system.free_frequency[system.grid.index(places[0])]
-        if math.isinf(free):
-            raise InputError("Without damping a kick has no automatic size. Type its “Frequency”.")
-        sizes["kick_frequency"] = _round(free)
-    if kind == "power_step" and sizes["by"] is None:
-        own = system.power_mw[system.grid.index(places[0])]
-        sizes["by"] = _round(np.copysign(STEP_DEVIATIONS * system.power_mw.std(), own))
+    if kind in AUTOMATIC_SIZES:
+        name, size_at = AUTOMATIC_SIZES[kind]
+        if sizes[name] is None:
+            sizes[name] = size_at(system, places[0])
     return disturbance_from({kind: places if kind == "trip" else places[0], **sizes})
 
 

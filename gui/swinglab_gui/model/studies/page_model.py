@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from swinglab.cure.protocol import Protocol
+from swinglab.grids.wording import counted
 from swinglab.studies.study import Study
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
-from swinglab_gui.model import wording
-from swinglab_gui.model.context import Context
+from swinglab_gui.model import automatic, wording
+from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel, carried_over
 from swinglab_gui.model.setup import system_words
@@ -27,10 +28,49 @@ class StudyPageModel(PageModel):
 
     declaration: Study
     doing: str
+    # What `progress` counts.
+    trial = ""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.study: StudyDocument | None = None
+        self.form.suggested = self._suggested
+
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        known = super().automatic(scene, values)
+        if "coupling" in values and (coupling := automatic.coupling(scene)):
+            known["coupling"] = coupling
+        if "settle" in values and self.form.fields["settle"].default is None:
+            known |= automatic.waits(scene)
+        return known
+
+    def _other_coupling(self, coupling: float | None) -> float | None:
+        """Control's, where it is not this one."""
+        point = self.context.operating_point()
+        return point.coupling if point and coupling and point.coupling != coupling else None
+
+    def _suggested(self) -> dict[str, tuple[str, Any]]:
+        if (scene := self.context.scene) is None or "coupling" not in self.form.fields:
+            return {}
+        typed = self.form["coupling"]
+        other = self._other_coupling(automatic.coupling(scene) if typed is None else typed)
+        if other is None:
+            return {}
+        return {"coupling": (f"Control is at {wording.power(scene, other)}. Use that", other)}
+
+    def progress(self, study: StudyDocument) -> tuple[int, int]:
+        """How many trials the result has, and how many were asked for."""
+        return 1, 1
+
+    def unfinished(self) -> str:
+        done, total = self.progress(self.study) if self.study else (1, 1)
+        count = f"{done} of {counted(total, self.trial)}"
+        return wording.unfinished(count, self.busy) if done < total else ""
+
+    def starter(self, label: str, tip: str = "") -> Action:
+        """The main button. With the same settings, a run goes on where the last one stopped."""
+        stopped = self.unfinished() and not self.busy and not self.staleness()
+        return Action("Go on" if stopped else label, self.run, not self.busy, tip)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         """The keyword arguments of the toolkit's study."""
@@ -59,11 +99,15 @@ class StudyPageModel(PageModel):
         job = (survey, self.name, scene.system, arguments)
         self.launch(scene, system_words(self.context, scene), *job)
 
+    def basis(self) -> str | None:
+        """The key of the set-up that a new result would belong to."""
+        return self.context.scene.key if self.context.scene else None
+
     def launch(
         self, scene: Scene, recipe: list[Word] | None, function: Callable[..., Plain], *job: Any
     ) -> None:
         context, values = self.context, self.form.values
-        solver, basis = context.solver, context.scene and context.scene.key
+        solver, basis = context.solver, self.basis()
         mine: list[StudyDocument] = []
 
         def take(result: Plain) -> None:
@@ -87,14 +131,16 @@ class StudyPageModel(PageModel):
         return float(self.result.attrs["coupling_mw"]) if self.result else None
 
     def at_coupling(self) -> str:
-        return (
-            f"K = {wording.power(self.scene, self.coupling)}"
-            if self.scene and self.coupling
-            else ""
-        )
+        """For the page itself, which says so where Control is at another."""
+        if not (self.scene and self.coupling):
+            return ""
+        other = None if self.outdated else self._other_coupling(self.coupling)
+        words = f"K = {wording.power(self.scene, self.coupling)}"
+        return f"{words}, not Control's {wording.power(self.scene, other)}" if other else words
 
-    def caption(self) -> str:
-        return ", ".join(filter(None, (super().caption(), self.at_coupling())))
+    def setting(self, scene: Scene) -> str:
+        coupling = f", K = {wording.power(scene, self.coupling)}" if self.coupling else ""
+        return super().setting(scene) + coupling
 
     def command(self) -> list[Word] | None:
         if (study := self.study) is None or study.source is None:
@@ -105,9 +151,16 @@ class StudyPageModel(PageModel):
     def builder(self) -> Builder | None:
         return self.result.dataset if self.result else None
 
+    def loosen(self) -> None:
+        """Empty the fields that hold what they would stand for anyway, so that they keep up."""
+        form = self.form
+        usual = {key for key, value in form.automatic().items() if form.values.get(key) == value}
+        form.load({key: form.fields[key].default for key in usual})
+
     def receive(self, opened: Opened, path: Path) -> None:
         self.cancel()
-        self.form.load(self.values_of(opened.content))
+        self.form.reset(self.values_of(opened.content))
+        self.loosen()
         facts: dict[str, Any] = {"path": path, "values": self.form.values, "result": opened.content}
         facts["basis"] = self.context.scene and self.context.scene.key
         self.show_study(StudyDocument(scene=opened.scene, solver=opened.solver, **facts))

@@ -1,6 +1,6 @@
 """The model of the Screen page: every line tripped in turn, or every bus shorted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from swinglab.studies.screen.settings import STUDY
@@ -43,6 +43,15 @@ class ScreenPageModel(StudyPageModel):
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         return super().arguments(scene, values) | unused(values)
 
+    def unused(self) -> Collection[str]:
+        """Only a cure after a trip has a duration."""
+        standing = self.form["faults"] or self.form["control"]
+        return [*unused(self.form.values), *(["duration"] if standing else [])]
+
+    def progress(self, study: StudyDocument) -> tuple[int, int]:
+        assert self.ranking
+        return self.ranking.progress()
+
     def values_of(self, result: Plain) -> dict[str, Any]:
         return super().values_of(result) | {"faults": result.attrs["kind"] == "faults"}
 
@@ -52,6 +61,7 @@ class ScreenPageModel(StudyPageModel):
     def show_study(self, study: StudyDocument) -> None:
         super().show_study(study)
         self.chosen = None
+        self.trial = "fault" if study.result.attrs["kind"] == "faults" else "trip"
 
     @property
     def ranking(self) -> TripRanking | BusRanking | None:
@@ -77,7 +87,10 @@ class ScreenPageModel(StudyPageModel):
         chosen = ["Click a line or a row." if ranking.item == "line" else "Click a row."]
         if self.chosen is not None:
             chosen = ranking.describe(self.chosen)
-        return ranking.headline(), wording.joined(self.at_coupling(), *chosen[:3])
+        words = ranking.headline()
+        if unfinished := self.unfinished():
+            words = f"{unfinished}: {ranking.so_far()}"
+        return words, wording.joined(self.at_coupling(), *chosen[:3])
 
     def actions(self) -> list[Action]:
         watchable = self.chosen is not None and not self.outdated
@@ -86,7 +99,7 @@ class ScreenPageModel(StudyPageModel):
         run = f"Screen all {'buses' if self.form['faults'] else 'lines'}"
         return [
             Action(watch, self.watch, watchable, "Play it on the Disturb page."),
-            Action(run, self.run, not self.busy),
+            self.starter(run),
         ]
 
     def figures(self) -> list[tuple[str, str]]:

@@ -21,6 +21,7 @@ OUTCOMES = {
     "cured": ("control cures", "green"),
     "in_step": ("ends in step", "grey"),
 }
+UNTRIED = "not tried"
 SWING = "Largest swing |ω| after the trip (rad/s)"
 
 
@@ -47,12 +48,20 @@ class TripRanking:
         values["circuit"] = str(self._result["circuit"][trip]) if self.item == "branch" else None
         return values | {"overload": facts.get("overload")}
 
-    def headline(self) -> str:
+    def progress(self) -> tuple[int, int]:
         outcome = self._result["outcome"]
         total = len(outcome) if self.item == "branch" else (self._scene.grid.weights > 0).sum()
-        tried, harmless = (outcome != "").sum(), (outcome == "in_step").sum()
-        words = f"{tried - harmless} of {counted(int(tried), 'trip')} break synchrony"
-        return f"{words}, with {total - tried} still to try" if tried < total else words
+        return int((outcome != "").sum()), int(total)
+
+    @property
+    def _harmful(self) -> int:
+        return int((~np.isin(self._result["outcome"], ["", "in_step"])).sum())
+
+    def headline(self) -> str:
+        return f"{self._harmful} of {counted(self.progress()[1], 'trip')} break synchrony"
+
+    def so_far(self) -> str:
+        return f"{self._harmful} of those break synchrony"
 
     def figures(self) -> list[tuple[str, str]]:
         outcome = self._result["outcome"]
@@ -62,7 +71,7 @@ class TripRanking:
         result, scene = self._result, self._scene
         lines = [f"{self.item.capitalize()} {self.name(trip)}"]
         if not (outcome := result["outcome"][trip]):
-            return lines
+            return [*lines, UNTRIED]
         cut_off = wording.power(scene, abs(result["island_power_mw"][trip]))
         if "cut_off_mw" in result:
             cut_off = f"{wording.power(scene, result['cut_off_mw'][trip])} of load"
@@ -96,7 +105,7 @@ class TripRanking:
             Column.of_layer(Layer("", "Rank", "", rank, digits=0)),
             Column(self.item.capitalize(), np.arange(len(rank)), self.name),
             *map(Column.of_layer, numbers),
-            Column("Outcome", rank, lambda trip: OUTCOMES.get(outcomes[trip], ("–",))[0]),
+            Column("Outcome", rank, lambda trip: OUTCOMES.get(outcomes[trip], (UNTRIED,))[0]),
         ]
 
     def node_map(self, chosen: int | None, selected: str | None, colour_by: str) -> NodeMap:
@@ -107,6 +116,8 @@ class TripRanking:
                 for name, (words, colour) in OUTCOMES.items()
                 if name != "in_step"
             ]
+            untried = (result["outcome"] == "") & (self._scene.grid.weights > 0)
+            strokes.insert(0, Stroke(UNTRIED, lines[untried], "faint", dashed=True))
         if chosen is not None:
             marks.append(Mark("unlocked", np.flatnonzero(result["unlocked"][chosen]), "o", "ink"))
             if self.item == "line":

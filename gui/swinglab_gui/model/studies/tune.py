@@ -6,6 +6,7 @@ import numpy as np
 
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.tuning import geometric_axis
+from swinglab.grids.wording import counted
 from swinglab.models.units import unit_in
 from swinglab.settings.kinds import Number
 from swinglab.studies.tune.settings import STUDY
@@ -13,6 +14,7 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.control.case import same_point
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import carried_over, same_numerics
@@ -20,13 +22,15 @@ from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
 
 _DECLARED = {setting.name for setting in (*STUDY.settings, *STUDY.protocol)}
+# No grey, which in the costs beside it is the cheapest.
 OUTCOMES = {
     "cured": ("cured", "green"),
     "locked_late": ("locks late", "sky"),
     "in_step": ("in step anyway", "blue"),
-    "out_of_step": ("out of step", "faint"),
+    "out_of_step": ("out of step", "orange"),
     "blown_up": ("blows up", "red"),
 }
+UNTRIED = "not tried"
 COSTS = {
     "lock_time": ("Time to lock", "s", "How soon the last slip is over."),
     "peak_power_mw": ("Peak control power", "MW", "How large the batteries must be."),
@@ -36,7 +40,7 @@ COSTS = {
 
 class TunePageModel(StudyPageModel):
     name, title, doing = "tune", "Tune", "Trying settings"
-    declaration = STUDY
+    declaration, trial = STUDY, "setting"
     fields = (*STUDY.settings, *fields.AXES["gain"], *fields.AXES["delay"], *STUDY.protocol)
 
     def __init__(self, context: Context, control: ControlPageModel) -> None:
@@ -50,10 +54,28 @@ class TunePageModel(StudyPageModel):
     def scene(self) -> Scene | None:
         return super().scene if self.study else self._control.scene
 
-    def _nodes(self) -> list[str]:
+    @property
+    def next_scene(self) -> Scene | None:
+        return self._control.scene
+
+    @property
+    def _cure(self) -> tuple[str, ...]:
         step = self._control.shown
-        cure = step.controlled if step and step.profile.synchronized else ()
-        return list(self.form["nodes"] or cure)
+        return step.controlled if step and step.profile.synchronized else ()
+
+    def _nodes(self) -> list[str]:
+        return list(self.form["nodes"] or self._cure)
+
+    def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
+        cure = f"the cure's {counted(len(self._cure), 'node')}"
+        return {"nodes": cure if self._cure else "all unlocked"}
+
+    def progress(self, study: StudyDocument) -> tuple[int, int]:
+        outcome = study.result["outcome"]
+        return int((outcome != "").sum()), outcome.size
+
+    def basis(self) -> str | None:
+        return self._control.case.basis if self._control.case else None
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         axes = {
@@ -75,9 +97,10 @@ class TunePageModel(StudyPageModel):
     def show_study(self, study: StudyDocument) -> None:
         super().show_study(study)
         self._cell, self._tuned = None, self._asked
-        if study.path and (start := study.result.start):
+        if start := study.result.start:  # which only a result from a file has
             self._tuned = start[1]
-            self._control.offer(*start, study.path.name, study.basis)
+            if study.path:
+                self._control.offer(*start, study.path.name, study.basis)
 
     def values_of(self, result: Plain) -> dict[str, Any]:
         values = super().values_of(result) | {"nodes": tuple(result["node"][result["controlled"]])}
@@ -100,7 +123,9 @@ class TunePageModel(StudyPageModel):
 
     def staleness(self) -> tuple[str, Action] | None:
         case = self._control.case
-        if self.study and case and case.operating is not self._tuned and not self.busy:
+        if self.outdated and self._control.outdated:
+            return self.changed_setup(), Action("Find a new operating point", self._control.run)
+        if self.study and case and not (self.busy or same_point(case.operating, self._tuned)):
             text = "Stale: the Control page has another operating point now."
             return text, Action("Run again", self.run)
         return super().staleness()
@@ -135,12 +160,15 @@ class TunePageModel(StudyPageModel):
             what = "Try every pair on the Control page's operating point, and see what each costs."
             return "Tuning…" if self.busy else "Which gain and delay work?", what
         outcome = self.result["outcome"]
-        words = f"{(outcome == 'cured').sum()} of {(outcome != '').sum()} settings cure the grid"
+        cured = (outcome == "cured").sum()
+        words = f"{cured} of {counted(outcome.size, 'setting')} cure the grid"
+        if unfinished := self.unfinished():
+            words = f"{unfinished}: {cured} of those cure the grid"
         if (outcome == "in_step").any():
             return "Nothing to cure", "This state is in step without control."
         if self._chosen is None:
             advice = "Try other nodes, a longer duration or a higher cap."
-            return words, advice if (outcome != "").all() else "Click a cell for its numbers."
+            return words, "The recommendation needs the whole map." if unfinished else advice
         role = "Recommended: " if self._chosen == self._recommended else "Selected: "
         return words, role + wording.joined(*self.describe("cell", self._chosen))
 
@@ -148,7 +176,7 @@ class TunePageModel(StudyPageModel):
         use = Action("Use this setting", self.use, self._chosen is not None, "On the Control page.")
         if self._control.case is None:
             return [use, Action(FIND, self._control.run, not self._control.finding, FIND_TIP)]
-        return [use, Action("Map gain and delay", self.run, not self.busy)]
+        return [use, self.starter("Map gain and delay")]
 
     def pick(self, kind: str, key: Any) -> None:
         super().pick(kind, key)
@@ -162,7 +190,7 @@ class TunePageModel(StudyPageModel):
         lines = ["g = {gain:g}, τ = {delay:g} s".format(**self._setting(key))]
         outcome = result["outcome"].flat[key]
         if outcome != "cured":
-            return [*lines, OUTCOMES.get(outcome, ("not tried yet",))[0]]
+            return [*lines, OUTCOMES.get(outcome, (UNTRIED,))[0]]
         lock, power, energy = (result[name].flat[key] for name in COSTS)
         return [*lines, f"locks after {lock:.1f} s", wording.effort(self.scene, power, energy)]
 
@@ -190,7 +218,11 @@ class TunePageModel(StudyPageModel):
             [result["outcome"] == name for name in OUTCOMES], range(len(OUTCOMES)), np.nan
         )
         kinds = Layer("Outcome", "outcome", "", codes, categories=tuple(OUTCOMES.values()))
-        maps: list[Picture] = [Heatmap("Outcome", *axes, kinds, marks)]
+        untried = UNTRIED if np.isnan(codes).any() else ""
+        maps: list[Picture] = [Heatmap("Outcome", *axes, kinds, marks, untried)]
+        failed = Mark(
+            "no cure", np.flatnonzero(np.isfinite(codes) & ~result["success"]), "x", "orange"
+        )
         for variable, (name, unit, _) in COSTS.items():
             costs = np.where(result["success"], result[variable], np.nan)
             maps.append(
@@ -198,8 +230,8 @@ class TunePageModel(StudyPageModel):
                     name,
                     *axes,
                     Layer(name, name.lower(), unit_in(scene.system, unit), costs),
-                    marks,
-                    "no cure",
+                    (failed, *marks),
+                    untried,
                 )
             )
         return maps

@@ -27,6 +27,7 @@ class ControlPage(Page):
         self.cases = Choice(control.choose_case)
         self.cases.setPlaceholderText("None yet")
         self.cases.setAccessibleName("Operating point")
+        self.origin = Text(name="small", wrap=True)
         self.finder = Button(Action("Find", control.run, tip=FIND_TIP), "compact")
         self.runs = QListWidget()
         self.runs.setAccessibleName("Runs")
@@ -40,7 +41,7 @@ class ControlPage(Page):
         self._count.setMinimumWidth(104)
         start = self.form(control.start_form, OPERATING_POINT)
         settings = [
-            Section("Operating point", self.cases, start, self.finder),
+            Section("Operating point", self.cases, self.origin, start, self.finder),
             Section("Next node", self.form(control.form, SETTINGS)),
             Section("Feedback", self.form(control.form, FEEDBACK)),
             Section("Measurement", self.form(control.form, fields.MEASUREMENT), folded=True),
@@ -56,7 +57,9 @@ class ControlPage(Page):
     def refresh(self) -> None:
         super().refresh()
         control, step = self._control, self._control.shown
-        self.cases.offer([(case, case.label) for case in control.cases], control.case)
+        self.cases.offer(list(zip(control.cases, control.labels(), strict=True)), control.case)
+        self.origin.say(", ".join(control.case.facts) if control.case else "")
+        self.origin.setVisible(control.case is not None)
         label = "Find another" if control.case else "Find one"
         self.finder.offer(Action(label, control.run, not control.finding, FIND_TIP))
         last = len(control.current.steps) - 1 if control.current and step else 0

@@ -11,7 +11,7 @@ from swinglab_gui.model import fields
 from swinglab_gui.model.presets import presets
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views import dialogs
-from swinglab_gui.views.fields import field_row, labelled
+from swinglab_gui.views.fields import field_row, labelled, mark_refused
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.layouts import column
 from swinglab_gui.views.pages.page import Page
@@ -56,7 +56,10 @@ class SetupPage(Page):
 
     def _choose_grid(self, choice: str) -> None:
         asking = {SYNTHETIC: dialogs.synthetic_name, FILE: dialogs.grid_path}
-        if source := asking[choice](self) if choice in asking else choice:
+        if self.bench.setup.refusal and choice == self.bench.setup.in_use:
+            self.context.dismiss()
+            self.bench.setup.cancel()
+        elif source := asking[choice](self) if choice in asking else choice:
             self.bench.open(source)
         self.refresh()
 
@@ -75,7 +78,9 @@ class SetupPage(Page):
         self._story.say(setup.preset.description.replace("`", "") if setup.preset else "")
         self._story.setVisible(bool(self._story.words))
         grids = {entry.name: entry.name for entry in catalogue()}
-        grids.setdefault(setup.source, Path(setup.source).name)
+        for source in filter(None, (setup.in_use, setup.source)):
+            grids.setdefault(source, Path(source).name)
+        mark_refused(self.grids, setup.refusal)
         self.grids.offer([*grids.items(), (SYNTHETIC, SYNTHETIC), (FILE, FILE)], setup.source)
         file = setup.form["dynamics"]
         chosen = [(file, Path(file).name)] if file else []

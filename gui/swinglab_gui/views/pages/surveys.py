@@ -6,7 +6,6 @@ from swinglab.settings.shared import FEEDBACK
 from swinglab.studies.basin.settings import KICKS, WITH_CONTROL
 from swinglab.studies.tune.settings import STUDY as TUNE
 from swinglab_gui.model import fields
-from swinglab_gui.model.studies.screen import unused
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.forms import Section
 from swinglab_gui.views.pages.page import Page
@@ -34,12 +33,8 @@ class ScreenPage(Page):
         screen = self.bench.screen
         self.figures.say(screen.figures())
         self.lines.show_columns(screen.columns(), screen.chosen)
-        for key, row in self._what.rows.items():
-            row.setVisible(key not in unused(screen.form.values))
-        # Only a cure after a trip has a duration.
-        self._feedback.rows["duration"].setVisible(
-            not (screen.form["faults"] or screen.form["control"])
-        )
+        for key, row in (self._what.rows | self._feedback.rows).items():
+            row.setVisible(key not in screen.unused())
         self.lines.setVisible(screen.result is not None)
         self._hint.setVisible(screen.result is None)
 

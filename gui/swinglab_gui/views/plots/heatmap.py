@@ -32,9 +32,12 @@ class HeatmapCanvas(AxesCanvas):
         self._cells.take().setOpts(x=x, y0=y - 0.5, width=1, height=1, **look)
         for mark in picture.marks:
             y, x = np.divmod(mark.nodes, len(picture.x))
-            for outline in (pen("card", 4.5), pen(mark.colour, 2)):
+            size, outlines = 13, [pen("card", 4.5), pen(mark.colour, 2)]
+            if mark.shape == "x":  # on many cells, and on none that has a colour
+                size, outlines = 6, [pen(mark.colour, 1)]
+            for outline in outlines:
                 self._marks.take().setData(
-                    x, y, symbol=mark.shape, size=13, pen=outline, brush=None
+                    x, y, symbol=mark.shape, size=size, pen=outline, brush=None
                 )
         self.frame_data()
 

@@ -8,7 +8,7 @@ from swinglab_gui.pictures import Chart, Heatmap, Layer, Picture
 from swinglab_gui.views import theme
 from swinglab_gui.views.widgets import rich
 
-_GLYPHS = {"line": "━", "bars": "■", "o": "○", "s": "□", "d": "◇"}
+_GLYPHS = {"line": "━", "bars": "■", "o": "○", "s": "□", "d": "◇", "x": "×"}
 MOST_LETTERS = 80
 BAR_TOP, BAR_HEIGHT = 4, 7
 
