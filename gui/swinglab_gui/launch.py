@@ -46,7 +46,7 @@ def open_window(file: str | None) -> Window:
 
 
 def launch(file: str | None = None) -> int:
-    """Run the app, with a result, a scenario or a grid if `file` is given; return the exit code."""
+    """Run the app, with `file` open if one is given; return the exit code."""
     window = open_window(file)
 
     from PySide6.QtCore import QTimer
@@ -60,6 +60,7 @@ def launch(file: str | None = None) -> int:
         window.context.fail(f"A fault in swinglab: {error!r}. Your results can still be saved.")
 
     sys.excepthook = report
+    QTimer.singleShot(0, window, window.commands.offer_recovery)
     try:
         return QApplication.exec()
     finally:

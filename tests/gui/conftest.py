@@ -129,14 +129,14 @@ class User:
         self.wait()
 
     def will_answer(self, answer):
-        def ask(parent, question, *answers):
+        def ask(parent, question, *answers, **_):
             self.questions.append(question)
             return answers[0] if answer == "yes" else answer
 
         self.patch.setattr(dialogs, "ask", ask)
 
     def will_name(self, path):
-        for dialog in ("save_path", "export_path"):
+        for dialog in ("save_path", "export_path", "workspace_path", "new_equations_path"):
             self.patch.setattr(dialogs, dialog, lambda *_: path)
 
     def save(self, path):

@@ -6,9 +6,9 @@ import time
 
 import pytest
 
-import swinglab
 from swinglab.support.errors import InputError
 from swinglab_gui import requirements
+from swinglab_gui.jobs.workspace import read_workspace
 from swinglab_gui.work.pool import Job, Pool
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -97,11 +97,14 @@ def test_closing_asks_about_unsaved_work(operator, tmp_path):
     assert "Control" in operator.questions[0]
 
     window.context.engines, window.context.chores = Pool(), Pool()
-    operator.will_answer("Save")
+    operator.will_answer("Save all work")
+    operator.will_name(tmp_path / "all.swinglab")
     window.close()
     (process,) = window.context.chores.processes
     operator.until(window.isHidden)
-    assert swinglab.load(tmp_path / "start.nc").sizes["step"] == 2
+    assert len(operator.questions) == 2
+    (control,) = read_workspace(None, tmp_path / "all.swinglab").results
+    assert len(control.opened.content[0][0].steps) == 2
     assert os.name != "posix" or not is_running(process.pid)
 
 

@@ -1,17 +1,21 @@
 """The paper's own graph has no real power, whatever the app showed before it."""
 
+import os
+
 import pytest
 
 from swinglab.grids.catalogue import catalogue
 from swinglab.scenarios.reading import load_scenario
 from swinglab_gui.work.pool import Pool
 
+DATA = os.environ.get("SWINGLAB_DATA", "")
 AT_HAND = any(entry.name == "elmod2012" and entry.offline for entry in catalogue())
 
 
 @pytest.fixture
-def pools():
-    """The shared workers see no downloaded grids."""
+def pools(monkeypatch):
+    """The shared workers see no downloaded grids, and hide them for the rest of the session."""
+    monkeypatch.setenv("SWINGLAB_DATA", DATA)
     own = Pool(), Pool()
     yield own
     for pool in own:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from swinglab.cure.session import ControlSession
     from swinglab.engines.solver import Solver
+    from swinglab.models.system import System
 
 Builder = Callable[[], "xr.Dataset"]
 """Makes a page's dataset. It is pickled, and called in a worker."""
@@ -56,6 +57,12 @@ def open_result(send: Send, path: Path) -> Opened:
 
 def control_result(sessions: list[ControlSession]) -> xr.Dataset:
     return swinglab.control_dataset(*sessions)
+
+
+def setup_result(system: System) -> xr.Dataset:
+    from swinglab.studies.map.compute import grid_map
+
+    return grid_map(system)
 
 
 def sweep_result(*parts: Any) -> xr.Dataset:

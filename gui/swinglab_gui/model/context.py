@@ -70,6 +70,7 @@ class Context:
         setup_refusal: gives the reason why nothing can run on the set-up, if there is one.
         changed: emitted whenever anything that a view shows may have changed.
         asked: emitted with a question and the `Action` that a yes leads to.
+        equations_wanted: emitted when the user asks for the equations panel.
         confirmed: emitted with a few words when something small has succeeded.
     """
 
@@ -85,6 +86,7 @@ class Context:
         self.page = "setup"
         self.message: Message | None = None
         self.changed, self.asked, self.confirmed = Signal(), Signal(), Signal()
+        self.equations_wanted = Signal()
         self.operating_point: Callable[[], OperatingPoint | None] = lambda: None
         self.typing: Callable[[], None] | None = None
         self.setup_refusal: Callable[[], str] = str

@@ -16,10 +16,28 @@ from swinglab_gui.model.form import Form, Refusal
 
 
 class EquationFiles:
-    """The files that equations were read from, so that a command can name them."""
+    """Where the user's own equations are.
+
+    Attributes:
+        paths: the files that some were read from, so that a command can name them.
+        copies: those that were edited in the app and then used.
+        drafts: by role, the text that is being edited.
+        saved: the edited texts that a file holds.
+    """
 
     def __init__(self) -> None:
         self.paths: list[Path] = []
+        self.copies: list[Model | Controller] = []
+        self.drafts: dict[str, str] = {}
+        self.saved: set[str] = set()
+
+    @property
+    def edited(self) -> set[str]:
+        return {*self.drafts.values(), *(copy.text for copy in self.copies)}
+
+    @property
+    def unsaved(self) -> bool:
+        return not self.edited <= self.saved
 
     def word_for(self, equations: Model | Controller) -> str:
         """Where the file is unknown, gone or edited since, a copy in the cache stands in."""

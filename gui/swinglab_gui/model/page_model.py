@@ -1,11 +1,11 @@
 """The model of one page: its form, its result, and its job."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
@@ -22,6 +22,8 @@ from swinglab_gui.work.pool import Job
 # An unsaved result that took longer than this many seconds is not replaced without asking.
 PRECIOUS_SECONDS = 20.0
 
+T = TypeVar("T")
+
 
 @dataclass(eq=False, kw_only=True)
 class Document:
@@ -29,7 +31,8 @@ class Document:
 
     `recipe` holds the command-line words that lead to its start from the bare grid, if any do.
     `basis` is the key of the set-up that it belongs to.
-    `revision` counts its changes, and `saved` is the revision in the file at `path`.
+    `revision` counts its changes. `saved` is the revision in the file at `path`, and `kept` that
+    in the workspace file.
     """
 
     scene: Scene
@@ -40,12 +43,25 @@ class Document:
     path: Path | None = None
     revision: int = 0
     saved: int = 0
+    kept: int = 0
+    origin: str = ""
+    """How it came about, in words, where a page lists several."""
     seconds: float = 0.0
     """How long it took to compute."""
 
     @property
     def unsaved(self) -> bool:
         return self.revision != self.saved
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether closing would lose work."""
+        return self.revision not in (self.saved, self.kept)
+
+    @property
+    def stamp(self) -> object:
+        """Changes whenever its file would."""
+        return self.revision
 
     @property
     def source(self) -> list[Word] | None:
@@ -55,6 +71,10 @@ class Document:
 def carried_over(document: Document) -> tuple[str, ...]:
     """The settings that a command has to spell out, since it would take a file's otherwise."""
     return () if document.recipe else tuple(setting.name for setting in fields(Protocol))
+
+
+def nth(items: Sequence[T], position: int | None) -> T | None:
+    return items[position] if position is not None and 0 <= position < len(items) else None
 
 
 def same_numerics(first: Solver, second: Solver) -> bool:
@@ -188,12 +208,34 @@ class PageModel(ABC):
         """What makes the document's dataset, if there is anything to save."""
         return None
 
-    def show_unsaved(self) -> bool:
-        """Whether there is unsaved work; if so it is now the document."""
-        return bool(self.document and self.document.unsaved)
-
-    def receive(self, opened: Opened, path: Path) -> None:
+    def receive(self, opened: Opened, path: Path | None) -> None:
         raise NotImplementedError
+
+    def forms(self) -> dict[str, Form]:
+        """Those that a workspace stores, by their names in it."""
+        return {self.name: self.form}
+
+    def documents(self) -> dict[Document, Builder]:
+        """All that a workspace stores of the page's results."""
+        builder = self.builder()
+        return {self.document: builder} if self.document and builder else {}
+
+    def clear(self) -> None:
+        """Stop the work, and drop the results."""
+        self.cancel()
+
+    def restore(self, opened: Opened) -> Document:
+        """Take back one of `documents`."""
+        self.receive(opened, None)
+        assert self.document
+        return self.document
+
+    def view(self) -> dict[str, int]:
+        """Which part of the results is on show, for `resume`."""
+        return {}
+
+    def resume(self, view: dict[str, int]) -> None:  # noqa: B027 (most pages show all there is)
+        """Show that part again. Its numbers come from a file, and may fit nothing."""
 
     def start(
         self, label: str, function: Callable[..., Any], *arguments: Any, **hooks: Any
@@ -216,7 +258,7 @@ class PageModel(ABC):
 
     def replacing(self, proceed: Callable[[], None]) -> None:
         """Go on to replace the document, after asking if that would lose much."""
-        if self.document and self.document.unsaved and self.document.seconds > PRECIOUS_SECONDS:
+        if self.document and self.document.at_risk and self.document.seconds > PRECIOUS_SECONDS:
             question = f"The result on the {self.title} page is not saved. Replace it?"
             self.context.asked.emit(question, Action("Replace", proceed))
         else:

@@ -24,7 +24,8 @@ class Preferences:
 
     def __init__(self) -> None:
         folder = os.environ.get("SWINGLAB_CONFIG") or platformdirs.user_config_dir("swinglab")
-        self._path = Path(folder).expanduser() / "app.json"
+        self.folder = Path(folder).expanduser().absolute()
+        self._path = self.folder / "app.json"
         stored = self._read()
         version = stored.get("format_version")
         self._foreign = isinstance(version, int) and version > FORMAT_VERSION

@@ -14,7 +14,7 @@ from swinglab.settings.shared import GRID
 from swinglab_gui.jobs.scene import Scene, load_scene
 from swinglab_gui.model import automatic, plots, wording
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.form import Refusal, Word, shown
+from swinglab_gui.model.form import Form, Refusal, Word, shown
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
 
@@ -81,6 +81,9 @@ class SetupPageModel(PageModel):
     def in_use(self) -> str | None:
         """The source of the grid that runs would use."""
         return (self.scene.grid.arguments or (self.scene.grid.name,))[0] if self.scene else None
+
+    def forms(self) -> dict[str, Form]:
+        return {}
 
     def choose_grid(self, source: str, *, new: bool = True) -> None:
         """A new grid starts from its own kind of power, and without the last one's machines."""

@@ -20,7 +20,7 @@ from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.case import same_point
 from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import Document, PageModel
+from swinglab_gui.model.page_model import Document, PageModel, nth
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.pictures import Chart, NodeMap, Picture, Series
 
@@ -234,7 +234,22 @@ class SweepPageModel(PageModel):
         plan = (*jobs.sweep_plan(loop.values), loop.solver)
         return partial(sweep_result, loop.scene.system, loop.initial, points, *plan)
 
-    def receive(self, opened: Opened, path: Path) -> None:
+    def clear(self) -> None:
+        super().clear()
+        self._loop = self._chosen = self._latest = None
+
+    def view(self) -> dict[str, int]:
+        if self._loop is None or self._chosen is None:
+            return {}
+        direction, coupling = self._chosen
+        return {direction: sorted(self._loop.points[direction]).index(coupling)}
+
+    def resume(self, view: dict[str, int]) -> None:
+        for direction in DIRECTIONS:
+            if self._loop and (point := nth(self._loop.branch(direction), view.get(direction))):
+                self._chosen = (direction, point.coupling)
+
+    def receive(self, opened: Opened, path: Path | None) -> None:
         (initial, sweep), attrs = opened.content, opened.attrs
         self.cancel()
         # Older results tell only by their settings whether they measured exponents.

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from swinglab.equations.texts import BUILT_IN
 from swinglab.grids.grid import Grid
 from swinglab.settings.kinds import Id, Ids
 from swinglab.support.shell import command_line
@@ -12,8 +13,10 @@ from swinglab_gui.jobs.engines import warm_up
 from swinglab_gui.jobs.export import export
 from swinglab_gui.jobs.files import Opened, export_result, open_result, save_result
 from swinglab_gui.jobs.scenario import Preset, load_preset
+from swinglab_gui.jobs.workspace import SUFFIX as WORKSPACE_SUFFIX
 from swinglab_gui.model.context import Action, Context, same_grid
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
+from swinglab_gui.model.editor import Editor
 from swinglab_gui.model.equations import require_shared_values_alike
 from swinglab_gui.model.offers import offers
 from swinglab_gui.model.page_model import PageModel
@@ -25,6 +28,8 @@ from swinglab_gui.model.studies.faults import changes_the_grid
 from swinglab_gui.model.studies.screen import ScreenPageModel
 from swinglab_gui.model.studies.tune import TunePageModel
 from swinglab_gui.model.sweep import SweepPageModel
+from swinglab_gui.model.workspace.contents import PAGE_OF
+from swinglab_gui.model.workspace.keeper import Keeper
 from swinglab_gui.pictures import Picture
 from swinglab_gui.work.pool import Job, Pool
 
@@ -57,6 +62,8 @@ class Workbench:
         self.page_models: dict[str, PageModel] = {
             page_model.name: page_model for page_model in page_models
         }
+        self.keeper = Keeper(context, self.page_models, self.setup)
+        self.editors = {role: Editor(context, role, self._controlled_page) for role in BUILT_IN}
         self._writing: list[Job] = []
         self._study, self._page, self._warm = "control", context.page, False
         self._case: tuple[str, ...] | None = None
@@ -78,6 +85,10 @@ class Workbench:
         return not self.activity() and not (
             self.page_model is self.disturb and film and film.playing
         )
+
+    def _controlled_page(self) -> PageModel:
+        """The page whose controller the equations panel shows."""
+        return self.page_model if "controller" in self.page_model.form.fields else self.control
 
     def _first_steps(self) -> list[Action]:
         steps = [
@@ -126,6 +137,7 @@ class Workbench:
         context = self.context
         context.chores.pump()
         context.engines.pump()
+        self.keeper.pump()
         if self.page_model is self.disturb and self.disturb.film and self.disturb.film.advance():
             context.changed.emit()
         # Not before the first map is there, which it would only delay.
@@ -160,9 +172,11 @@ class Workbench:
             self.open(file)
 
     def open(self, source: str) -> None:
-        """A result, a scenario, a grid, or the machines of the present one."""
+        """A workspace, a result, a scenario, a grid, or the machines of the present one."""
         path = Path(source)
-        if path.suffix.lower() == RESULT_SUFFIX:
+        if path.suffix.lower() == WORKSPACE_SUFFIX:
+            self.keeper.open(path)
+        elif path.suffix.lower() == RESULT_SUFFIX:
             self.setup.load(open_result, path, on_done=lambda opened: self._receive(opened, path))
         elif path.suffix.lower() == SCENARIO_SUFFIX:
             self.choose_preset(path)
@@ -184,8 +198,8 @@ class Workbench:
         self.setup.load(load_preset, source, on_done=on_done)
 
     def _receive(self, opened: Opened, path: Path) -> None:
-        context, pages = self.context, self.page_models | {"faults": self.screen}
-        page_model = pages.get(opened.kind, self.setup)
+        context = self.context
+        page_model = self.page_models.get(PAGE_OF.get(opened.kind, opened.kind), self.setup)
 
         def proceed() -> None:
             if not (opened.kind == "disturb" and changes_the_grid(opened.content)):
@@ -230,6 +244,10 @@ class Workbench:
 
         self._write("Saving", path, (save_result, build, path), saved)
 
+    def save_workspace(self, path: Path, then: Callable[[], Any] | None = None) -> None:
+        if job := self.keeper.save(path, then):
+            self._writing.append(job)
+
     def _export(self, path: Path, *job: Any) -> None:
         confirm = partial(self.context.confirmed.emit, f"Exported {path}")
         self._write("Exporting", path, (*job, path), confirm)
@@ -251,9 +269,6 @@ class Workbench:
         return command_line(
             ["swinglab", *(w if isinstance(w, str) else files.word_for(w) for w in words)]
         )
-
-    def unsaved(self) -> list[PageModel]:
-        return [page_model for page_model in self.page_models.values() if page_model.show_unsaved()]
 
     def offers(self, kind: str, key: Any) -> list[Action]:
         return offers(self.page_model, self.disturb, kind, key)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 from swinglab_gui.model import wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.views.fields import restyle
 from swinglab_gui.views.layouts import frame, row
 from swinglab_gui.views.widgets import Button, Line, Text, icon_button
 
@@ -25,10 +26,7 @@ class MessageBar(QWidget):
     def refresh(self) -> None:
         if message := self._context.message:
             self.text.say(message.text)
-            if self._tint.objectName() != message.level:
-                self._tint.setObjectName(message.level)
-                self._tint.style().unpolish(self._tint)
-                self._tint.style().polish(self._tint)
+            restyle(self._tint, message.level)
         self.setVisible(message is not None)
 
 

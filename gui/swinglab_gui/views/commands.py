@@ -1,5 +1,6 @@
 """The menus and their shortcuts, and the commands that need a dialog."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -11,8 +12,10 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 from swinglab.support.errors import InputError
 from swinglab_gui.model.preferences import THEMES
 from swinglab_gui.model.workbench import Workbench
+from swinglab_gui.model.workspace.recovery import remove
 from swinglab_gui.pictures import is_empty
 from swinglab_gui.views import dialogs
+from swinglab_gui.views.equations_panel import EquationsPanel
 from swinglab_gui.views.plots.card import Card
 from swinglab_gui.views.theme import apply_theme
 from swinglab_gui.views.widgets import finish_typing
@@ -44,10 +47,11 @@ class Commands(QMenuBar):
         self._recent = file.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
         file.addSeparator()
-        self._saving = [
-            self._add(file, "&Save", self.save, "Ctrl+S"),
-            self._add(file, "Save &as…", self.save_as, "Ctrl+Shift+S"),
+        self._keeping = [
+            self._add(file, "&Save all work", self.save_work, "Ctrl+S"),
+            self._add(file, "Save all work &as…", self.save_work_as, "Ctrl+Shift+S"),
         ]
+        self._saving = [self._add(file, "Save this &page's result…", self.save_as)]
         self._plots = file.addMenu("&Export a plot")
         self._plots.aboutToShow.connect(self._list_plots)
         self._saving.append(
@@ -72,6 +76,9 @@ class Commands(QMenuBar):
             )
         view.addSeparator()
         self._add(view, "&Node table", toggle_table, "Ctrl+T")
+        self._add(view, "&Equations", self.show_equations, "Ctrl+Shift+E")
+        self.equations: EquationsPanel | None = None
+        bench.context.equations_wanted.connect(self.show_equations)
         view.addSeparator()
         themes = QActionGroup(self)
         for name in THEMES:
@@ -99,6 +106,8 @@ class Commands(QMenuBar):
         actions, savable = page_model.actions(), page_model.builder() is not None
         for entry in self._saving:
             entry.setEnabled(savable)
+        for entry in self._keeping:
+            entry.setEnabled(self._bench.context.scene is not None)
         self._copying.setEnabled(
             savable or (page_model.document is None and page_model.command() is not None)
         )
@@ -132,20 +141,43 @@ class Commands(QMenuBar):
         if path := dialogs.open_path(self._window):
             self._bench.open(path)
 
-    def save(self, then: Callable[[], Any] | None = None) -> None:
-        if (document := self._bench.page_model.document) and document.path:
-            self._bench.save(document.path, then)
+    def save_work(self, then: Callable[[], Any] | None = None) -> None:
+        if path := self._bench.keeper.path:
+            self._bench.save_workspace(path, then)
         else:
-            self.save_as(then)
+            self.save_work_as(then)
 
-    def save_as(self, then: Callable[[], Any] | None = None, title: str = "Save") -> None:
+    def save_work_as(self, then: Callable[[], Any] | None = None) -> None:
+        scene = self._bench.context.scene
+        if scene and (path := dialogs.workspace_path(self._window, scene.grid.name)):
+            self._bench.save_workspace(path, then)
+
+    def offer_recovery(self) -> None:
+        """Of the work that an app left behind when it crashed."""
+        if (found := self._bench.keeper.recovery.left_behind()) is None:
+            return
+        moment = time.strftime("%d %B at %H:%M", time.localtime(found[0]))
+        question = f"swinglab ended on {moment} with work that was not saved."
+        answer = dialogs.ask(self._window, question, "Restore it", "Discard it", otherwise="Later")
+        if answer == "Restore it":
+            self._bench.keeper.recover(found[1])
+        elif answer:
+            remove(found[1])
+
+    def show_equations(self) -> None:
+        self.equations = self.equations or EquationsPanel(self._window, self._bench)
+        self.equations.show()
+        self.equations.raise_()
+        self.equations.activateWindow()
+
+    def save_as(self, then: Callable[[], Any] | None = None) -> None:
         page_model = self._bench.page_model
         stem = (
             f"{page_model.name}-{page_model.scene.grid.name}"
             if page_model.scene
             else page_model.name
         )
-        if path := dialogs.save_path(self._window, title, stem):
+        if path := dialogs.save_path(self._window, stem):
             self._bench.save(path, then)
 
     def export_result(self) -> None:

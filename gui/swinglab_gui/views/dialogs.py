@@ -8,9 +8,7 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, Q
 
 from swinglab.grids.readers.paths import FILE_FILTERS
 from swinglab_gui.jobs.export import FORMATS
-from swinglab_gui.model.workbench import RESULT_SUFFIX, SCENARIO_SUFFIX
-
-RESULTS = f"swinglab results (*{RESULT_SUFFIX})"
+from swinglab_gui.model.workbench import RESULT_SUFFIX, SCENARIO_SUFFIX, WORKSPACE_SUFFIX
 
 
 def _existing(parent: QWidget, title: str, filters: list[str]) -> str | None:
@@ -18,7 +16,7 @@ def _existing(parent: QWidget, title: str, filters: list[str]) -> str | None:
 
 
 def open_path(parent: QWidget) -> str | None:
-    own = f"Results and scenarios (*{RESULT_SUFFIX} *{SCENARIO_SUFFIX})"
+    own = f"Work and scenarios (*{WORKSPACE_SUFFIX} *{RESULT_SUFFIX} *{SCENARIO_SUFFIX})"
     return _existing(parent, "Open", [own, *FILE_FILTERS])
 
 
@@ -54,9 +52,26 @@ def _new_path(parent: QWidget, title: str, name: str, suffixes: dict[str, str]) 
     return Path(dialog.selectedFiles()[0]) if accepted else None
 
 
-def save_path(parent: QWidget, title: str, stem: str) -> Path | None:
-    name = re.sub(r"\W+", "-", stem).strip("-") + RESULT_SUFFIX
-    return _new_path(parent, title, name, {RESULTS: RESULT_SUFFIX})
+def _new_file(parent: QWidget, title: str, stem: str, kind: str, suffix: str) -> Path | None:
+    name = re.sub(r"\W+", "-", stem).strip("-") + suffix
+    return _new_path(parent, title, name, {f"{kind} (*{suffix})": suffix})
+
+
+def save_path(parent: QWidget, stem: str) -> Path | None:
+    return _new_file(parent, "Save this page's result", stem, "swinglab results", RESULT_SUFFIX)
+
+
+def workspace_path(parent: QWidget, stem: str) -> Path | None:
+    path = _new_file(parent, "Save all work", stem, "swinglab workspaces", WORKSPACE_SUFFIX)
+    # Only its ending makes it open again, and a name such as "k=1.5" seems to have one.
+    if path is None or path.suffix.lower() == WORKSPACE_SUFFIX:
+        return path
+    path = path.with_name(path.name + WORKSPACE_SUFFIX)
+    return None if path.exists() and not ask(parent, f"{path} exists.", "Replace") else path
+
+
+def new_equations_path(parent: QWidget, stem: str) -> Path | None:
+    return _new_file(parent, "Save the equations", stem, "Equations", ".toml")
 
 
 def export_path(parent: QWidget, stem: str) -> Path | None:
@@ -64,12 +79,12 @@ def export_path(parent: QWidget, stem: str) -> Path | None:
     return _new_path(parent, "Export the plot or its data", stem, suffixes)
 
 
-def ask(parent: QWidget, question: str, *answers: str) -> str | None:
-    """The answer that the user chose, or None for Cancel. The first is the default."""
+def ask(parent: QWidget, question: str, *answers: str, otherwise: str = "Cancel") -> str | None:
+    """The answer that the user chose, or None for `otherwise`. The first is the default."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, "swinglab", question, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
+    box.addButton(otherwise, QMessageBox.ButtonRole.RejectRole)
     box.setDefaultButton(buttons[0])
     buttons[0].setObjectName("primary")
     box.exec()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from swinglab.equations.texts import BUILT_IN
+from swinglab.equations.texts import BUILT_IN, Controller, Model
 from swinglab.settings.setting import Setting
 from swinglab.support.errors import InputError
 from swinglab_gui.model.context import Context
@@ -15,7 +15,7 @@ from swinglab_gui.views.fields import ROW_GAP, Typed, field_row
 from swinglab_gui.views.layouts import column
 from swinglab_gui.views.widgets import Choice, tooltip
 
-FILE = "From a file…"
+FILE, EDIT = "From a file…", "Show or edit…"
 
 
 class EquationsView(QWidget):
@@ -32,10 +32,19 @@ class EquationsView(QWidget):
         self._column = column(field_row(field, self.choice), gap=ROW_GAP)
         self.setLayout(self._column)
 
+    @property
+    def _copies(self) -> dict[str, Model | Controller]:
+        kind = type(self._parameters.equations)
+        return {c.name: c for c in self._context.equation_files.copies if isinstance(c, kind)}
+
     def _choose(self, name: str) -> None:
         try:
             if name in BUILT_IN[self._field.name]:
                 self._parameters.choose(name)
+            elif name in self._copies:
+                self._parameters.choose(self._copies[name])
+            elif name == EDIT:
+                self._context.equations_wanted.emit()
             elif name == FILE and (path := dialogs.equations_path(self, self._field.name)):
                 self._context.equation_files.paths.append(Path(path).absolute())
                 self._context.dismiss()
@@ -52,8 +61,8 @@ class EquationsView(QWidget):
             self._shown = shown
             self._build_rows()
             self.choice.setToolTip(tooltip(equations.name, equations.description))
-        names = dict.fromkeys((*BUILT_IN[self._field.name], equations.name, FILE))
-        self.choice.offer([(name, name) for name in names], equations.name)
+        names = dict.fromkeys((*BUILT_IN[self._field.name], *self._copies, equations.name))
+        self.choice.offer([(name, name) for name in (*names, FILE, EDIT)], equations.name)
         for typed in self.inputs.values():
             typed.refresh()
 

@@ -16,6 +16,14 @@ from swinglab_gui.views.widgets import Line, Text, tooltip
 LABEL_WIDTH, ROW_GAP = 98, 5
 
 
+def restyle(widget: QWidget, name: str) -> None:
+    """Give it the look that the style sheet has under this name."""
+    if widget.objectName() != name:
+        widget.setObjectName(name)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
 def mark_refused(widget: QWidget, reason: str) -> None:
     """The style sheet turns such an input red."""
     if bool(widget.property("refused")) != bool(reason):

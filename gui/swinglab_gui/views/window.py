@@ -125,9 +125,9 @@ class Window(QMainWindow):
         if with_table and page.node_map:
             self.table.show_columns(node_columns(page.node_map), page.node_map.selected)
         document = self.bench.page_model.document
-        name = f"{document.path.name}[*] – " if document and document.path else "[*]"
-        self.setWindowTitle(f"{name}swinglab")
-        self.setWindowModified(bool(document and document.unsaved))
+        path = self.bench.keeper.path or (document.path if document else None)
+        self.setWindowTitle(f"{path.name}[*] – swinglab" if path else "[*]swinglab")
+        self.setWindowModified(bool(self.bench.keeper.unsaved()))
 
     def _select(self, node: int) -> None:
         self.bench.page_model.pick("node", node)
@@ -156,17 +156,19 @@ class Window(QMainWindow):
         if self.bench.writing:
             QTimer.singleShot(5 * TICK_MS, self, self.close)
             return
-        if not self._leaving and (unsaved := self.bench.unsaved()):
-            self.context.show(unsaved[0].name)
-            pages = ", ".join(page_model.title for page_model in unsaved)
-            answer = dialogs.ask(self, f"There is unsaved work on: {pages}.", "Save", "Discard")
-            if answer == "Save":
-                self.commands.save(lambda: QTimer.singleShot(0, self, self.close))
+        if not self._leaving and (unsaved := self.bench.keeper.unsaved()):
+            question = f"There is unsaved work in: {', '.join(unsaved)}."
+            answer = dialogs.ask(self, question, "Save all work", "Discard")
+            if answer == "Save all work":
+                self.commands.save_work(lambda: QTimer.singleShot(0, self, self.leave))
             if answer != "Discard":
                 return
         self._clock.stop()
         self.hide()
+        if self.commands.equations:
+            self.commands.equations.hide()
         self.bench.close()
+        self.bench.keeper.forget()
         event.accept()
 
     def leave(self) -> None:

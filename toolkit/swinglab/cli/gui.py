@@ -8,6 +8,6 @@ import click
 @click.command()
 @click.argument("file", required=False)
 def gui(file: str | None = None) -> int:
-    """Open the desktop app, with a result, a scenario or a grid if FILE is given."""
+    """Open the desktop app, with the workspace, result, scenario or grid in FILE."""
     # By name, as the toolkit itself must never import Qt.
     return int(import_module("swinglab_gui.launch").launch(file))

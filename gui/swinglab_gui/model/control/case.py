@@ -72,7 +72,6 @@ class Case(Document):
     """`known` keeps every step that was computed, so that going back and forth is free."""
 
     operating: OperatingPoint
-    origin: str
     runs: list[Run] = field(default_factory=list)
     known: dict[tuple[Protocol, tuple[str, ...]], Step] = field(default_factory=dict)
 
@@ -89,6 +88,19 @@ class Case(Document):
     @property
     def has_work(self) -> bool:
         return any(run.controlled for run in self.runs)
+
+    @property
+    def at_risk(self) -> bool:
+        return super().at_risk and self.has_work
+
+    @property
+    def measured(self) -> list[Run]:
+        """The runs that a file can hold."""
+        return [run for run in self.runs if run.session.steps]
+
+    @property
+    def stamp(self) -> object:
+        return self.revision, tuple((run, len(run.session.steps)) for run in self.measured)
 
     def learn(self, steps: Iterable[Step]) -> None:
         self.known |= {(step.protocol, step.controlled): step for step in steps if step.spectrum}

@@ -112,7 +112,7 @@ class Cases(PageModel):
             origin = automatic if values["coupling"] == "auto" else "as given"
             if values["coupling"] == "auto":
                 self._found[scene.key, values["unlocked"], solver.for_volume()] = operating.coupling
-            self._add(Case(operating, origin, recipe=recipe, **setting))
+            self._add(Case(operating, origin=origin, recipe=recipe, **setting))
             self.measure()
 
         self.cancel()
@@ -139,7 +139,8 @@ class Cases(PageModel):
                 self.context.changed.emit()
                 return
         self.cancel()
-        self._add(Case(operating, origin, scene=scene, solver=self.context.solver, basis=basis))
+        solver = self.context.solver
+        self._add(Case(operating, origin=origin, scene=scene, solver=solver, basis=basis))
 
     def _add(self, case: Case) -> None:
         """Untouched states from other pages make way, as those are a click away."""

@@ -15,8 +15,8 @@ from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
-from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import carried_over, same_numerics
+from swinglab_gui.model.form import Form, Word
+from swinglab_gui.model.page_model import Document, carried_over, nth, same_numerics
 from swinglab_gui.pictures import NodeMap, Picture
 
 FIND = "Find an operating point"
@@ -177,30 +177,59 @@ class ControlPageModel(Steering):
         return ["control", *case.source, *settings, *nodes, *solver]
 
     def builder(self) -> Builder | None:
-        sessions = [run.session for run in self.case.runs if run.session.steps] if self.case else []
-        return partial(control_result, sessions) if sessions else None
+        return _builder(self.case) if self.case and self.case.measured else None
 
-    def show_unsaved(self) -> bool:
-        unsaved = [case for case in self.cases if case.unsaved and case.has_work]
-        if unsaved and self.case not in unsaved:
-            self.choose_case(unsaved[0])
-        return bool(unsaved)
-
-    def receive(self, opened: Opened, path: Path) -> None:
+    def receive(self, opened: Opened, path: Path | None) -> None:
         self.cancel()
-        runs = [Run(session, by_hand) for session, by_hand in opened.content]
-        case = Case(
-            scene=opened.scene,
-            solver=opened.solver,
-            path=path,
-            basis=opened.scene.key,
-            operating=runs[0].session.operating,
-            origin=path.name,
-            runs=runs,
-        )
-        case.learn(step for run in runs for step in run.steps)
-        self._add(case)
+        self._add(case := _case_in(opened, path))
         self.choose_case(case)
+
+    def forms(self) -> dict[str, Form]:
+        return super().forms() | {"operating_point": self.start_form}
+
+    def documents(self) -> dict[Document, Builder]:
+        return {case: _builder(case) for case in self.cases if case.measured}
+
+    def clear(self) -> None:
+        super().clear()
+        self.cases, self.case, self.current = [], None, None
+
+    def restore(self, opened: Opened) -> Document:
+        self.cases.append(_case_in(opened, None))
+        return self.cases[-1]
+
+    def view(self) -> dict[str, int]:
+        if not (self.case and self.case.measured):
+            return {}
+        view = {"point": list(self.documents()).index(self.case)}
+        if self.current and self.current in self.case.measured:
+            view |= {"run": self.case.measured.index(self.current), "step": self.position}
+        return view
+
+    def resume(self, view: dict[str, int]) -> None:
+        if self.cases:
+            self.case = nth(self.cases, view.get("point")) or self.cases[-1]
+            self.current = nth(self.case.runs, view.get("run")) or self.case.runs[-1]
+            self.go_to(view["step"] if view.get("step", -1) >= 0 else None)
+
+
+def _builder(case: Case) -> Builder:
+    return partial(control_result, [run.session for run in case.measured])
+
+
+def _case_in(opened: Opened, path: Path | None) -> Case:
+    runs = [Run(session, by_hand) for session, by_hand in opened.content]
+    case = Case(
+        scene=opened.scene,
+        solver=opened.solver,
+        path=path,
+        basis=opened.scene.key,
+        operating=runs[0].session.operating,
+        origin=path.name if path else "",
+        runs=runs,
+    )
+    case.learn(step for run in runs for step in run.steps)
+    return case
 
 
 def _effort(scene: Scene, step: Step) -> str:

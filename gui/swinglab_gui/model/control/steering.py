@@ -19,8 +19,8 @@ class Steering(Cases):
             same_sweep = same_numerics(case.solver.for_volume(), solver.for_volume())
             origin = f"{case.origin.partition(' (')[0]} ({solver.engine})"
             recipe = case.recipe if same_sweep else None
-            kept: dict[str, Any] = {"scene": case.scene, "basis": case.basis}
-            self._add(case := Case(case.operating, origin, solver=solver, recipe=recipe, **kept))
+            kept: dict[str, Any] = {"scene": case.scene, "basis": case.basis, "solver": solver}
+            self._add(case := Case(case.operating, origin=origin, recipe=recipe, **kept))
         return case
 
     def wish(self, *wishes: Wish | str, fresh: bool = False) -> None:

@@ -103,6 +103,10 @@ class DisturbPageModel(StudyPageModel):
         self.film = Film(study.scene, study.result)
         self.film.play()
 
+    def clear(self) -> None:
+        super().clear()
+        self.film = None
+
     def values_of(self, result: Plain) -> dict[str, Any]:
         values = super().values_of(result) | faults.values_in(result.attrs)
         # A run of fixed duration records the windows that it made of that.

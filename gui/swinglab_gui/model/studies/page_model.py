@@ -151,13 +151,17 @@ class StudyPageModel(PageModel):
     def builder(self) -> Builder | None:
         return self.result.dataset if self.result else None
 
+    def clear(self) -> None:
+        super().clear()
+        self.study = None
+
     def loosen(self) -> None:
         """Empty the fields that hold what they would stand for anyway, so that they keep up."""
         form = self.form
         usual = {key for key, value in form.automatic().items() if form.values.get(key) == value}
         form.load({key: form.fields[key].default for key in usual})
 
-    def receive(self, opened: Opened, path: Path) -> None:
+    def receive(self, opened: Opened, path: Path | None) -> None:
         self.cancel()
         self.form.reset(self.values_of(opened.content))
         self.loosen()

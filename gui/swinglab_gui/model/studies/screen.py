@@ -63,6 +63,10 @@ class ScreenPageModel(StudyPageModel):
         self.chosen = None
         self.trial = "fault" if study.result.attrs["kind"] == "faults" else "trip"
 
+    def clear(self) -> None:
+        super().clear()
+        self.chosen = None
+
     @property
     def ranking(self) -> TripRanking | BusRanking | None:
         if (study := self.study) is None:

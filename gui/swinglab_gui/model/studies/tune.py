@@ -102,6 +102,10 @@ class TunePageModel(StudyPageModel):
             if study.path:
                 self._control.offer(*start, study.path.name, study.basis)
 
+    def clear(self) -> None:
+        super().clear()
+        self._cell = None
+
     def values_of(self, result: Plain) -> dict[str, Any]:
         values = super().values_of(result) | {"nodes": tuple(result["node"][result["controlled"]])}
         for name, (first, last, count) in fields.AXES.items():
