@@ -130,17 +130,10 @@ def test_zero_exponents(zeros, holds):
     assert spectra.zeros_fall.judge([session(*steps)]).holds is holds
 
 
-@pytest.mark.parametrize(
-    ("exponents", "verdicts"),
-    [
-        ([0, -0.4, -0.4, -0.4], [True, True]),
-        ([0, -0.1, -0.4, -0.4], [True, False]),
-        ([0, -0.1, -0.2, -0.4], [False, False]),
-    ],
-)
-def test_the_plateau_at_half_the_damping(exponents, verdicts):
-    runs = [session(step(0, (), exponents=exponents))]
-    assert [c.judge(runs).holds for c in (spectra.plateau, spectra.plateau_from_second)] == verdicts
+@pytest.mark.parametrize(("second", "holds"), [(-0.4, True), (-0.1, False)])
+def test_the_plateau_at_half_the_damping(second, holds):
+    runs = [session(step(0, (), exponents=[0, second, -0.4, -0.4]))]
+    assert spectra.plateau.judge(runs).holds is holds
 
 
 def loop(up, down, system=TOWN, **looks):

@@ -14,9 +14,10 @@ import swinglab
 from small_grids import town
 from swinglab.analysis.lyapunov import LyapunovSettings
 from swinglab.cli.main import run
-from swinglab.paper import archive, programme
+from swinglab.paper import archive, ledger, own_data, programme
 from swinglab.paper.figures.catalogue import PLATES
 from swinglab.paper.programme import PARENTS
+from swinglab.paper.table import claims_table
 from swinglab.scenarios.reading import load_scenario
 
 module = import_module("swinglab.paper.reproduce")
@@ -29,6 +30,7 @@ GRID = replace(
     capacity_mw=3 * TOWN.power_mw.clip(min=0),
     demand_mw=-3 * TOWN.power_mw.clip(max=0),
 )
+ON_OWN_DATA = {"gaussian-819", "gaussian-565", "real-seeds"}
 SETTINGS = {"grid": GRID, "quick": True, "seeds": 1, "solver": swinglab.Solver(workers=1)}
 
 
@@ -72,7 +74,7 @@ def finished(tmp_path_factory, offline):
 
 
 def test_resuming_repeats_only_the_interrupted_study(finished):
-    names = list(PARENTS)
+    names = [name for name in PARENTS if name not in ON_OWN_DATA]
     assert finished[2] == names[:4] + names[3:]
 
 
@@ -80,8 +82,9 @@ def test_every_figure_its_data_and_the_table_are_written(finished):
     folder, rows, _ = finished
     for suffix in ("png", "pdf"):
         numbers = sorted(int(f.name.split("-")[1]) for f in folder.glob(f"figures/*.{suffix}"))
-        assert numbers == list(range(1, 18))
-    assert {file.stem for file in folder.glob("data/*.csv")} == PARENTS.keys() - {"extreme-event"}
+        assert numbers == list(range(1, 19))
+    left_out = PARENTS.keys() - {file.stem for file in folder.glob("data/*.csv")}
+    assert left_out == {"extreme-event", *ON_OWN_DATA}
     # All leaves of this grid are unlocked already.
     assert sum("No locked node carries a dead tree" in row.reason for row in rows) == 3
     table = list(csv.DictReader((folder / "claims.csv").read_text("utf-8").splitlines()))
@@ -91,7 +94,7 @@ def test_every_figure_its_data_and_the_table_are_written(finished):
 
 def test_the_report_stands_alone_and_keeps_text_as_text(finished):
     page = (finished[0] / "report.html").read_text("utf-8")
-    assert page.count('src="') == page.count('src="data:image/png') == 17
+    assert page.count('src="') == page.count('src="data:image/png') == 18
     assert page.count('class="verdict"') == len(finished[1])
     assert NAME not in page
     assert "&lt;b&gt;$x_$ town" in page
@@ -120,6 +123,47 @@ def test_a_stand_in_for_italy_is_named_on_its_figures_and_judges_nothing(finishe
     assert all("a synthetic stand-in for italy" in title for title in titles)
     assert {row.verdict for row in rows if "Italian" in row.section} == {"not comparable"}
     assert rows == finished[1]
+
+
+def test_a_state_that_comes_again_is_not_scored_again(finished):
+    results = {file.stem: swinglab.load(file) for file in finished[0].glob("data/*.nc")}
+    obstacles = dict.fromkeys(PARENTS, "left out")
+    coupling = results["real-strategies"].attrs["coupling_mw"]
+    scored = []
+    for second in (coupling, coupling + 1):
+        results["real-second"].attrs["coupling_mw"] = second
+        rows = claims_table(results, obstacles, {})
+        rows = [row for row in rows if row.section.startswith("Second operating point, real")]
+        scored.append([row.statement for row in rows if row.verdict != "not comparable"])
+    assert scored == [[], ["Strategies (i) and (ii) both synchronise the grid"]]
+
+
+def test_on_its_own_data_the_papers_couplings_are_tried_and_its_numbers_judged(
+    finished, tmp_path, monkeypatch
+):
+    folder = shutil.copytree(finished[0], tmp_path / "own")
+    for name in ON_OWN_DATA:
+        (folder / "data" / "record" / f"{name}.npz").unlink()
+    for name in ("_is_own_graph", "_has_own_power"):
+        monkeypatch.setattr(own_data, name, lambda grid: True)
+    monkeypatch.setattr(ledger, "FEWEST_SEEDS", 1)
+    monkeypatch.setattr(module, "PLATES", PLATES[-1:])
+    rows = swinglab.reproduce(folder, resume=True, **SETTINGS)
+    for coupling in (819, 565):
+        assert swinglab.load(folder / f"data/gaussian-{coupling}.nc")["coupling_mw"] == coupling
+
+    def verdicts(statement, among=rows):
+        return [row.verdict != "not comparable" for row in among if row.statement == statement]
+
+    # Gaussian, real, machine, second Gaussian, second real, Italy.
+    assert verdicts("Unlocked nodes") == [True, False, False, True, False, False]
+    assert not any(verdicts("Coupling K") + verdicts("Zero exponents in synchrony"))
+    statement = "The upsweep is synchronous from"
+    assert verdicts(statement) == [True, True]
+    assert verdicts(statement, finished[1]) == [False, False]
+    # The survey's one seed is that of the sweep, which gave the value before.
+    before, after = ([r.ours for r in x if r.statement == statement] for x in (finished[1], rows))
+    assert before == after
 
 
 def test_a_finished_folder_is_neither_replaced_nor_mixed(finished):

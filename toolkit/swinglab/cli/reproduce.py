@@ -19,12 +19,16 @@ from swinglab.support import defaults
 @click.command(epilog="With --resume, a finished folder is redrawn from its data.")
 @options.switch("--quick", "Coarser sweeps, shorter Lyapunov runs and fewer draws.")
 @click.option(
-    "--grid", default="germany", metavar="GRID", show_default=True, help="For the German studies."
+    "--grid",
+    default="germany",
+    metavar="GRID",
+    show_default=True,
+    help="For the German studies. The paper's numbers are judged only on its own, elmod2012.",
 )
 @options.of(GRID)
 @click.option("--seed", default=defaults.SEED, metavar="N", show_default=True, help="Of all draws.")
 @click.option(
-    "--seeds", type=int, metavar="N", help="In the ensemble.  [default: 20, or 3 if quick]"
+    "--seeds", type=int, metavar="N", help="In each ensemble.  [default: 20, or 3 if quick]"
 )
 @options.of(SOLVER)
 @click.option(

@@ -1,15 +1,16 @@
 """The folder of a reproduction: the results so far, and how to go on from them."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import xarray as xr
 
 from swinglab.engines.solver import Solver
 from swinglab.grids.grid import Grid
-from swinglab.paper.programme import PARENTS, following
+from swinglab.paper.programme import PARENTS, following, obstacle_to
 from swinglab.results.storage import load
 from swinglab.scenarios.running import run_scenario
 from swinglab.scenarios.scenario import Scenario
@@ -18,6 +19,8 @@ from swinglab.support.checkpoint import Checkpoint, partial_folder, storable
 from swinglab.support.errors import ImpossibleError, InputError, IntegrationError
 from swinglab.support.files import make_folder
 from swinglab.support.progress import notice
+
+T = TypeVar("T")
 
 
 @storable
@@ -44,14 +47,14 @@ class Archive:
         )
         if not self._record.load("started"):
             for name in PARENTS:
-                self._discard(name)
+                self.discard(name)
             make_folder(folder)
             self._record.save("started", True)
 
     def _file(self, name: str) -> Path:
         return self.folder / f"{name}.nc"
 
-    def _discard(self, name: str) -> None:
+    def discard(self, name: str) -> None:
         """Nothing of an earlier reproduction may pass for a part of this one."""
         Checkpoint(partial_folder(self._file(name))).remove()
         for suffix in (".nc", ".csv"):
@@ -68,6 +71,20 @@ class Archive:
             result.attrs["stands_in_for"] = study.grid_name
         export(result, self._file(study.name).with_suffix(".csv"), overwrite=True)
 
+    def holds(self, name: str) -> bool:
+        """Whether this study or survey has been finished."""
+        return self._record.load(name) is not None
+
+    def survey(self, name: str, compute: Callable[[Checkpoint], T]) -> T:
+        """The answer of a computation over seeds, which is kept in the record and has no file."""
+        if (stored := self._record.load(name)) is None:
+            wall, cpu = time.monotonic(), time.process_time()
+            answer = compute(self._record.part(name))
+            stored = answer, Receipt(time.monotonic() - wall, time.process_time() - cpu)
+            self._record.save(name, stored)
+        answer, self.receipts[name] = stored
+        return answer
+
     def _restore(self, name: str) -> Receipt | None:
         receipt: Receipt | None = self._record.load(name)
         if receipt and not receipt.obstacle:
@@ -80,8 +97,8 @@ class Archive:
     def _compute(self, study: Scenario, grid: Grid, solver: Solver) -> Receipt:
         wall, cpu = time.monotonic(), time.process_time()
         parent, receipt = PARENTS[study.name], Receipt()
-        if study.table("system")["power"] == "real" and not grid.has_power:
-            receipt = Receipt(obstacle=f"{grid.name} has no power data.")
+        if obstacle := obstacle_to(study, grid):
+            receipt = Receipt(obstacle=obstacle)
         elif parent and parent not in self.results:
             receipt = Receipt(obstacle=self.receipts[parent].obstacle)
         else:
@@ -96,7 +113,7 @@ class Archive:
                 )
             except (ImpossibleError, IntegrationError) as error:
                 receipt = Receipt(obstacle=str(error))
-                self._discard(study.name)
+                self.discard(study.name)
         receipt = replace(receipt, wall=time.monotonic() - wall, cpu=time.process_time() - cpu)
         self._record.save(study.name, receipt)
         return receipt

@@ -1,27 +1,25 @@
 """Rows that set the paper's numbers and claims beside ours, and the rules for their verdicts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from swinglab.paper.own_data import substitute
+from swinglab.paper.quoted import PAPER_RATE
 from swinglab.results.setting import system_from
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.criterion import Criterion
 from swinglab.studies.extreme.dataset import event_from
 
 AGREES, DIFFERS, NOT_COMPARABLE = VERDICTS = ("agrees", "differs", "not comparable")
-# Neither the grid nor the draw is the paper's, so a number can only come near.
-NEAR = 0.25
-# The paper gives exponents in units of this many 1/s.
-PAPER_RATE = 5.0
-# The grids that model the same network as the paper's.
-_COUNTERPARTS = ("germany", "elmod", "scigrid", "italy")
+# One more draw falls outside the range of n with the chance 2 / (n + 1): here one in four.
+FEWEST_SEEDS = 7
 _READERS: dict[str, Callable[[xr.Dataset], Any]] = {
     "control": control_sessions,
     "extreme": event_from,
-    "map": system_from,
 }
 
 
@@ -39,59 +37,82 @@ class Row:
 
 @dataclass(frozen=True)
 class Measured:
-    """Our value, None for never. An `obstacle` says why it cannot be compared."""
+    """Our value for each seed that has one, infinite for never. `among` says which seeds."""
 
-    value: float | None
+    values: Sequence[float]
+    among: str = "seeds"
     note: str = ""
-    obstacle: str = ""
 
 
-def _shown(value: float | None, unit: str) -> str:
-    if value is None:
-        return "never"
+def _digits(value: float, unit: str) -> str:
+    if unit == "1/s":
+        return f"{value:z.4f}"
+    return f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 2):g}"
+
+
+def _shown(value: float, unit: str) -> str:
     if unit == "1/s":
         return f"{value:z.4f}/s = {value / PAPER_RATE:z.4f} × 5/s"
-    return f"{value:.{0 if abs(value) >= 100 or value % 1 == 0 else 2}f} {unit}".strip()
+    return f"{_digits(value, unit)} {unit}".strip()
 
 
-def _nearness(paper: float, ours: float | None, *, count: bool) -> tuple[bool, str]:
-    if ours is None:
-        return False, "not reached here"
-    if ours == paper:
-        return True, "equal"
-    change = ours / paper - 1
-    if abs(change) <= NEAR:
-        return True, f"within {NEAR:.0%}"
-    if count and abs(ours - paper) <= 1:
-        return True, "within one"
-    if change <= -0.9:
-        return False, "a tenth of it or less"
-    if change >= 1:
-        return False, f"{ours / paper:.1f} times as large"
-    return False, f"{abs(change):.0%} {'larger' if change > 0 else 'smaller'}"
+def _summary(found: Measured, unit: str) -> str:
+    reached = [value for value in found.values if np.isfinite(value)]
+    if not reached:
+        return "never" if found.values else "none"
+    if len(found.values) == 1:
+        return _shown(reached[0], unit)
+    low, median, high = (_digits(value, unit) for value in np.quantile(reached, (0, 0.5, 1)))
+    words = f"{low} to {high} {unit}".strip().replace(" 1/s", "/s")
+    words += f", median {median}, over {len(reached)} {found.among}"
+    never = len(found.values) - len(reached)
+    return f"{words}; never for {never} more" if never else words
+
+
+def _placed(paper: float, values: Sequence[float]) -> tuple[bool, str]:
+    reached = np.array(values)[np.isfinite(values)]
+    if not len(reached):
+        return False, "no seed reaches it"
+    if paper < reached.min():
+        return False, "below our range"
+    return (False, "above our range") if paper > reached.max() else (True, "within our range")
+
+
+def _too_few(seeds: int) -> str:
+    if seeds >= FEWEST_SEEDS:
+        return ""
+    return f"it depends on the draw, and a range takes {FEWEST_SEEDS} seeds, not {seeds}"
 
 
 class Ledger:
-    """Collects rows. Each judges the result of the scenario that `turn_to` named last."""
+    """Collects rows. Each judges the result of the scenario that `turn_to` named last.
+
+    A row's `unscored` says why it is shown without a verdict, such as having been chosen.
+    """
 
     def __init__(self, results: Mapping[str, xr.Dataset], obstacles: Mapping[str, str]) -> None:
         self.rows: list[Row] = []
-        self._results, self._obstacles = results, obstacles
+        self.results, self._obstacles = results, obstacles
 
-    def turn_to(self, *scenarios: str, section: str | None = None) -> None:
-        """With several scenarios, the measures get a tuple of their data."""
+    def first_of(self, *scenarios: str) -> str:
+        """The first that has a result, else the last."""
+        return next((name for name in scenarios if name in self.results), scenarios[-1])
+
+    def turn_to(self, *scenarios: str, section: str | None = None, unscored: str = "") -> None:
+        """With several scenarios, a criterion gets a tuple of their data."""
         if section:
             self._section = section
-        self._missing = next((self._obstacles[n] for n in scenarios if n not in self._results), "")
+        self._unscored = unscored
+        self._missing = next((self._obstacles[n] for n in scenarios if n not in self.results), "")
         if self._missing:
             return
-        results = [self._results[name] for name in scenarios]
+        results = [self.results[name] for name in scenarios]
         data = tuple(_READERS.get(r.attrs["kind"], lambda same: same)(r) for r in results)
-        self._data = data if len(data) > 1 else data[0]
-        grid = system_from(results[0]).grid
-        counterpart = grid.from_catalogue and grid.name in _COUNTERPARTS
-        self._foreign = "" if counterpart else f"{grid.name} is not a model of the paper's grid"
-        self._stand_in = "stands_in_for" in results[0].attrs
+        self._result, self._data = results[0], data if len(data) > 1 else data[0]
+        system = system_from(self._result)
+        self._substitute = substitute(system.grid, system.power)
+        if original := self._result.attrs.get("stands_in_for"):
+            self._unscored = f"{system.grid.name} only stands in for {original}"
 
     def add(self, statement: str, paper: str, ours: str, holds: bool | None, reason: str) -> None:
         verdict = {True: AGREES, False: DIFFERS, None: NOT_COMPARABLE}[holds]
@@ -102,32 +123,67 @@ class Ledger:
             self.add(statement, paper, "not run", None, self._missing)
         return bool(self._missing)
 
-    def claim(self, criterion: Criterion, paper: str = "yes") -> None:
+    def _tally(self, criterion: Criterion) -> tuple[int, int, str]:
+        """For how many seeds it holds, how many can test it, and what we find."""
+        if self._result.attrs["kind"] == "seeds":
+            claim = self._result.sel(claim=criterion.key)
+            held, tested = int(claim["held"]), int(claim["tested"])
+            return held, tested, f"{held} of {tested} seeds" if tested else "no seed can test it"
+        holds, ours = criterion.judge(self._data)
+        return int(bool(holds)), int(holds is not None), ours
+
+    def claim(self, criterion: Criterion, paper: str = "yes", *, unscored: str = "") -> None:
+        """What the paper says of grids at large. On any grid, most seeds must bear it out."""
         if self._lacks_data(criterion.statement, paper):
             return
-        holds, ours = criterion.judge(self._data)
-        opening = {True: "meets", False: "fails", None: "cannot test"}[holds]
-        reason = f"{opening} the rule: {criterion.rule}"
-        if self._stand_in:
-            holds, reason = None, f"{self._foreign}; {reason}"
+        held, tested, ours = self._tally(criterion)
+        holds = held > tested / 2
+        if tested > 1:
+            finding = "most seeds meet" if holds else "at most half of the seeds meet"
+        else:
+            finding = "meets" if holds else "fails"
+        self._judge(criterion, paper, ours, holds if tested else None, finding, unscored)
+
+    def observation(self, criterion: Criterion, paper: str = "yes", *, unscored: str = "") -> None:
+        """What the paper saw in its one draw. On its own data, some seed must show the same."""
+        if self._lacks_data(criterion.statement, paper):
+            return
+        held, tested, ours = self._tally(criterion)
+        if tested > 1:
+            finding = {0: "no seed meets", tested: "all seeds meet"}.get(held, "some seeds meet")
+        else:
+            finding = "meets" if held else "fails"
+        unscored = unscored or self._substitute or _too_few(tested)
+        self._judge(criterion, paper, ours, held > 0 if tested else None, finding, unscored)
+
+    def _judge(
+        self,
+        criterion: Criterion,
+        paper: str,
+        ours: str,
+        holds: bool | None,
+        finding: str,
+        unscored: str,
+    ) -> None:
+        reason = f"{'cannot test' if holds is None else finding} the rule: {criterion.rule}"
+        if unscored := self._unscored or unscored:
+            holds, reason = None, f"{unscored}; {reason}"
         self.add(criterion.statement, paper, ours, holds, reason)
 
     def number(
         self,
         statement: str,
         paper: float,
-        measure: Callable[[Any], Measured | float | None],
+        measure: Callable[[xr.Dataset], Measured],
         unit: str = "",
         *,
-        given: str = "",
+        unscored: str = "",
     ) -> None:
-        """`given` says why a value near the paper's is no finding, such as having been chosen."""
+        """A number of the paper's one draw. On its own data, it must lie within our range."""
         if self._lacks_data(statement, _shown(paper, unit)):
             return
-        found = measure(self._data)
-        found = found if isinstance(found, Measured) else Measured(found)
-        near, reason = _nearness(paper, found.value, count=isinstance(paper, int) and not unit)
-        obstacle = self._foreign or found.obstacle or (given if near else "")
-        reason = obstacle or "; ".join(filter(None, (reason, found.note)))
-        ours = "none" if found.obstacle and found.value is None else _shown(found.value, unit)
-        self.add(statement, _shown(paper, unit), ours, None if obstacle else near, reason)
+        found = measure(self._result)
+        obstacle = self._unscored or unscored or self._substitute or _too_few(len(found.values))
+        holds, reason = (None, obstacle) if obstacle else _placed(paper, found.values)
+        reason = "; ".join(filter(None, (reason, found.note)))
+        self.add(statement, _shown(paper, unit), _summary(found, unit), holds, reason)

@@ -1,129 +1,142 @@
 """The numbers that the paper quotes, taken from our results."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.synchronous import critical_coupling
-from swinglab.cure.operating import BAND
-from swinglab.models.system import System
+from swinglab.grids.grid import Grid
+from swinglab.paper import italy
 from swinglab.paper.claims.spectra import zero_counts
 from swinglab.paper.claims.sweep import synchronous_from
 from swinglab.paper.ledger import Measured
+from swinglab.results.setting import system_from, texts
+from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.criterion import Finding, criterion
-from swinglab.studies.seeds.control_claims import run_of
-from swinglab.studies.seeds.state_claims import Runs, lack_of_chaos, uncontrolled
+from swinglab.studies.seeds.control_claims import RANKINGS
+from swinglab.studies.seeds.state_claims import Runs, uncontrolled
 
-ANOTHER_MODEL = "an input, from another model of the grid"
-
-
-def grid_input(read: Callable[[System], float | None]) -> Callable[[System], Measured]:
-    def measure(system: System) -> Measured:
-        value = read(system)
-        return Measured(
-            value, obstacle="the grid has no such data" if value is None else ANOTHER_MODEL
-        )
-
-    return measure
+Measure = Callable[[xr.Dataset], Measured]
+_NEEDS = ("stabilized_at", "synchronized_at")
 
 
-def capacity_gw(system: System) -> float | None:
-    capacity = system.grid.capacity_mw
-    return None if capacity is None else float(capacity.sum()) / 1000
+def draws(result: xr.Dataset) -> xr.Dataset:
+    """By seed, the operating state and the nodes that each ranking needs, infinite for never.
+
+    A control result is an ensemble of one. Seeds without an operating point are left out.
+    """
+    if result.attrs["kind"] == "control":
+        result = _as_ensemble(result)
+    result = result.isel(seed=np.isfinite(result["coupling_mw"].values))
+    return result.assign({name: result[name].fillna(math.inf) for name in _NEEDS})
 
 
-def demand_gw(system: System) -> float | None:
-    grid = system.grid
-    if grid.demand_mw is None:
-        return None
-    return float(grid.total_power_mw or grid.demand_mw.sum()) / 1000
+def _as_ensemble(control: xr.Dataset) -> xr.Dataset:
+    first = control.isel(step=0, exponent=0)
+    state = {name: first[name].item() for name in ("unlocked_count", "deviation_hz", "verdict")}
+    state |= {name: control.attrs[name] for name in ("coupling_mw", "critical_coupling_mw")}
+    state["first_exponent"] = first["exponents"].item()
+    runs = [texts(control["strategy"]).index(name) for name in RANKINGS]
+    needs = {name: (("seed", "strategy"), control[name].values[None, runs]) for name in _NEEDS}
+    per_seed = {name: ("seed", [value]) for name, value in state.items()}
+    return xr.Dataset({**per_seed, **needs}, {"strategy": list(RANKINGS)})
 
 
-def synchronous_coupling(sweep: xr.Dataset) -> Measured:
-    return Measured(synchronous_from(sweep), f"K_c = {sweep.attrs['critical_coupling_mw']:.0f} MW")
+def _measured(result: xr.Dataset, values: xr.DataArray, among: str, note: str = "") -> Measured:
+    if not isinstance(coupling := result.attrs.get("coupling", "auto"), str):
+        among += f" at {coupling:g} MW"
+    return Measured(values.values.tolist(), among, note)
 
 
-def coupling(paper: float) -> Callable[[Runs], Measured]:
-    def measure(runs: Runs) -> Measured:
-        critical = critical_coupling(runs[0].operating.system).coupling_mw
-        below = f"at the paper's K no control can work here, as K_c = {critical:.0f} MW"
-        return Measured(runs[0].operating.coupling, below if paper < critical else "")
-
-    return measure
+def _chaotic(result: xr.Dataset) -> xr.Dataset:
+    states = draws(result)
+    return states.isel(seed=states["verdict"].values == "chaotic")
 
 
-def unlocked(runs: Runs) -> Measured:
-    return Measured(uncontrolled(runs)[0].unlocked_count, "the nearest suitable state above K_c")
-
-
-def deviation(runs: Runs) -> Measured:
-    profile = uncontrolled(runs)[0]
-    printed = profile.deviation_hz / math.sqrt(len(profile.cluster))
-    return Measured(
-        profile.deviation_hz, f"the formula as printed, with 1/N, gives {printed:.3f} Hz"
-    )
-
-
-def exponent(runs: Runs) -> Measured:
-    spectrum = uncontrolled(runs)[1]
-    note = f"{spectrum.verdict}, ± {spectrum.errors[0]:.4f}/s"
-    return Measured(float(spectrum.exponents[0]), note)
-
-
-def _unlike(runs: Runs, paper_unlocked: int) -> str:
-    """Counts of nodes mean little from a state outside the band that `auto` looks in."""
-    count = uncontrolled(runs)[0].unlocked_count
-    unlike = abs(count / paper_unlocked - 1) > BAND
-    return f"{count} nodes are unlocked here, and {paper_unlocked} in the paper" * unlike
-
-
-def to_stabilise(strategy: str, paper_unlocked: int) -> Callable[[Runs], Measured]:
-    def measure(runs: Runs) -> Measured:
-        lack = lack_of_chaos(runs)
-        obstacle = lack.ours if lack else _unlike(runs, paper_unlocked)
-        return Measured(run_of(runs, strategy).stabilized_at, obstacle=obstacle)
+def of_grid(read: Callable[[Grid], float | None]) -> Measure:
+    def measure(result: xr.Dataset) -> Measured:
+        if (value := read(system_from(result).grid)) is None:
+            return Measured([], note="the grid has no such data")
+        return Measured([value])
 
     return measure
 
 
-def to_synchronise(strategy: str, paper_unlocked: int) -> Callable[[Runs], Measured]:
-    def measure(runs: Runs) -> Measured:
-        note = f"of {uncontrolled(runs)[0].unlocked_count} unlocked"
-        return Measured(run_of(runs, strategy).synchronized_at, note, _unlike(runs, paper_unlocked))
+def synchronous_coupling(over_seeds: Sequence[float]) -> Measure:
+    def measure(sweep: xr.Dataset) -> Measured:
+        return Measured(over_seeds or [synchronous_from(sweep) or math.inf])
 
     return measure
 
 
-def zeros_at(count: int) -> Callable[[Runs], Measured]:
-    def measure(runs: Runs) -> Measured:
+def coupling(paper: float) -> Measure:
+    def measure(result: xr.Dataset) -> Measured:
+        states = draws(result)
+        critical = states["critical_coupling_mw"].values
+        if len(critical) == 1:
+            note = f"it lies below our K_c = {critical[0]:.0f} MW"
+        else:
+            note = f"it lies below K_c for {(paper < critical).sum()} of our seeds"
+        below = (paper < critical).any()
+        return _measured(result, states["coupling_mw"], "seeds", note if below else "")
+
+    return measure
+
+
+def unlocked(result: xr.Dataset) -> Measured:
+    return _measured(result, draws(result)["unlocked_count"], "seeds")
+
+
+def deviation(result: xr.Dataset) -> Measured:
+    values = draws(result)["deviation_hz"]
+    printed = float(values.max()) / math.sqrt(system_from(result).grid.size)
+    note = f"the formula as printed, with 1/N, gives at most {printed:.3f} Hz"
+    return _measured(result, values, "seeds", note)
+
+
+def _among_chaotic(result: xr.Dataset, values: xr.DataArray) -> Measured:
+    return _measured(result, values, "chaotic seeds", "" if values.size else "no state is chaotic")
+
+
+def exponent(result: xr.Dataset) -> Measured:
+    return _among_chaotic(result, _chaotic(result)["first_exponent"])
+
+
+def to_stabilise(strategy: str) -> Measure:
+    return lambda r: _among_chaotic(r, _chaotic(r)["stabilized_at"].sel(strategy=strategy))
+
+
+def to_synchronise(strategy: str) -> Measure:
+    def measure(result: xr.Dataset) -> Measured:
+        states = draws(result)
+        needed = states["synchronized_at"].sel(strategy=strategy)
+        return _measured(result, needed[states["unlocked_count"].values > 0], "seeds")
+
+    return measure
+
+
+def zeros_at(count: int) -> Measure:
+    def measure(result: xr.Dataset) -> Measured:
+        runs = control_sessions(result)
         if count >= len(counts := zero_counts(runs)):
-            return Measured(None, obstacle="the run ends with fewer controlled nodes")
+            return Measured([], note="the run ends with fewer controlled nodes")
         clusters = runs[0].steps[count].profile.cluster.max() + 1
-        return Measured(counts[count], f"{clusters} clusters are left")
+        return Measured([counts[count]], note=f"{clusters} clusters are left")
 
     return measure
 
 
-def zeros_in_step(runs: Runs) -> Measured:
+def zeros_in_step(result: xr.Dataset) -> Measured:
+    runs = control_sessions(result)
     if runs[0].synchronized_at is None:
-        return Measured(None, obstacle="no step is synchronous")
-    return Measured(zero_counts(runs)[-1])
+        return Measured([], note="no step is synchronous")
+    return Measured([zero_counts(runs)[-1]])
 
 
-def solitary(runs: Runs) -> int:
-    return int(uncontrolled(runs)[0].solitary.sum())
-
-
-@criterion(
-    "clusters",
-    "The unlocked nodes form clusters",
-    "over half of them turn together with another, at a state chosen for having many",
-)
+@criterion("clusters", "The unlocked nodes form clusters", "over half of them turn with another")
 def clusters(runs: Runs) -> Finding:
-    sizes = np.bincount(uncontrolled(runs)[0].cluster)[1:]
-    groups = sizes[sizes > 1]
-    ours = f"clusters of {', '.join(map(str, groups))}" if len(groups) else "no cluster"
-    holds = bool(groups.sum() > sizes.sum() / 2) if len(sizes) else None
-    return Finding(holds, f"{ours}, and {solitary(runs)} solitary")
+    sizes, solitary = italy.pattern(uncontrolled(runs)[0])
+    ours = f"clusters of {', '.join(map(str, sizes))}" if sizes else "no cluster"
+    holds = sum(sizes) > solitary if sizes or solitary else None
+    return Finding(holds, f"{ours}, and {solitary} solitary")

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 
 import xarray as xr
 
+from swinglab.grids.grid import Grid
+from swinglab.paper.italy import FINE_STEPS, ItalianState
+from swinglab.paper.own_data import substitute
 from swinglab.scenarios.reading import load_scenario
 from swinglab.scenarios.scenario import Scenario
 from swinglab.studies.control.dataset import control_sessions
@@ -26,7 +29,13 @@ PARENTS: dict[str, str | None] = {
     "italy-sweep": None,
     "italy-strategies": "italy-sweep",
     "gaussian-seeds": None,
+    "gaussian-819": None,
+    "gaussian-565": None,
+    "real-seeds": None,
 }
+ITALIAN_STUDIES = tuple(name for name in PARENTS if name.startswith("italy"))
+# These serve to judge the paper's numbers, which takes its own data.
+_ON_OWN_DATA = ("gaussian-819", "gaussian-565", "real-seeds")
 
 _QUICK_VERDICT = {"time_cap": 500.0, "resolution": 0.02}
 _QUICK_SWEEP = {"transient": 100.0, "average": 40.0, "lyapunov_duration": 200.0, "resolution": 0.02}
@@ -47,6 +56,29 @@ def scenario_for(name: str, *, quick: bool, seed: int, seeds: int | None) -> Sce
         study = study.changed(control={"draws": QUICK_DRAWS})
     if "seeds" in choices and (quick or seeds):
         study = study.changed(control={"seeds": seeds or QUICK_SEEDS})
+    return study
+
+
+def obstacle_to(study: Scenario, grid: Grid) -> str:
+    """Why a study is left out on this grid, if it is."""
+    power = study.table("system")["power"]
+    if power == "real" and not grid.has_power:
+        return f"{grid.name} has no power data."
+    if study.name in _ON_OWN_DATA and (reason := substitute(grid, power)):
+        return f"{reason}."
+    return ""
+
+
+def finely(study: Scenario) -> Scenario:
+    """An Italian study, with the steps of the search if it is the sweep."""
+    return study.changed(sweep=FINE_STEPS) if study.study == "sweep" else study
+
+
+def leading_to(state: ItalianState, study: Scenario) -> Scenario:
+    """An Italian study on the upsweep that the search has chosen."""
+    study = finely(study).changed(system={"seed": state.seed})
+    if study.study == "control":
+        study = study.changed(operating_point={"coupling": state.coupling})
     return study
 
 

@@ -14,7 +14,10 @@ import xarray as xr
 
 from swinglab.paper.archive import Archive
 from swinglab.paper.figures.catalogue import PLATES, Plate
-from swinglab.paper.ledger import NEAR, VERDICTS, Row
+from swinglab.paper.figures.page import POWER_NAMES
+from swinglab.paper.italy import ItalianState
+from swinglab.paper.ledger import FEWEST_SEEDS, VERDICTS, Row
+from swinglab.paper.own_data import advice_on
 from swinglab.results.setting import system_from
 from swinglab.studies.seeds.dataset import tallies
 from swinglab.support.defaults import SEED
@@ -29,25 +32,41 @@ _DEFAULT_SEED = (
     "The default seed was chosen because it gives germany a chaotic operating point with Gaussian "
     "power. The ensemble starts from it, and shows how typical it is."
 )
+_NO_SEARCH = (
+    "The Italian state is the one of this seed's upsweep that is nearest in its number of unlocked "
+    "nodes. It does not come from the search over seeds for a state like the paper's."
+)
 
 
 def write_report(
-    path: Path, archive: Archive, rows: Sequence[Row], pictures: Mapping[str, Path], *, quick: bool
+    path: Path,
+    archive: Archive,
+    rows: Sequence[Row],
+    pictures: Mapping[str, Path],
+    italian: ItalianState | None,
+    *,
+    quick: bool,
 ) -> None:
     home, italy = archive.results["germany-map"], archive.results["italy-map"]
-    notes = [_QUICK] * quick + [_DEFAULT_SEED] * int(home.attrs["seed"] == SEED)
+    notes = [
+        _QUICK if quick else "",
+        advice_on(system_from(home).grid),
+        _DEFAULT_SEED if home.attrs["seed"] == SEED else "",
+        italian.describe() if italian else _NO_SEARCH,
+    ]
     if "stands_in_for" in italy.attrs:
         notes.append(f"The Italian grid could not be had. {italy.attrs['grid']} stands in for it.")
+    ensembles = [result for result in archive.results.values() if result.attrs["kind"] == "seeds"]
     counts = Counter(row.verdict for row in rows)
     template = (resources.files("swinglab_resources") / "report.html").read_text("utf-8")
     page = Template(template).substitute(
         grid=escape(home.attrs["grid"]),
         setting=escape(_setting(home)),
-        notes="".join(f'<p class="note">{escape(note)}</p>' for note in notes),
+        notes="".join(f'<p class="note">{_text(note)}</p>' for note in notes if note),
         tally="".join(_filter(verdict, counts[verdict]) for verdict in VERDICTS),
-        near=f"{NEAR:.0%}",
+        fewest=FEWEST_SEEDS,
         claims=_claims(rows),
-        ensemble=_ensemble(archive.results.get("gaussian-seeds")),
+        ensemble="".join(map(_ensemble, ensembles)) or _NO_DATA,
         figures="\n".join(_figure(plate, pictures.get(plate.name)) for plate in PLATES),
         studies=_studies(archive),
         credits="".join(f"<li>{escape(_credit(result))}</li>" for result in (home, italy)),
@@ -96,11 +115,10 @@ def _claims(rows: Iterable[Row]) -> str:
     return "\n".join(lines)
 
 
-def _ensemble(result: xr.Dataset | None) -> str:
-    if result is None:
-        return _NO_DATA
-    seeds = result["seed"].values
-    title = f"Gaussian power, seeds {seeds[0]} to {seeds[-1]}"
+def _ensemble(result: xr.Dataset) -> str:
+    seeds, coupling = result["seed"].values, result.attrs["coupling"]
+    where = "each at its own coupling" if isinstance(coupling, str) else f"at {coupling:g} MW"
+    title = f"Seeds {seeds[0]} to {seeds[-1]} with {POWER_NAMES[result.attrs['power']]}, {where}"
     head = "<tr><th>Claim</th><th>Holds for</th><th>95% interval</th><th>Rule</th></tr>"
     body = "".join(f"<tr>{_cells(*tally)}</tr>" for tally in tallies(result))
     table = f'<table class="seeds"><thead>{head}</thead><tbody>{body}</tbody></table>'

@@ -7,10 +7,12 @@ from typing import Any
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.load import load_grid
 from swinglab.models.system import build_system
+from swinglab.paper import surveys
 from swinglab.paper.archive import Archive
 from swinglab.paper.figures.catalogue import PLATES
 from swinglab.paper.ledger import Row
-from swinglab.paper.programme import PARENTS, scenario_for
+from swinglab.paper.own_data import advice_on
+from swinglab.paper.programme import ITALIAN_STUDIES, PARENTS, leading_to, scenario_for
 from swinglab.paper.report import write_report
 from swinglab.paper.table import claims_table
 from swinglab.scenarios.reading import load_scenario
@@ -21,7 +23,7 @@ from swinglab.support.defaults import SEED
 from swinglab.support.errors import InputError, require_count
 from swinglab.support.files import PathLike, make_folder, require_writable
 from swinglab.support.memo import fingerprint
-from swinglab.support.progress import task
+from swinglab.support.progress import notice, task
 
 PRINT_DPI = 300
 
@@ -41,10 +43,11 @@ def reproduce(
 
     Args:
         output: the folder to write into.
-        grid: anything that `load_grid` takes, for the German studies.
+        grid: anything that `load_grid` takes, for the German studies. The paper's numbers are
+            judged only on its own graph, "elmod2012", which has no real power.
         quick: coarser sweeps, shorter Lyapunov runs and fewer draws.
-        seed: of the single draw, and the first of the ensemble.
-        seeds: the size of the ensemble; by default 20, or 3 if `quick`.
+        seed: of the single draw, and the first of each ensemble and of the search in Italy.
+        seeds: the size of each ensemble; by default 20, or 3 if `quick`.
         solver: a `Solver`, or an engine's name.
         overwrite: start afresh in a folder that holds a reproduction.
         resume: keep the results that the folder holds. If all are there, this only redraws.
@@ -62,26 +65,35 @@ def reproduce(
             f"{folder} holds a report already. Choose another folder, or pass --resume to redraw "
             "it or --overwrite to start afresh."
         )
-    grids = {"germany": load_grid(grid), "italy": load_scenario("italy-map").grid()}
-    system = build_system(grids["germany"], seed=seed)
+    system, italian = build_system(load_grid(grid), seed=seed), load_scenario("italy-map").grid()
     request = setting_request(system, chosen) | {"quick": quick, "seeds": seeds}
     data = (system.grid.power_mw, system.grid.capacity_mw, system.grid.demand_mw)
     request["power_data"] = fingerprint(*(column for column in data if column is not None))
-    request["italian_grid"] = grids["italy"].name
+    request["italian_grid"] = italian.name
     make_folder(folder)
     require_writable(report, overwrite=True)
     archive = Archive(folder / "data", request, resume=resume, overwrite=overwrite)
 
+    if advice := advice_on(system.grid):
+        notice(advice)
+    studies = {name: scenario_for(name, quick=quick, seed=seed, seeds=seeds) for name in PARENTS}
+
     with task("Reproducing") as progress:
-        for number, name in enumerate(PARENTS, start=1):
+        for number, (name, study) in enumerate(studies.items(), start=1):
             progress.update(number, f"study {number} of {len(PARENTS)}, {name}")
-            study = scenario_for(name, quick=quick, seed=seed, seeds=seeds)
-            archive.obtain(study, grids[study.grid_name], chosen)
+            if name not in ITALIAN_STUDIES:
+                archive.obtain(study, system.grid, chosen)
+                continue
+            if name == ITALIAN_STUDIES[0]:
+                state = surveys.italian_state(archive, studies["italy-sweep"], italian, chosen)
+            archive.obtain(leading_to(state, study) if state else study, italian, chosen)
+        locking = surveys.synchronous_from(archive, studies, system.grid, chosen)
     pictures = _draw_figures(archive, folder / "figures")
-    rows = claims_table(archive.results, {n: r.obstacle for n, r in archive.receipts.items()})
+    obstacles = {name: receipt.obstacle for name, receipt in archive.receipts.items()}
+    rows = claims_table(archive.results, obstacles, locking)
     header = [field.name for field in fields(Row)]
     write_csv(folder / "claims.csv", header, map(astuple, rows), overwrite=True)
-    write_report(report, archive, rows, pictures, quick=quick)
+    write_report(report, archive, rows, pictures, state, quick=quick)
     return rows
 
 

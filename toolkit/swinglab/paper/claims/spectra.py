@@ -4,11 +4,9 @@ import numpy as np
 
 from swinglab.studies.criterion import Finding, criterion
 from swinglab.studies.seeds.state_claims import Runs
-from swinglab.support.arrays import Floats, Mask
 
 # An exponent lies on the plateau if it is within this share of −α/2.
 PLATEAU_WIDTH = 0.02
-NO_PLATEAU = Finding(None, "no step is synchronous, or α differs between nodes")
 
 
 def zero_counts(runs: Runs) -> list[int]:
@@ -35,34 +33,15 @@ def zeros_fall(runs: Runs) -> Finding:
     return Finding(bool(drops.min() >= 0 and np.mean(drops == 1) > 1 / 2), ours)
 
 
-def _at_rest(runs: Runs) -> tuple[Floats, Mask, float] | None:
-    """The synchronous step's exponents from λ₂ on, which of them are on the plateau, and −α/2."""
-    last, damping = runs[0].steps[-1], runs[0].operating.system.damping
-    if not (last.profile.synchronized and last.spectrum) or np.ptp(damping):
-        return None
-    exponents, level = last.spectrum.exponents[1:], -float(damping[0]) / 2
-    return exponents, np.abs(exponents / level - 1) < PLATEAU_WIDTH, level
-
-
 @criterion(
     "plateau",
     "The synchronous spectrum has a plateau at −α/2",
-    f"most exponents after λ₁ lie within {PLATEAU_WIDTH:.0%} of it",
+    f"all exponents from λ₂ on lie within {PLATEAU_WIDTH:.0%} of it; an overdamped mode would not",
 )
 def plateau(runs: Runs) -> Finding:
-    if (found := _at_rest(runs)) is None:
-        return NO_PLATEAU
-    _, on, level = found
-    return Finding(bool(on.mean() > 1 / 2), f"{on.sum()} of {len(on)} at {level:.3f}/s")
-
-
-@criterion(
-    "plateau_from_second",
-    "The plateau starts at λ₂",
-    f"λ₂ lies within {PLATEAU_WIDTH:.0%} of −α/2; an overdamped mode lies above it",
-)
-def plateau_from_second(runs: Runs) -> Finding:
-    if (found := _at_rest(runs)) is None:
-        return NO_PLATEAU
-    exponents, on, level = found
-    return Finding(bool(on[0]), f"λ₂ = {exponents[0]:.3f}/s against {level:.3f}/s")
+    last, damping = runs[0].steps[-1], runs[0].operating.system.damping
+    if not (last.profile.synchronized and last.spectrum) or np.ptp(damping):
+        return Finding(None, "no step is synchronous, or α differs between nodes")
+    level = -float(damping[0]) / 2
+    on = np.abs(last.spectrum.exponents[1:] / level - 1) < PLATEAU_WIDTH
+    return Finding(bool(on.all()), f"{on.sum()} of {len(on)} at {level:.3f}/s")

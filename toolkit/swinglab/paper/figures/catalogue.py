@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from swinglab.figures.style import house_style
-from swinglab.paper.figures import maps, spectra, strategies, sweeps, topology
+from swinglab.paper.figures import maps, ranges, spectra, strategies, sweeps, topology
 from swinglab.studies.seeds.figure import draw as draw_seeds
 
 
@@ -103,7 +103,7 @@ PLATES = (
     _cure(
         "13-second-points",
         "Both rankings at states above K_c with as near 19 unlocked nodes as there are, chaotic if "
-        "possible.",
+        "possible. Where the sweep offers no other, this is the state of figure 7 again.",
         "gaussian-second",
         "real-second",
     ),
@@ -122,5 +122,13 @@ PLATES = (
         "that each seed needs.",
         draw_seeds,
         ("gaussian-seeds",),
+    ),
+    Plate(
+        "18-ranges",
+        "Beyond the paper: its two Gaussian operating points among ours. Seeds that share one of "
+        "its couplings are spread a little. (c) leaves out states without chaos, and (d) those "
+        "that never synchronise.",
+        ranges.ranges,
+        ("gaussian-seeds", "gaussian-819", "gaussian-565"),
     ),
 )

@@ -168,25 +168,20 @@ def outlasts(runs: Runs) -> Finding:
     return Finding(all(lasted), f"{sum(lasted)} of {len(lasted)} such steps")
 
 
-STRATEGY_CRITERIA = (
-    rankings_cure,
-    few_stabilise,
-    nearly_all,
-    first_beats_second,
-    first_no_worse,
-    random_no_synchrony,
-    random_no_stability,
-    outlasts,
-)
-
-
 def criteria_for(power: str, strategies: Iterable[str]) -> list[Criterion]:
     """The claims that runs of these strategies can test."""
     everything = (
         state_claims.coexistence,
         state_claims.chaos,
         state_claims.vector,
-        *STRATEGY_CRITERIA,
+        rankings_cure,
+        few_stabilise,
+        nearly_all,
+        first_beats_second,
+        first_no_worse,
+        random_no_synchrony,
+        random_no_stability,
+        outlasts,
     )
     followed = set(strategies)
     return [c for c in (*everything, *state_claims.TOPOLOGY[power]) if followed.issuperset(c.needs)]

@@ -52,7 +52,7 @@ def coexistence(runs: Runs) -> Finding:
 @criterion(
     "chaos",
     "The operating state is chaotic",
-    "the verdict on λ₁ is chaotic, at a state chosen to be so if possible",
+    "the verdict on λ₁ is chaotic; without a given coupling, such a state is preferred",
 )
 def chaos(runs: Runs) -> Finding:
     spectrum = uncontrolled(runs)[1]
