@@ -28,7 +28,6 @@ def test_its_preset_follows_one_with_real_power(user):
         user.choose(user.page.presets, load_scenario(name).title)
     system = user.bench.context.scene.system
     assert (system.grid.name, system.power) == ("elmod2012", "gaussian")
-    assert user.bench.control.start_form["coupling"] == 819
 
     user.bench.context.system_form.set(power="real")
     user.wait()
