@@ -141,7 +141,10 @@ class Stroke:
 
 @dataclass(frozen=True, eq=False)
 class NodeMap:
-    """The grid, coloured by `layer`. The node table and tooltips show all `layers`."""
+    """The grid, coloured by `layer`. The node table and tooltips show all `layers`.
+
+    `loading` has a value for each line. With `by_loading` it colours them, and the nodes are plain.
+    """
 
     ids: tuple[str, ...]
     names: tuple[str, ...] | None
@@ -156,6 +159,29 @@ class NodeMap:
     strokes: tuple[Stroke, ...] = ()
     selected: int | None = None
     title: str = "Map"
+    countries: tuple[Floats, ...] = ()
+    loading: Layer | None = None
+    by_loading: bool = False
+    view: Floats | None = None
+    """The ranges of x and y to export, if not the whole grid."""
+
+    @property
+    def choices(self) -> tuple[Layer, ...]:
+        return (*self.layers, self.loading) if self.loading else self.layers
+
+    @property
+    def colours(self) -> Layer:
+        """What the colour bar explains."""
+        return self.loading if self.loading and self.by_loading else self.layer
+
+    @property
+    def bold_lines(self) -> tuple[Stroke, ...]:
+        """A solid stroke would hide the loading of its lines, and pass for a loading itself."""
+        return tuple(s for s in self.strokes if s.dashed or not self.by_loading)
+
+    @property
+    def emphasis(self) -> Floats:
+        return np.zeros(len(self.ids)) if self.by_loading else self.layer.emphasis
 
     def states(self, node: int) -> list[str]:
         marked = [mark.name for mark in self.marks if node in mark.nodes]

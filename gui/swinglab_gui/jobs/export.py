@@ -46,6 +46,12 @@ def _table(picture: Picture) -> tuple[list[str], list[list[object]]]:
             for row, y in enumerate(picture.y)
             for column, x in enumerate(picture.x)
         ]
+    if picture.by_loading:
+        loading, ids = picture.colours, picture.ids
+        return ["from", "to", loading.label], [
+            [ids[start], ids[end], value]
+            for (start, end), value in zip(picture.lines, loading.values, strict=True)
+        ]
     header = ["id", "name", "x", "y", *(layer.label for layer in picture.layers), "state"]
     return header, [
         [

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -26,7 +27,8 @@ _AS_GIVEN = ("power", "seed", "loss_angle", "per_unit")
 class Scene:
     """A system ready to draw. `parameters` build it again; equal `key`s mean equal equations.
 
-    Without a K_c, `critical` is infinite and `obstacle` says why.
+    Without a K_c, `critical` is infinite and `obstacle` says why. `critical_loading` is that of
+    each line just above K_c.
     """
 
     system: System
@@ -37,6 +39,8 @@ class Scene:
     parameters: dict[str, Any]
     key: str
     obstacle: str = ""
+    countries: tuple[Floats, ...] = ()
+    critical_loading: Floats | None = None
 
     @property
     def grid(self) -> Grid:
@@ -45,6 +49,7 @@ class Scene:
 
 def scene_of(system: System) -> Scene:
     from swinglab.analysis.synchronous import CriticalCoupling, critical_coupling
+    from swinglab.grids.countries import country_outlines
     from swinglab.grids.grid import LINE_COLUMNS
     from swinglab.grids.layout import node_positions
     from swinglab.grids.topology import dead_ends, dead_trees
@@ -66,7 +71,29 @@ def scene_of(system: System) -> Scene:
     except ImpossibleError as error:
         critical, obstacle = CriticalCoupling(math.inf), str(error)
     trees, ends = dead_trees(grid), dead_ends(grid)
-    return Scene(system, positions, trees, ends, critical, parameters, digest.hexdigest(), obstacle)
+    return Scene(
+        system,
+        positions,
+        trees,
+        ends,
+        critical,
+        parameters,
+        digest.hexdigest(),
+        obstacle,
+        country_outlines(grid),
+        _loading_above(system, critical.coupling_mw),
+    )
+
+
+def _loading_above(system: System, critical: float) -> Floats | None:
+    from swinglab.analysis.synchronous import ABOVE_FOLD, locked_state
+    from swinglab.analysis.transient.overload import loadings
+
+    if 0 < critical < math.inf and not system.grid.machines:
+        with suppress(ImpossibleError):
+            coupling = ABOVE_FOLD * critical
+            return loadings(system, coupling, locked_state(system, coupling).values)
+    return None
 
 
 def _parameters_of(system: System) -> dict[str, Any]:

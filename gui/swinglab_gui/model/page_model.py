@@ -13,10 +13,10 @@ from swinglab.equations.texts import Controller
 from swinglab.settings.setting import Setting
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import automatic, wording
+from swinglab_gui.model import automatic, loading, wording
 from swinglab_gui.model.context import Action, Context, same_grid
 from swinglab_gui.model.form import Form, Word
-from swinglab_gui.pictures import NodeMap, Picture
+from swinglab_gui.pictures import Layer, NodeMap, Picture
 from swinglab_gui.work.pool import Job
 
 # An unsaved result that took longer than this many seconds is not replaced without asking.
@@ -269,12 +269,23 @@ class PageModel(ABC):
         if self.scene and kind in ("node", "map"):
             self.context.select(self.scene.grid.ids[key])
 
+    def line_loading(self, scene: Scene) -> Layer | None:
+        """In the state on show, if there is one."""
+        return None
+
+    def loaded_map(self, scene: Scene) -> NodeMap:
+        """The lines between real machines are no branches, and have no loading."""
+        shares = None if scene.grid.machines else self.line_loading(scene)
+        return loading.added(self.node_map(scene), shares, self.colour_by)
+
     def describe(self, kind: str, key: Any) -> list[str]:
         """The lines of a point's tooltip."""
         if self.scene is None:
             return []
         if kind == "line":
-            return [f"Line {wording.line(self.scene.grid, key)}"]
+            shares = self.loaded_map(self.scene).loading
+            loaded = [f"{shares.symbol} = {shares.text(key)} %"] if shares else []
+            return [f"Line {wording.line(self.scene.grid, key)}", *loaded]
         return wording.node_details(self.node_map(self.scene), key)
 
     def choose_colour(self, layer: str) -> None:

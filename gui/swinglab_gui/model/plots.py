@@ -64,6 +64,7 @@ def grid_map(
         marks=tuple(mark for mark in marks if len(mark.nodes)),
         strokes=tuple(stroke for stroke in strokes if len(stroke.lines)),
         selected=position_of(scene, selected),
+        countries=scene.countries,
     )
 
 

@@ -12,11 +12,11 @@ from swinglab.scenarios.scenario import Scenario
 from swinglab.settings.kinds import Number
 from swinglab.settings.shared import GRID
 from swinglab_gui.jobs.scene import Scene, load_scene
-from swinglab_gui.model import automatic, plots, wording
+from swinglab_gui.model import automatic, loading, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Form, Refusal, Word, shown
 from swinglab_gui.model.page_model import PageModel
-from swinglab_gui.pictures import Chart, NodeMap, Picture, Series, Stroke
+from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series, Stroke
 
 HISTOGRAM_BINS = 20
 # Values that were meant for another grid must not override what a case says of its machines.
@@ -244,6 +244,9 @@ class SetupPageModel(PageModel):
             ("Source", grid.credit or " ".join(grid.arguments[:1])),
         ]
         return [remark for remark in remarks if remark[1]]
+
+    def line_loading(self, scene: Scene) -> Layer | None:
+        return loading.layer("at the critical K", scene.critical_loading)
 
     def node_map(self, scene: Scene) -> NodeMap:
         cut = np.array([scene.grid.indices(line) for line in scene.critical.lines], dtype=np.intp)

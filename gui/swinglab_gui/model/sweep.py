@@ -15,14 +15,14 @@ from swinglab.studies.sweep.settings import STUDY
 from swinglab_gui.jobs import sweep as jobs
 from swinglab_gui.jobs.files import Builder, Opened, sweep_result
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import plots, wording
+from swinglab_gui.model import loading, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.case import same_point
 from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel, nth
 from swinglab_gui.model.setup import system_words
-from swinglab_gui.pictures import Chart, NodeMap, Picture, Series
+from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
 
 COLOURS = {"up": "orange", "down": "blue"}
 
@@ -179,6 +179,11 @@ class SweepPageModel(PageModel):
             Action("Cure this state", self._cure, self._curable, "Start its cure under Control."),
             Action("Run the sweep", self.run, not self.busy),
         ]
+
+    def line_loading(self, scene: Scene) -> Layer | None:
+        if (point := self._shown) is None:
+            return None
+        return loading.in_state(scene, "at the end", point.coupling, point.state.values)
 
     def node_map(self, scene: Scene) -> NodeMap:
         if (point := self._shown) is None:

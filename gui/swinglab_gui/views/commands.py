@@ -26,12 +26,12 @@ MOUSE = {
     "Click": "Select a node or a point; on the Control map, control the node",
     "Right-click": "Disturb a node, trip a line, or export the plot",
     "Wheel, drag": "Zoom and pan",
-    "Double-click": "On empty space: show all again",
+    "Double-click": "On empty space: show all again. On a title: maximise the panel",
 }
 
 
 class Commands(QMenuBar):
-    """`cards` gives the plots of the page on show, and `toggle_table` shows or hides the nodes."""
+    """`cards` gives the page's plots, the map first. `toggle_table` shows or hides the nodes."""
 
     def __init__(
         self,
@@ -76,6 +76,8 @@ class Commands(QMenuBar):
             )
         view.addSeparator()
         self._add(view, "&Node table", toggle_table, "Ctrl+T")
+        self._add(view, "&Find a node…", lambda: cards()[0].find_wanted.emit(), "Ctrl+F")
+        self._add(view, "&Maximise the map", lambda: cards()[0].toggled.emit(), "Ctrl+M")
         self._add(view, "&Equations", self.show_equations, "Ctrl+Shift+E")
         self.equations: EquationsPanel | None = None
         bench.context.equations_wanted.connect(self.show_equations)

@@ -32,7 +32,8 @@ LIGHT = Theme(
         "accent": "#0b69b7", "accent_tint": "#e2eef9", "button": "#0b69b7",
         "button_hover": "#09599c", "error_tint": "#fbe3dd", "stale_tint": "#fcefcf",
         "blue": "#0072b2", "orange": "#e69f00", "green": "#009e73", "red": "#d55e00",
-        "purple": "#c0609a", "sky": "#56b4e9", "grey": "#939ca8", "faint": "#c2c8d1",
+        "purple": "#c0609a", "sky": "#56b4e9", "grey": "#939ca8", "faint": "#bcc3cd",
+        "land": "#f4f7f2", "frontier": "#c5d9c3",
     },
     RAMPS,
 )
@@ -44,7 +45,8 @@ DARK = Theme(
         "accent": "#66b3f5", "accent_tint": "#22384e", "button": "#1f74c0",
         "button_hover": "#2b84d4", "error_tint": "#51271f", "stale_tint": "#473a18",
         "blue": "#4aa3e8", "orange": "#f0b030", "green": "#2ec99b", "red": "#f47b35",
-        "purple": "#dd8cba", "sky": "#9bd6f7", "grey": "#7b8694", "faint": "#4a5463",
+        "purple": "#dd8cba", "sky": "#9bd6f7", "grey": "#7b8694", "faint": "#505b6b",
+        "land": "#222b2f", "frontier": "#354d44",
     },
     {
         "signed": ("#9bd6f7", "#3b8fd4", "#59626f", "#e07a32", "#ffc98a"),

@@ -66,6 +66,8 @@ class Window(QMainWindow):
         )
         parts = (frame("header", header), (self.board.root, 1), self.messages, self.status)
         self.setCentralWidget(frame("", column(*parts, gap=0)))
+        for page in self.pages.values():
+            page.map_wanted.connect(lambda: self.board.maximise(None))
         self.context.changed.connect(self._invalidate)
         self.context.asked.connect(self._ask)
         self._clock.timeout.connect(self._tick)

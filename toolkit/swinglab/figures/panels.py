@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.figures import style
+from swinglab.grids.countries import country_outlines
 from swinglab.grids.grid import Grid
 from swinglab.grids.layout import node_positions
 from swinglab.grids.topology import closed_lines
@@ -22,6 +23,13 @@ LARGEST_VECTOR_MAP = 5000
 LONGEST_LEVEL_ID = 5
 
 
+def draw_countries(axes: Axes, outlines: Sequence[Floats]) -> None:
+    """Behind everything else, and without a say in the limits of the axes."""
+    if outlines:
+        look: dict[str, Any] = {"facecolors": style.LAND, "edgecolors": style.BORDER}
+        axes.add_collection(PolyCollection(outlines, lw=0.6, zorder=0, **look), autolim=False)
+
+
 def draw_lines(axes: Axes, grid: Grid) -> Floats:
     """The bare map, with a true aspect. Returns the nodes' positions on it."""
     positions = node_positions(grid)
@@ -30,6 +38,7 @@ def draw_lines(axes: Axes, grid: Grid) -> Floats:
     )
     lines.set_rasterized(grid.size > LARGEST_VECTOR_MAP)
     axes.add_collection(lines)
+    draw_countries(axes, country_outlines(grid))
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()

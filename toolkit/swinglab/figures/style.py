@@ -18,7 +18,8 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#56B4E9",
 )
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
-INK, GREY, FAINT = "#222222", "#8a8a8a", "#cfcfcf"
+INK, GREY, FAINT = "#222222", "#8a8a8a", "#c4c4c4"
+LAND, BORDER = "#f4f7f2", "#c5d9c3"
 
 COUPLING = "coupling $K$ (MW)"
 DEVIATION = r"$\Delta\omega$ (Hz)"

@@ -18,7 +18,7 @@ _FEWEST_PIVOTS = 16
 _WORK = 30_000_000
 _FEWEST_ROUNDS, _MOST_ROUNDS = 10, 300
 # Planar coordinates tend to start near zero, and latitudes far from it compared with their span.
-_EQUATOR_CLEARANCE = 0.2
+_CLEARANCE = 0.2
 
 
 def node_positions(grid: Grid) -> Floats:
@@ -31,18 +31,24 @@ def node_positions(grid: Grid) -> Floats:
     known = np.isfinite(grid.lon) & np.isfinite(grid.lat)
     if not known.any() or not np.ptp(positions[known], axis=0).any():
         return _graph_layout(adjacency)
-    lon, lat = positions[known].T
-    if _is_geographic(lon, lat):
-        positions[:, 0] *= np.cos(np.radians((lat.min() + lat.max()) / 2))
+    positions[:, 0] *= longitude_scale(*positions[known].T)
     if not known.all():
         positions[~known] = _between_neighbours(adjacency, positions, known)
     return positions
 
 
-def _is_geographic(lon: Floats, lat: Floats) -> bool:
-    """Columns named x and y hold either kind, so the values have to tell."""
-    in_range = np.abs(lon).max() <= 360 and np.abs(lat).max() < 90
-    return bool(in_range and max(lat.min(), -lat.max()) > _EQUATOR_CLEARANCE * np.ptp(lat))
+def starts_far_from_zero(values: Floats) -> bool:
+    return bool(max(values.min(), -values.max()) > _CLEARANCE * np.ptp(values))
+
+
+def longitude_scale(lon: Floats, lat: Floats) -> float:
+    """The length of a degree of longitude in degrees of latitude, or 1 for planar coordinates.
+
+    Columns named x and y hold either kind, so the values have to tell.
+    """
+    if np.abs(lon).max() <= 360 and np.abs(lat).max() < 90 and starts_far_from_zero(lat):
+        return float(np.cos(np.radians((lat.min() + lat.max()) / 2)))
+    return 1.0
 
 
 def _between_neighbours(adjacency: csr_array, positions: Floats, known: Mask) -> Floats:

@@ -10,14 +10,14 @@ from swinglab.grids.wording import counted
 from swinglab.settings.kinds import Ids
 from swinglab_gui.jobs.files import Builder, Opened, control_result
 from swinglab_gui.jobs.scene import Scene
-from swinglab_gui.model import plots, wording
+from swinglab_gui.model import loading, plots, wording
 from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
 from swinglab_gui.model.form import Form, Word
 from swinglab_gui.model.page_model import Document, carried_over, nth, same_numerics
-from swinglab_gui.pictures import NodeMap, Picture
+from swinglab_gui.pictures import Layer, NodeMap, Picture
 
 FIND = "Find an operating point"
 FIND_TIP = "Raise the coupling until only a few nodes are out of step."
@@ -113,6 +113,12 @@ class ControlPageModel(Steering):
             return super().caption()
         coupling = wording.power(self.case.scene, self.case.operating.coupling)
         return f"{super().caption()}, K = {coupling}, N_c = {len(self.shown.controlled)}"
+
+    def line_loading(self, scene: Scene) -> Layer | None:
+        if self.case is None or (step := self.shown) is None:
+            return None
+        coupling = self.case.operating.coupling
+        return loading.in_state(scene, "at the end", coupling, step.state.values)
 
     def node_map(self, scene: Scene) -> NodeMap:
         if (step := self.shown) is None:

@@ -11,14 +11,14 @@ from swinglab.studies.disturb.settings import STUDY
 from swinglab.support.errors import InputError
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, disturb
-from swinglab_gui.model import fields, plots, wording
+from swinglab_gui.model import fields, loading, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Word, option_words
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.model.studies import faults, places
 from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
-from swinglab_gui.pictures import NodeMap, Picture
+from swinglab_gui.pictures import Layer, NodeMap, Picture
 
 INVITATION = "Right-click a node or a line to strike the synchronous grid there."
 FEEDBACK = tuple(setting.name for setting in fields.STANDING_FEEDBACK)
@@ -187,6 +187,10 @@ class DisturbPageModel(StudyPageModel):
             self.form.set(target=(places.bus_of(grid, key),))
         else:
             self.form.set(kind=before.replace("trip", "kick"), target=(grid.ids[key],))
+
+    def line_loading(self, scene: Scene) -> Layer | None:
+        result, film = self.result, self.film
+        return loading.in_frame(scene, result, film.frame) if result and film else None
 
     def node_map(self, scene: Scene) -> NodeMap:
         if self.film:

@@ -11,11 +11,12 @@ from swinglab.studies.study import Study
 from swinglab_gui.jobs.files import Builder, Opened
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
-from swinglab_gui.model import automatic, wording
+from swinglab_gui.model import automatic, loading, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.page_model import Document, PageModel, carried_over
 from swinglab_gui.model.setup import system_words
+from swinglab_gui.pictures import Layer
 
 
 @dataclass(eq=False, kw_only=True)
@@ -141,6 +142,9 @@ class StudyPageModel(PageModel):
     def setting(self, scene: Scene) -> str:
         coupling = f", K = {wording.power(scene, self.coupling)}" if self.coupling else ""
         return super().setting(scene) + coupling
+
+    def line_loading(self, scene: Scene) -> Layer | None:
+        return loading.at_start(scene, self.result) if self.result else None
 
     def command(self) -> list[Word] | None:
         if (study := self.study) is None or study.source is None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import cycle
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollArea, QWidget
 
 from swinglab.settings.setting import Setting
@@ -11,10 +11,12 @@ from swinglab_gui.model.form import Form
 from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.pictures import NodeMap
+from swinglab_gui.views.finder import Finder
 from swinglab_gui.views.forms import FormView
 from swinglab_gui.views.layouts import Part, column, frame, row
 from swinglab_gui.views.panels import Board, across
 from swinglab_gui.views.plots.card import Card
+from swinglab_gui.views.plots.grid_map import MapCanvas
 from swinglab_gui.views.widgets import Button, Text
 
 SIDEBAR_WIDTH, MOST_BUTTONS = 286, 4
@@ -25,11 +27,14 @@ MAP_HINT, CHART_HINT = "The map appears when a grid has loaded.", "Waiting for a
 class Page(QWidget):
     """A subclass hands its settings and the panels beside the map to `arrange`."""
 
+    map_wanted = Signal()
+
     def __init__(self, bench: Workbench, page_model: PageModel, charts: int) -> None:
         super().__init__()
         self.bench, self.context, self.page_model = bench, bench.context, page_model
         self.map = Card(bench, page_model, MAP_HINT)
         self.charts = [Card(bench, page_model, CHART_HINT) for _ in range(charts)]
+        self.map.find_wanted.connect(self.find_node)
         self._turns = cycle(self.cards)
         self.forms: list[FormView] = []
         self.node_map: NodeMap | None = None
@@ -52,6 +57,20 @@ class Page(QWidget):
         for _ in self.cards:
             if next(self._turns).catch_up():
                 return
+
+    def find_node(self) -> None:
+        if scene := self.page_model.scene:
+            over = self.map if self.map.isVisible() else self.window()
+            Finder(over, scene.grid, lambda node: self._reveal(scene.grid.ids[node]))
+
+    def _reveal(self, node: str) -> None:
+        self.context.select(node)
+        self.map_wanted.emit()
+        if self.board.maximised is not self.map:
+            self.board.maximise(None)
+        canvas, picture = self.map.canvas, self.map.picture
+        if isinstance(canvas, MapCanvas) and isinstance(picture, NodeMap) and node in picture.ids:
+            canvas.reveal(picture.ids.index(node))
 
     def form(self, form: Form, fields: Iterable[Setting]) -> FormView:
         self.forms.append(FormView(self.context, form, fields))
@@ -98,7 +117,7 @@ class Page(QWidget):
         for form in self.forms:
             form.refresh()
         if scene := page_model.scene:
-            self.node_map = page_model.node_map(scene)
+            self.node_map = page_model.loaded_map(scene)
             for card, picture in zip(
                 self.cards, [self.node_map, *page_model.charts(scene)], strict=True
             ):

@@ -43,6 +43,10 @@ def _ramp(look: theme.Theme, scale: Scale) -> list[QBrush]:
     return [*map(QBrush, colours), QBrush(QColor(look.colours["card"]))]
 
 
+def ramp_colour(scale: Scale, share: float) -> QColor:
+    return _ramp(theme.current(), scale)[round(share * (SHADES - 1))].color()
+
+
 def shades(layer: Layer) -> list[QBrush]:
     """A brush for each value; the background's for an unknown one."""
     if layer.categories:

@@ -2,9 +2,11 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 
-from PySide6.QtCore import QPoint, Qt
+import numpy as np
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QToolTip
 
@@ -31,6 +33,8 @@ _CANVASES = {Chart: ChartCanvas, NodeMap: MapCanvas, Heatmap: HeatmapCanvas}
 class Card(Panel):
     """`want` only notes a picture; `catch_up` draws it, when the window has time."""
 
+    find_wanted = Signal()
+
     def __init__(self, bench: Workbench, page_model: PageModel, hint: str = "") -> None:
         self._bench, self._page_model = bench, page_model
         self.picture: Picture | None = None
@@ -48,7 +52,8 @@ class Card(Panel):
         self.exporter = icon_button("export", "Export this plot or its data", self.export)
         self._middle = column((self._hint, 1))
         self._foot = row((self._legend, 1), self._x_label, gap=0)
-        tools = (self.layers, self._fit, self.exporter)
+        self.finder = icon_button("find", "Find a node (Ctrl+F)", lambda: self.find_wanted.emit())
+        tools = (self.layers, self.finder, self._fit, self.exporter)
         super().__init__("", (self._middle, 1), self._bar, self._foot, tools=tools)
         self.setMinimumSize(*SMALLEST_SIZE)
         for widget in (*tools, self._bar):
@@ -81,11 +86,13 @@ class Card(Panel):
         self._hint.setVisible(empty)
         self.exporter.setVisible(not empty)
         self._fit.setVisible(is_map)
+        self.finder.setVisible(is_map)
         self._bar.setVisible(not isinstance(picture, Chart) and not picture.layer.categories)
-        self.layers.setVisible(isinstance(picture, NodeMap) and len(picture.layers) > 1)
+        self.layers.setVisible(isinstance(picture, NodeMap) and len(picture.choices) > 1)
         if isinstance(picture, NodeMap):
-            self.layers.offer([(x.name, x.name) for x in picture.layers], picture.layer.name)
-        if not isinstance(picture, Chart):
+            self.layers.offer([(x.name, x.name) for x in picture.choices], picture.colours.name)
+            self._bar.draw(picture.colours)
+        elif isinstance(picture, Heatmap):
             self._bar.draw(picture.layer)
         if not empty:
             self.canvas = self.canvas or self._new_canvas(picture)
@@ -153,6 +160,8 @@ class Card(Panel):
 
     def export(self) -> None:
         if (picture := self.picture) is not None:
+            if isinstance(picture, NodeMap) and self.canvas and self.canvas.zoomed:
+                picture = replace(picture, view=np.array(self.canvas.box.viewRange()))
             words = re.findall(r"[a-z]{2,}", picture.title.partition("(")[0].lower())
             if path := dialogs.export_path(self, "-".join([self._page_model.name, *words])):
                 self._bench.export(picture, path)

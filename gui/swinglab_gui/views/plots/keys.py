@@ -27,7 +27,7 @@ def legend(picture: Picture) -> str:
             entries |= {name: ("■", colour) for name, colour in picture.layer.categories}
             entries[picture.blank] = ("□", "outline")
         else:
-            entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.strokes}
+            entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.bold_lines}
             entries["dead tree" if picture.dead_trees.any() else ""] = ("▲", "grey")
     # Many runs would crowd the plot out. The one on show comes last, and the sidebar has them all.
     while isinstance(picture, Chart) and len(entries) > 1 and len("".join(entries)) > MOST_LETTERS:
