@@ -4,7 +4,9 @@
     xvfb-run -s "-screen 0 1920x1080x24" python benchmarks/app.py
 
 Run it twice: the first run fills the caches of compiled code. A stall is the gap between two
-firings of a 1 ms timer, which is how long a click could have had to wait.
+firings of a 1 ms timer, which is how long a click could have had to wait. Beside it stands the
+most processor time that the interface took in one gap, which other programs do not inflate.
+The limits are 3 s for the launch and 100 ms for a stall.
 """
 
 import os
@@ -13,12 +15,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import cycle
 from typing import Any
 
 from swinglab_gui.launch import open_window
 
-LAUNCHES, STEPS = 5, 4
+LAUNCHES, STEPS, TOGGLES = 5, 4, 4
 SIZE = (1920, 1080)
 SWEEP_SECONDS = PLAYING_SECONDS = 5
 
@@ -39,37 +43,44 @@ def wait_for(condition: Callable[[], Any]) -> float:
 def show_map() -> None:
     window = open_window(None)
     wait_for(lambda: window.page.map.canvas)
-    print(flush=True)
+    print(time.thread_time(), flush=True)
     window.leave()
 
 
-def time_launch() -> float:
+def time_launch() -> tuple[float, float]:
+    """The seconds on the clock, and those that the interface computed."""
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, __file__, "--show-map"], stdout=subprocess.PIPE) as app:
-        if not (app.stdout and app.stdout.readline()):
+        if not (app.stdout and (line := app.stdout.readline())):
             sys.exit("The app did not open.")
-        return time.perf_counter() - start
+        return time.perf_counter() - start, float(line)
+
+
+def clocks() -> tuple[float, float]:
+    return time.perf_counter(), time.thread_time()
 
 
 class Stalls:
     def __init__(self) -> None:
         from PySide6.QtCore import QTimer
 
-        self._gaps, self._last, self._timer = [0.0], time.perf_counter(), QTimer(interval=1)
+        self._gaps, self._last, self._timer = [(0.0, 0.0)], clocks(), QTimer(interval=1)
         self._timer.timeout.connect(self._note)
         self._timer.start()
 
     def _note(self) -> None:
-        now = time.perf_counter()
-        self._gaps.append(now - self._last)
+        now = clocks()
+        self._gaps.append((now[0] - self._last[0], now[1] - self._last[1]))
         self._last = now
 
     def report(self, during: str) -> None:
-        print(f"  longest stall {1000 * max(self._gaps):4.0f} ms {during}", flush=True)
-        self._gaps, self._last = [0.0], time.perf_counter()
+        self._note()
+        wall, own = (1000 * max(gaps) for gaps in zip(*self._gaps, strict=True))
+        print(f"  longest stall {wall:4.0f} ms ({own:3.0f} ms computing) {during}", flush=True)
+        self._gaps, self._last = [], clocks()
 
 
-def spread(seconds: list[float]) -> str:
+def spread(seconds: Sequence[float]) -> str:
     return f"median {statistics.median(seconds):.2f} s, longest {max(seconds):.2f} s"
 
 
@@ -86,6 +97,22 @@ def time_steps(window: Any, engine: str) -> None:
     print(f"A step on {engine}: traces and profile {spread(traces)}; 13 exponents {spread(whole)}")
 
 
+def time_views(window: Any, stalls: Stalls) -> None:
+    """On the Control page, which has the most plots."""
+    themes, pages = cycle(("dark", "light")), [*window.pages, "control"]
+    changes = {
+        "opening and closing the node table": [window.table_switch.click] * TOGGLES,
+        "changing the theme": [lambda: window.commands.choose_theme(next(themes))] * TOGGLES,
+        "maximising the map and back": [window.page.map.maximiser.click] * TOGGLES,
+        "going through the pages": [partial(window.context.show, page) for page in pages],
+    }
+    for name, actions in changes.items():
+        for action in actions:
+            action()
+            wait_for(lambda: window.settled)
+        stalls.report(f"while {name}")
+
+
 def time_work() -> None:
     window = open_window(None)
     window.resize(*SIZE)
@@ -99,6 +126,7 @@ def time_work() -> None:
         wait_for(lambda: not bench.control.busy)
         time_steps(window, engine)
         stalls.report("while stepping")
+    time_views(window, stalls)
     bench.sweep.run()
     wait_for(lambda: bench.sweep.job.seconds > SWEEP_SECONDS)
     bench.cancel()
@@ -115,5 +143,6 @@ if __name__ == "__main__":
         if "--show-map" in sys.argv:
             show_map()
         else:
-            print(f"From launch to the map: {spread([time_launch() for _ in range(LAUNCHES)])}")
+            waited, computed = zip(*(time_launch() for _ in range(LAUNCHES)), strict=True)
+            print(f"From launch to the map: {spread(waited)}; computing {spread(computed)}")
             time_work()

@@ -13,6 +13,9 @@ from swinglab.support.arrays import Floats, Indices, Mask
 Scale = Literal["signed", "rising", "falling"]
 """Where the striking colours go: to both ends, to high values, or to low ones."""
 
+Edge = tuple[tuple[int, int], tuple[int, int]]
+"""Between two corners of a heatmap's cells, each counted along x and y from the first."""
+
 RAMPS: dict[Scale, tuple[str, ...]] = {
     "signed": ("#08519c", "#5aa5d8", "#d3d7dd", "#f09a52", "#b83c00"),
     "rising": ("#d3d7dd", "#f3bd5a", "#e0702a", "#a82c5c", "#47126b"),
@@ -200,6 +203,13 @@ class Heatmap:
     layer: Layer
     marks: tuple[Mark, ...] = ()
     blank: str = ""
+    boundary: tuple[Edge, ...] = ()
+    boundary_name: str = ""
+
+    @property
+    def boundary_lines(self) -> Floats:
+        """Shaped (edge, end, axis), where the middle of the first cell is the origin."""
+        return np.reshape(self.boundary, (-1, 2, 2)) - 0.5
 
 
 def cell_ticks(values: Floats) -> list[tuple[int, str]]:

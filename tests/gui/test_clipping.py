@@ -54,7 +54,7 @@ def test_no_page_clips_its_text_before_or_after_its_work(user):
     bench.disturb.form.load({"kind": "trip", "overload": 0.95, "coupling": 1500.0})
     user.wait()
     bench.disturb.form.load({"target": bench.context.scene.critical.lines[0]})
-    for page in ("sweep", "control", "tune", "disturb", "screen", "basin"):
+    for page in ("sweep", "control", "tune", "disturb", "screen", "basin", "modes"):
         bench.page_models[page].run()
         user.wait()
         if page == "control":

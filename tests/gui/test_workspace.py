@@ -43,13 +43,15 @@ def test_every_page_comes_back_as_it_was(finder, launch, tmp_path):
     bench.tune.form.set(gain_count=2, delay_count=2, settle=20.0, average=10.0)
     bench.disturb.form.set(target=("1",), duration=2.0)
     bench.screen.form.set(reclose=0.05)
+    bench.modes.form.set(control=("1",), gain=2.0, count=4)
     bench.basin.form.set(nodes=("1", "2"), samples=2, control=True)
-    for page in (bench.sweep, bench.tune, bench.disturb, bench.screen, bench.basin):
+    for page in (bench.sweep, bench.tune, bench.disturb, bench.screen, bench.modes, bench.basin):
         page.run()
         finder.wait()
     bench.basin.form.set(samples=3)
+    bench.modes.choose(2)
     bench.context.select("7")
-    assert bench.keeper.unsaved() == ["Sweep", "Control", "Tune", "Disturb", "Screen", "Basin"]
+    assert bench.keeper.unsaved() == [page.title for page in bench.page_models.values()][1:]
     save_work(finder, tmp_path / "all.swinglab")
     assert bench.keeper.unsaved() == [] and not finder.window.isWindowModified()
 

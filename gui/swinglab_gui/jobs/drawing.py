@@ -189,6 +189,9 @@ def _heatmap(axes: Axes, picture: Heatmap) -> None:
         axis.set_ticks(*zip(*cell_ticks(values), strict=True))
     for mark in picture.marks:
         _outline(axes, mark, *np.divmod(mark.nodes, len(picture.x))[::-1])
+    if picture.boundary:
+        look: dict[str, Any] = {"colors": style.INK, "label": picture.boundary_name}
+        axes.add_collection(LineCollection(list(picture.boundary_lines), **look), autolim=False)
     for name, role in layer.categories:
         axes.plot([], [], "s", color=_colour(role), label=name)
     if not layer.categories:

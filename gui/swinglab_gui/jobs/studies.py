@@ -1,4 +1,4 @@
-"""Disturbing, screening, tuning and basins, through the toolkit's public studies."""
+"""Disturbing, screening, tuning, basins and modes, through the toolkit's public studies."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from swinglab.cure.protocol import protocol_request
 from swinglab.support.files import cache_folder
 from swinglab.support.memo import fingerprint
 from swinglab_gui.jobs.scene import Scene, scene_of
+from swinglab_gui.pictures import Edge
 from swinglab_gui.work.messages import Send
 
 if TYPE_CHECKING:
@@ -25,18 +26,26 @@ class Plain:
     """A result as arrays, which spares the window the import of xarray.
 
     `start` is the state that it hands to the Control page, with its scene, if it has one.
+    `doubt` is the warning of `modes`, and `boundary` the limit of linear stability of `tune`.
     """
 
     parts: dict[str, Any]
     start: tuple[Scene, OperatingPoint] | None = None
+    doubt: str = ""
+    boundary: tuple[Edge, ...] = ()
 
     @classmethod
     def of(cls, result: xr.Dataset, *, with_start: bool = True) -> Plain:
-        curable = result.attrs["kind"] == "tune" or result.attrs.get("outcome") == "out_of_step"
-        if not (with_start and curable):
-            return cls(result.to_dict(data="array"))
-        operating = swinglab.operating_point(result, force=True)
-        return cls(result.to_dict(data="array"), (scene_of(operating.system), operating))
+        from swinglab.studies.modes.report import doubt
+        from swinglab.studies.tune.dataset import stability_boundary
+
+        kind, start = result.attrs["kind"], None
+        if with_start and (kind == "tune" or result.attrs.get("outcome") == "out_of_step"):
+            operating = swinglab.operating_point(result, force=True)
+            start = scene_of(operating.system), operating
+        warning = doubt(result) if kind == "modes" else None
+        boundary = tuple(stability_boundary(result))
+        return cls(result.to_dict(data="array"), start, warning or "", boundary)
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -56,6 +65,10 @@ class Plain:
 
 def disturb(send: Send, source: Any, arguments: dict[str, Any]) -> Plain:
     return Plain.of(swinglab.disturb(source, **arguments))
+
+
+def modes(send: Send, source: Any, arguments: dict[str, Any]) -> Plain:
+    return Plain.of(swinglab.modes(source, **arguments))
 
 
 def survey(send: Send, study: str, source: Any, arguments: dict[str, Any]) -> Plain:

@@ -25,6 +25,7 @@ from swinglab_gui.model.setup import SetupPageModel
 from swinglab_gui.model.studies.basin import BasinPageModel
 from swinglab_gui.model.studies.disturb import DisturbPageModel
 from swinglab_gui.model.studies.faults import changes_the_grid
+from swinglab_gui.model.studies.modes import ModesPageModel
 from swinglab_gui.model.studies.screen import ScreenPageModel
 from swinglab_gui.model.studies.tune import TunePageModel
 from swinglab_gui.model.sweep import SweepPageModel
@@ -50,6 +51,7 @@ class Workbench:
             ScreenPageModel(context, self.disturb.replay),
             BasinPageModel(context),
         )
+        self.modes = ModesPageModel(context, self.control)
         page_models = (
             self.setup,
             self.sweep,
@@ -58,6 +60,7 @@ class Workbench:
             self.disturb,
             self.screen,
             self.basin,
+            self.modes,
         )
         self.page_models: dict[str, PageModel] = {
             page_model.name: page_model for page_model in page_models
@@ -103,7 +106,7 @@ class Workbench:
         case = (scene.grid.name, *scene.grid.arguments) if scene and scene.grid.machines else None
         if case != self._case:
             self._case = case
-            pages = (self.sweep, self.disturb, self.screen, self.basin)
+            pages = (self.sweep, self.disturb, self.screen, self.basin, self.modes)
             for form in (self.control.start_form, *(page.form for page in pages)):
                 form.load({k: v for k, v in form.defaults.items() if k in NOT_ACROSS_CASES})
 
@@ -206,7 +209,8 @@ class Workbench:
                 self.setup.adopt(opened.scene)
             elif context.scene is None:
                 self.setup.choose_grid(self.setup.source)
-            context.solver_form.load(vars(opened.solver) | {"workers": context.solver.workers})
+            if opened.kind != self.modes.name:  # which integrates nothing
+                context.solver_form.load(vars(opened.solver) | {"workers": context.solver.workers})
             context.preferences.remember(path)
             if page_model is self.setup:
                 context.tell(

@@ -1,5 +1,6 @@
 """The model of the Tune page: gain against delay, at the Control page's operating point."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -192,6 +193,8 @@ class TunePageModel(StudyPageModel):
         if kind != "cell" or (result := self.result) is None or self.scene is None:
             return super().describe(kind, key)
         lines = ["g = {gain:g}, τ = {delay:g} s".format(**self._setting(key))]
+        if "linearly_stable" in result and result["linearly_stable"].flat[key] == 0:
+            lines.append("linearly unstable")
         outcome = result["outcome"].flat[key]
         if outcome != "cured":
             return [*lines, OUTCOMES.get(outcome, (UNTRIED,))[0]]
@@ -223,7 +226,7 @@ class TunePageModel(StudyPageModel):
         )
         kinds = Layer("Outcome", "outcome", "", codes, categories=tuple(OUTCOMES.values()))
         untried = UNTRIED if np.isnan(codes).any() else ""
-        maps: list[Picture] = [Heatmap("Outcome", *axes, kinds, marks, untried)]
+        maps = [Heatmap("Outcome", *axes, kinds, marks, untried)]
         failed = Mark(
             "no cure", np.flatnonzero(np.isfinite(codes) & ~result["success"]), "x", "orange"
         )
@@ -238,4 +241,7 @@ class TunePageModel(StudyPageModel):
                     untried,
                 )
             )
-        return maps
+        return [
+            replace(cells, boundary=result.boundary, boundary_name="limit of linear stability")
+            for cells in maps
+        ]

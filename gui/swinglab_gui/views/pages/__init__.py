@@ -5,6 +5,7 @@ from collections.abc import Callable
 from swinglab_gui.model.workbench import Workbench
 from swinglab_gui.views.pages.control import ControlPage
 from swinglab_gui.views.pages.disturb import DisturbPage
+from swinglab_gui.views.pages.modes import ModesPage
 from swinglab_gui.views.pages.page import Page
 from swinglab_gui.views.pages.setup import SetupPage
 from swinglab_gui.views.pages.surveys import BasinPage, ScreenPage, TunePage
@@ -18,4 +19,5 @@ PAGES: dict[str, Callable[[Workbench], Page]] = {
     "disturb": DisturbPage,
     "screen": ScreenPage,
     "basin": BasinPage,
+    "modes": ModesPage,
 }

@@ -146,7 +146,7 @@ def nearest(pixels: Floats, pixel: Floats) -> tuple[float, int]:
 class Items:
     """Plot items of one kind, made when first needed and then reused."""
 
-    def __init__(self, box: pg.ViewBox, make: Any, depth: int) -> None:
+    def __init__(self, box: pg.ViewBox, make: Any, depth: float) -> None:
         self._box, self._make, self._depth = box, make, depth
         self._items: list[Any] = []
         self._used = 0

@@ -17,6 +17,7 @@ class HeatmapCanvas(AxesCanvas):
         self.box.setMouseEnabled(False, False)
         self._shape = (1, 1)
         self._cells = Items(self.box, partial(pg.BarGraphItem, x=[0], height=[0], width=1), 0)
+        self._boundary = Items(self.box, pg.PlotCurveItem, 0.5)
         self._marks = Items(self.box, partial(pg.ScatterPlotItem, antialias=True), 1)
 
     def draw(self, picture: Heatmap) -> None:
@@ -30,6 +31,10 @@ class HeatmapCanvas(AxesCanvas):
         y, x = np.indices(self._shape).reshape(2, -1)
         look = {"brushes": shades(picture.layer), "pen": pen("border")}
         self._cells.take().setOpts(x=x, y0=y - 0.5, width=1, height=1, **look)
+        self._boundary.release()
+        if picture.boundary:
+            ends = picture.boundary_lines.reshape(-1, 2).T
+            self._boundary.take().setData(*ends, connect="pairs", pen=pen("ink", 2))
         for mark in picture.marks:
             y, x = np.divmod(mark.nodes, len(picture.x))
             size, outlines = 13, [pen("card", 4.5), pen(mark.colour, 2)]

@@ -25,6 +25,7 @@ def legend(picture: Picture) -> str:
         entries |= {mark.name: (_GLYPHS[mark.shape], mark.colour) for mark in picture.marks}
         if isinstance(picture, Heatmap):
             entries |= {name: ("■", colour) for name, colour in picture.layer.categories}
+            entries[picture.boundary_name if picture.boundary else ""] = ("━", "ink")
             entries[picture.blank] = ("□", "outline")
         else:
             entries |= {stroke.name: ("━", stroke.colour) for stroke in picture.bold_lines}
