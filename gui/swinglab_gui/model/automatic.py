@@ -49,11 +49,13 @@ def _alike(values: Floats, otherwise: str) -> float | str:
 
 
 def of_system(scene: Scene) -> dict[str, Any]:
+    """The system tells only for those fields that are empty now."""
     system, moving = scene.system, ~infinite_buses(scene.grid)
     angles = scene.grid.loss_angles
-    return {
+    used = {
         "damping": _alike(system.damping[moving], PER_NODE),
         "inertia": _alike(system.inertia[moving], PER_NODE),
         "loss_angle": 0.0 if angles is None else _alike(np.nan_to_num(angles), "per line"),
         "frequency_hz": system.frequency_hz,
     }
+    return {name: value for name, value in used.items() if scene.parameters[name] is None}

@@ -19,7 +19,8 @@ from swinglab_gui.views.widgets import Button, Text
 SIZE = (1040, 540)
 # The text is checked once the typing has paused for this long.
 PAUSE_MS = 350
-STATUS_HEIGHT = 58
+# Enough for both halves, which then line up.
+STATUS_HEIGHT, REMINDER_HEIGHT = 58, 44
 _NAMES = {
     "model": document.NETWORK_NAMES,
     "controller": (
@@ -49,7 +50,10 @@ class EditorView(QWidget):
         names = ", ".join(("frequency", *document.SYSTEM_NAMES, *_NAMES[editor.role]))
         words = f"Besides its own names: {names}, pi. Functions: {', '.join(document.FUNCTIONS)}."
         parts = (self.title, (self.code, 1), self._tint, row(self.saver, None, *self.buttons))
-        self.setLayout(column(*parts, Text(words, "small", wrap=True)))
+        reminder = Text(words, "small", wrap=True)
+        reminder.setAlignment(Qt.AlignmentFlag.AlignTop)
+        reminder.setMinimumHeight(REMINDER_HEIGHT)
+        self.setLayout(column(*parts, reminder))
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._check)
         self.code.textChanged.connect(self._edit)

@@ -22,7 +22,7 @@ class FormView(QWidget):
 
     def __init__(self, context: Context, form: Form, fields: Iterable[Setting]) -> None:
         super().__init__()
-        self._form = form
+        self._context, self._form = context, form
         # A model's parameters come with the model.
         own = [f for f in fields if f.app and not isinstance(f.kind, kinds.Assignments)]
         self.inputs = {field.name: self._input(context, field) for field in own}
@@ -50,6 +50,10 @@ class FormView(QWidget):
             return box
         return Typed(context, self._form, field)
 
+    def _take(self, key: str, value: object) -> None:
+        self._context.dismiss()
+        self._form.set(**{key: value})
+
     def _suggest(self) -> None:
         """A link below each field for which the form knows another value."""
         suggested = {k: v for k, v in self._form.suggested().items() if k in self.rows}
@@ -60,7 +64,7 @@ class FormView(QWidget):
             )
         for key, button in self.suggestions.items():
             words, value = suggested.get(key, ("", None))
-            button.offer(Action(words, partial(self._form.set, **{key: value})) if words else None)
+            button.offer(Action(words, partial(self._take, key, value)) if words else None)
 
     def refresh(self) -> None:
         automatic = self._form.automatic()

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from swinglab.support.errors import SwinglabError
 from swinglab.support.progress import Listener, Task, listening
-from swinglab_gui.work.messages import Kind, Progress
+from swinglab_gui.work.messages import Kind, Progress, Request
 
 SECONDS_PER_PROGRESS = 0.1
 # Once the window has gone, a job gets this many seconds to stop its compiler and tidy up.
@@ -28,7 +28,7 @@ class _Cancelled(BaseException):
 class _Reporter(Listener):
     """Runs one job, and tells the window how it goes."""
 
-    def __init__(self, outlet: BinaryIO, request: bytes) -> None:
+    def __init__(self, outlet: BinaryIO, request: Request) -> None:
         self.cancelled = threading.Event()
         self._outlet, self._request = outlet, request
         self._tasks: list[Task] = []
@@ -36,7 +36,7 @@ class _Reporter(Listener):
 
     def run(self) -> None:
         try:
-            function, arguments = pickle.loads(self._request)
+            function, arguments = pickle.loads(self._request[0], buffers=self._request[1])
             with listening(self):
                 self._tell(Kind.DONE, function(self._send_part, *arguments))
         except _Cancelled:
@@ -88,7 +88,7 @@ class _Reporter(Listener):
 
 def _listen(inlet: BinaryIO, outlet: BinaryIO, jobs: "queue.Queue[_Reporter | None]") -> None:
     """Queue each request. An empty one cancels the latest, and the end of input ends all."""
-    latest = _Reporter(outlet, b"")
+    latest = _Reporter(outlet, (b"", []))
     try:
         while True:
             if request := pickle.load(inlet):

@@ -1,13 +1,12 @@
 """Jobs, and the warm workers that run them."""
 
-import pickle
 import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from swinglab_gui.work.messages import Kind, Progress
+from swinglab_gui.work.messages import Kind, Progress, Request, packed
 from swinglab_gui.work.process import Process
 
 # A worker that has not obeyed Cancel after this many seconds is replaced.
@@ -55,7 +54,7 @@ class Job:
 class _Worker:
     def __init__(self) -> None:
         self.process: Process | None = None
-        self.waiting: deque[tuple[Job, bytes]] = deque()
+        self.waiting: deque[tuple[Job, Request]] = deque()
         self._running: Job | None = None
         self._told_to_stop = False
 
@@ -121,7 +120,7 @@ class Pool:
         worker = next((worker for worker in self._workers if worker.free), None)
         if worker is None:
             self._workers.append(worker := _Worker())
-        worker.waiting.append((job, pickle.dumps((job.function, job.arguments))))
+        worker.waiting.append((job, packed(job.function, job.arguments)))
         worker.dispatch()
         return job
 

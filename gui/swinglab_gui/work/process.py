@@ -10,7 +10,7 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from swinglab_gui.work.messages import Kind
+from swinglab_gui.work.messages import Kind, Request
 
 
 class Process:
@@ -25,15 +25,15 @@ class Process:
         )
         self.pid = self._child.pid
         self.messages: queue.SimpleQueue[tuple[Kind, Any]] = queue.SimpleQueue()
-        self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._requests: queue.SimpleQueue[Request | tuple[()] | None] = queue.SimpleQueue()
         for pipe in (self._write, self._read):
             threading.Thread(target=pipe, daemon=True).start()
 
-    def request(self, job: bytes) -> None:
+    def request(self, job: Request) -> None:
         self._requests.put(job)
 
     def cancel(self) -> None:
-        self._requests.put(b"")
+        self._requests.put(())
 
     def dismiss(self) -> None:
         """Ask the worker to leave."""
@@ -64,7 +64,7 @@ class Process:
         assert self._child.stdin
         with suppress(OSError), self._child.stdin as pipe:
             while (request := self._requests.get()) is not None:
-                pickle.dump(request, pipe)
+                pickle.dump(request, pipe, protocol=5)
                 pipe.flush()
 
     def _read(self) -> None:

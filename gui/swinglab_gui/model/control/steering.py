@@ -63,6 +63,7 @@ class Steering(Cases):
 
     def cure(self, scene: Scene, operating: OperatingPoint, origin: str, basis: str | None) -> None:
         """Take a state from another page, and follow the strategy to its end."""
+        self.cancel()
         self.offer(scene, operating, origin, basis)
         self.context.show(self.name)
         self.run_to_end()

@@ -33,6 +33,7 @@ class Keeper:
         self._in_copy: dict[tuple[Document, object], str] = {}
         self._copying: Job | None = None
         self._saving: Job | None = None
+        self._saving_to: Path | None = None
         self._due, self._warned = time.monotonic() + COPY_SECONDS, False
 
     def _documents(self) -> list[Document]:
@@ -77,6 +78,8 @@ class Keeper:
         context.finish_typing()
         if context.scene is None:
             return None
+        if self._saving and self._saving_to == path:  # or the older of two might finish last
+            self._saving.end()
         arguments, _ = self._request(path)
         state, texts = self._state(), context.equation_files.edited
         revisions = {document: document.revision for document in self._documents()}
@@ -87,9 +90,13 @@ class Keeper:
             if then:
                 then()
 
-        label = f"Saving {path.name}"
+        def failed(message: str) -> None:
+            self._in_copy = {}  # the next try does without the copy, which may be at fault
+            context.fail(message)
+
+        label, self._saving_to = f"Saving {path.name}", path
         self._saving = context.submit(
-            context.chores, label, write_workspace, *arguments, on_done=saved
+            context.chores, label, write_workspace, *arguments, on_done=saved, on_failure=failed
         )
         return self._saving
 
@@ -138,7 +145,7 @@ class Keeper:
                 self.recovery.claim()
                 copy.replace(self.recovery.path)
                 remove(copy)
-            self._context.tell("Your work is back. It is not saved yet.")
+            self._context.confirmed.emit("Your work is back. It is not saved yet.")
 
         self._read(copy, take_over)
 
