@@ -4,11 +4,13 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 
 from swinglab.support.errors import InputError
 from swinglab_gui import requirements
 from swinglab_gui.jobs.workspace import read_workspace
+from swinglab_gui.work.messages import packed
 from swinglab_gui.work.pool import Job, Pool
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -52,6 +54,15 @@ def pump_until(pool, condition):
         assert time.monotonic() < deadline
         pool.pump()
         time.sleep(0.01)
+
+
+def test_large_arrays_reach_a_worker_whole_and_uncopied(pool, stubborn):
+    series, heard = np.arange(6e5).reshape(1000, -1), []
+    for array in (series, series.T):
+        assert len(packed(stubborn.divide, (array,))[0]) < 1000
+        job = pool.submit(Job("", stubborn.divide, (array + 1,), heard.append))
+        pump_until(pool, lambda job=job: not job.active)
+        np.testing.assert_array_equal(heard[-1], 1 / (array + 1))
 
 
 def test_a_fault_in_a_job_is_a_message_and_the_worker_goes_on(pool, stubborn):

@@ -159,7 +159,7 @@ class Commands(QMenuBar):
         if (found := self._bench.keeper.recovery.left_behind()) is None:
             return
         moment = time.strftime("%d %B at %H:%M", time.localtime(found[0]))
-        question = f"swinglab ended on {moment} with work that was not saved."
+        question = f"swinglab did not close properly. It has unsaved work from {moment}."
         answer = dialogs.ask(self._window, question, "Restore it", "Discard it", otherwise="Later")
         if answer == "Restore it":
             self._bench.keeper.recover(found[1])

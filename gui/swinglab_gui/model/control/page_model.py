@@ -63,7 +63,7 @@ class ControlPageModel(Steering):
         if step.outcome == "locked_late":
             condition += ", but only after the control was off"
         elif regular:
-            condition += f"; {regular}"
+            condition = f"{condition.removeprefix('Regular, ')}; {regular}"
         coupling = f"K = {wording.power(self.case.scene, self.case.operating.coupling)}"
         measures = wording.measures(step.profile, step.spectrum)
         return condition, wording.joined(coupling, measures, _effort(self.case.scene, step))
