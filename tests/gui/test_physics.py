@@ -156,6 +156,22 @@ def test_a_bus_fault_trips_one_circuit_at_the_cases_own_coupling(engineer, tmp_p
     np.testing.assert_array_equal(engineer.bench.disturb.result["phase_change"], expected)
 
 
+def test_a_workspace_holds_a_case_without_its_files(engineer, tmp_path):
+    bench = engineer.bench
+    bench.disturb.strike(["3"], kind="fault", clear_after=0.05, trip=("1", "3"), circuit="2")
+    engineer.wait()
+    bench.disturb.form.set(coupling=95.0)
+    before = bench.context.scene.key, bench.disturb.form.values, bench.command_line()
+    bench.save_workspace(tmp_path / "case.swinglab")
+    engineer.wait()
+    (tmp_path / "case3.m").unlink()
+    for source in ("synthetic:20", tmp_path / "case.swinglab"):
+        bench.keeper.path = None
+        engineer.open(source)
+    assert (bench.context.scene.key, bench.disturb.form.values, bench.command_line()) == before
+    assert not bench.disturb.outdated
+
+
 def test_branches_and_buses_are_ranked_and_watched(engineer, tmp_path):
     screen, disturb = engineer.bench.screen, engineer.bench.disturb
     engineer.go("screen")

@@ -108,5 +108,7 @@ def restore(context: Context, pages: Pages, setup: SetupPageModel, contents: Con
     for name, page in pages.items():
         page.resume(contents.views.get(name, {}))
     context.equation_files.copies, context.equation_files.drafts = contents.copies, contents.drafts
+    if contents.page not in pages:
+        context.tell(f"The app has no page '{contents.page[:60]}', so it shows {setup.title}.")
     context.show(contents.page if contents.page in pages else setup.name)
     context.select(contents.selected)
