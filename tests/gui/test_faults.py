@@ -91,6 +91,7 @@ def test_a_deaf_worker_ends_with_its_children(pool, stubborn, ending):
 def test_a_killed_worker_gives_a_message_and_the_app_goes_on(operator):
     operator.type(time_cap=1e7, resolution=1e-5)
     operator.press("Step", wait=False)
+    operator.until(lambda: operator.bench.control.current.pending)  # and no longer the warm-up
     for process in operator.bench.context.engines.processes:
         os.kill(process.pid, signal.SIGKILL)
     operator.wait()

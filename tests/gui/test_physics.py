@@ -158,6 +158,7 @@ def test_a_bus_fault_trips_one_circuit_at_the_cases_own_coupling(engineer, tmp_p
 
 def test_a_workspace_holds_a_case_without_its_files(engineer, tmp_path):
     bench = engineer.bench
+    bench.context.solver_form.set(workers=None)
     bench.disturb.strike(["3"], kind="fault", clear_after=0.05, trip=("1", "3"), circuit="2")
     engineer.wait()
     bench.disturb.form.set(coupling=95.0)

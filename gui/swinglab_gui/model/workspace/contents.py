@@ -103,6 +103,7 @@ def restore(context: Context, pages: Pages, setup: SetupPageModel, contents: Con
         document = pages[entry.page].restore(entry.opened)
         document.basis, document.recipe, document.values = entry.basis, entry.recipe, own
         document.origin, document.seconds, document.revision = entry.origin, entry.seconds, 1
+    settings["solver"]["workers"] = context.solver.workers  # which belongs to this machine
     for name, form in forms.items():
         form.reset(settings[name])
     for name, page in pages.items():
