@@ -17,7 +17,9 @@ import swinglab
 from own_equations import SWING, TURBINE, controller, model
 from small_grids import COUPLING, LEAVES, dense_jacobian, pair, system_of, town
 from swinglab.analysis.modes import roots as root_finding
+from swinglab.analysis.modes.contours import Box, Counter
 from swinglab.analysis.modes.linear import LinearSystem
+from swinglab.analysis.modes.linearise import linearise
 from swinglab.analysis.modes.roots import is_linearly_stable, rightmost_roots
 
 UCI = Path(__file__).parents[3] / "shared/grids/published/uci-first-200.csv"
@@ -107,7 +109,7 @@ def test_under_delayed_control_none_is_missed(name, uneven, nodes, gain, delay, 
 
 def test_one_delayed_variable_has_the_roots_of_lamberts_function():
     one, zero = np.ones(1), np.zeros(1, dtype=np.intp)
-    linear = LinearSystem(zero, zero, -1.2 * one, 2 * one, zero + 1, zero, False)
+    linear = LinearSystem(zero, zero, -1.2 * one, 2 * one, zero + 1, zero)
     truth = [lambertw(-2.4, branch) / 2 for branch in range(25)]
     np.testing.assert_allclose(rightmost_roots(linear, 25).values, truth, atol=1e-10)
     assert not is_linearly_stable(linear)
@@ -230,6 +232,7 @@ def test_a_control_that_pins_a_phase_leaves_no_root_out():
         roots_of(result), collocated(now, [(system.grid.size + node, node, -1, 0.1)], 20)
     )
     assert result["initial_phase"][node] == pytest.approx(0, abs=1e-8)
+    assert result.attrs["common_frequency"] == 0
 
 
 def test_a_state_that_is_unstable_by_itself_still_has_its_modes():
@@ -288,3 +291,67 @@ def test_the_uci_grid_stability_data():
         found.append(float(swinglab.modes(system, coupling=8, count=1, **options)["real"][0]))
     assert len(found) == 200
     np.testing.assert_allclose(found, [float(row["stab"]) for row in rows], atol=1e-6, rtol=0)
+
+
+@pytest.mark.parametrize("distance", [1e-3, 1e-5])
+def test_a_line_beside_a_crowd_of_roots_counts_them_right(distance):
+    system = swinglab.build_system("synthetic:80", damping=0.8)
+    rest, truth = swinglab.synchronous_state(system, 900), true_roots(system, 900)
+    counter = Counter(linearise(system, 900, rest.values, None).linear)
+    random = np.random.default_rng(0)
+    boxes = [
+        Box(-0.4 + side * distance, 1, random.uniform(0.01, 1), random.uniform(30, 40))
+        for side in [1, -1] * 15
+    ]
+    assert counter.counts(boxes) == [sum(box.holds(root, 0) for root in truth) for box in boxes]
+
+
+@pytest.mark.parametrize("nodes", [(), LEAVES])
+def test_a_fast_variable_does_not_blur_the_slow_roots(nodes):
+    system = town("machine", uneven=True, voltage_time=1e-6)
+    options = {"gain": 1, "delay": 1} if nodes else {}
+    result = swinglab.modes(system, coupling=900, control=nodes, **options)
+    assert_leading(roots_of(result), true_roots(system, 900, nodes))
+
+
+def test_a_lag_that_spans_too_many_swings_is_refused():
+    with pytest.raises(swinglab.ImpossibleError, match="too many roots to count"):
+        swinglab.modes(town(), coupling=300, control=LEAVES, gain=1e12)
+
+
+@pytest.mark.parametrize("size", range(2, 9))
+@pytest.mark.parametrize("name", ["difference", "proportional"])
+def test_a_root_at_zero_that_is_defective_with_the_shift_has_its_shares(name, size):
+    power, damping = np.linspace(-0.5, 0.5, size), 4.0 * (name == "difference")
+    system = swinglab.build_system(nx.path_graph(size), power=power, per_unit=True, damping=damping)
+    options = {"control": ["0"], "controller": name, "gain": 2, "delay": 0.5}
+    result = swinglab.modes(system, coupling=8, count=1, **options)
+    assert roots_of(result).tolist() == [0] and result.attrs["stable"]
+    assert result["participation"].sum(skipna=False) == pytest.approx(1)
+
+
+def test_a_part_of_a_multiple_root_has_the_participation_of_its_shape():
+    mode = swinglab.modes(star(5), coupling=300, count=1).isel(mode=0)
+    squares = mode["shape_amplitude"] ** 2
+    np.testing.assert_allclose(mode["participation"], squares / squares.sum(), atol=1e-6)
+
+
+@pytest.mark.usefixtures("either_method")
+@pytest.mark.parametrize("lag", [0, 0.2])
+def test_a_variable_that_tracks_the_phase_shifts_and_turns_with_it(lag):
+    """The same law, written once with the tracked phase and once with its distance."""
+    tracking = controller(
+        f"-sin(past(phase, {lag}) - past(level, {lag}))",
+        {"level": "2 * sin(phase - level)"},
+        variables={"level": 0.0},
+    )
+    distant = controller(
+        f"-sin(past(gap, {lag}))", {"gap": "frequency - 2 * sin(gap)"}, variables={"gap": 0.0}
+    )
+    system = town(uneven=True, loss_angle=0.2)
+    found, truth = (
+        swinglab.modes(system, coupling=400, control=LEAVES, controller=law)
+        for law in (tracking, distant)
+    )
+    np.testing.assert_allclose(roots_of(found), roots_of(truth), atol=1e-8)
+    assert found.attrs["common_frequency"] == pytest.approx(truth.attrs["common_frequency"])

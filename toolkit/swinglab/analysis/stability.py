@@ -32,14 +32,14 @@ def is_stable(rest: Equilibrium) -> bool:
         if dimension > LARGEST_DENSE:
             _, _, third, last = np.reshape(lengths[1:], (4, -1)).mean(axis=1)
             return bool(last <= BEATS * third)
-    return bool(roots_without_shift(jacobian.toarray(), size).real.max() < NEUTRAL * swing)
+    shift = 1.0 * (np.arange(dimension) < size)
+    return bool(roots_without_shift(jacobian.toarray(), shift).real.max() < NEUTRAL * swing)
 
 
-def roots_without_shift(matrix: Floats, phases: int) -> Complexes:
-    """The eigenvalues of a Jacobian whose first rows are `phases`. It is overwritten."""
+def roots_without_shift(matrix: Floats, shift: Floats) -> Complexes:
+    """The eigenvalues of a Jacobian, but for that of `shift`, whose first entry is 1."""
     # Phases count from the first node's, which removes the root of their common shift.
-    matrix[:phases] -= matrix[0].copy()
-    return np.linalg.eigvals(matrix[1:, 1:]).astype(complex)
+    return np.linalg.eigvals(matrix[1:, 1:] - np.outer(shift[1:], matrix[0, 1:])).astype(complex)
 
 
 def _follow_deviation(jacobian: csc_array, size: int, step: float, steps: int) -> list[float]:

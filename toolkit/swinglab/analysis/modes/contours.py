@@ -1,8 +1,10 @@
 """Counting the roots of det T(s) in rectangles of the complex plane, by the argument principle.
 
 log det T is followed along each edge in steps that are halved until its derivative predicts them.
-A root beside a step changes that derivative by at least 4 / step, so none slips between two
-points unseen. The root at 0 that shifts all phases is divided out.
+A root beside a step changes that derivative by at least 4 / step, and turns det T by π. In a crowd,
+the neighbours of two such roots can hide both signs by chance, so a step is trusted only if its
+other half, and the step that was halved into them, are predicted too. The root at 0 that shifts
+all phases is divided out.
 """
 
 import math
@@ -20,14 +22,17 @@ from swinglab.support.arrays import Complexes, Floats, Indices, Mask
 from swinglab.support.progress import poll
 
 # A step is accepted if the derivative changes by less than the first of these over its length,
-# and the trapezoidal rule misses log det by less than the second.
-LARGEST_BEND, LARGEST_MISS = 1.5, 0.2
+# and the trapezoidal rule misses log det by less than the second. The step that it is a half of
+# may be off by the third times as much.
+LARGEST_BEND, LARGEST_MISS, LENIENCE = 1.5, 0.2, 2.0
 # No step is longer than this many rad of the slowest delay's factor exp(−s lag).
 LARGEST_TURN = 1.5
 # As a share of the system's scale. A root that close to an edge may be counted on either side.
 SHORTEST_STEP = 1e-12
 # Multiplications between two chances to cancel, and points at most.
 WORK_PER_POLL, POINTS_PER_POLL = 2e7, 4096
+# Keeping the books of a point takes as long as so many multiplications. Points kept at most.
+BOOKKEEPING, MOST_KNOWN = 2000, 1_000_000
 
 
 class Box(NamedTuple):
@@ -86,6 +91,8 @@ class Counter:
 
     def logarithm(self, points: Complexes) -> tuple[Complexes, Complexes]:
         """log det T and its derivative."""
+        if len(self._known) > MOST_KNOWN:
+            self._known.clear()
         listed = points.tolist()
         new = np.array([point for point in dict.fromkeys(listed) if point not in self._known])
         batch = int(np.clip(WORK_PER_POLL // self.work_per_point, 8, POINTS_PER_POLL)) // 8 * 8
@@ -94,7 +101,7 @@ class Counter:
             s = new[start : start + batch]
             found = zip(*(part.tolist() for part in self._evaluate(s)), strict=True)
             self._known.update(zip(s.tolist(), found, strict=True))
-        self.work += len(new) * self.work_per_point
+        self.work += len(new) * (self.work_per_point + BOOKKEEPING)
         values, slopes = np.array([self._known[point] for point in listed]).reshape(-1, 2).T
         return values, slopes
 
@@ -109,21 +116,31 @@ class Counter:
                 return values - np.log(s), slopes - 1 / s
         return values, slopes
 
-    def counts(self, boxes: Sequence[Box]) -> list[int]:
-        """How many roots each box holds."""
+    def counts(self, boxes: Sequence[Box], hasty: bool = False) -> list[int]:
+        """How many roots each box holds.
+
+        A hasty count trusts each step by itself. It saves 40 % of the points, and may be off
+        by one or two beside a crowd.
+        """
         corners = np.array([box.corners for box in boxes]).reshape(-1, 4)
         starts, ends = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
         owners, turns = np.repeat(np.arange(len(boxes)), 4), np.zeros(len(boxes))
+        _, errors = self._steps(starts, ends)
         while len(starts):
-            change, is_sure = self._steps(starts, ends)
-            turns += np.bincount(owners[is_sure], change[is_sure], len(boxes))
-            starts, ends, owners = starts[~is_sure], ends[~is_sure], np.tile(owners[~is_sure], 2)
             middles = (starts + ends) / 2
             starts, ends = np.append(starts, middles), np.append(middles, ends)
+            is_plausible, owners = errors < LENIENCE, np.tile(owners, 2)
+            change, errors = self._steps(starts, ends)
+            is_plausible &= (errors.reshape(2, -1) < 1).all(axis=0)
+            is_sure = errors < 1 if hasty else np.tile(is_plausible, 2)
+            is_sure &= self._resolves_delays(starts, ends)
+            is_sure |= np.abs(ends - starts) < SHORTEST_STEP * self.linear.scale_at(starts)
+            turns += np.bincount(owners[is_sure], change[is_sure], len(boxes))
+            starts, ends, owners, errors = (x[~is_sure] for x in (starts, ends, owners, errors))
         return np.rint(turns / math.tau).astype(int).tolist()
 
-    def _steps(self, starts: Complexes, ends: Complexes) -> tuple[Floats, Mask]:
-        """How far det T turns over each step, and whether that can be trusted."""
+    def _steps(self, starts: Complexes, ends: Complexes) -> tuple[Floats, Floats]:
+        """How far det T turns over each step, and the error, as a share of what is accepted."""
         step = ends - starts
         values, slopes = (x.reshape(2, -1) for x in self.logarithm(np.append(starts, ends)))
         with np.errstate(all="ignore"):
@@ -131,13 +148,14 @@ class Counter:
             miss = values[1] - values[0] - expected
             miss = miss.real + 1j * ((miss.imag + math.pi) % math.tau - math.pi)
             bend = np.abs(step * (slopes[1] - slopes[0]))
-            is_sure = (bend < LARGEST_BEND) & (np.abs(miss) < LARGEST_MISS)
+            errors = np.maximum(bend / LARGEST_BEND, np.abs(miss) / LARGEST_MISS)
+            return np.nan_to_num(expected.imag + miss.imag), errors
+
+    def _resolves_delays(self, starts: Complexes, ends: Complexes) -> Mask:
         # Far to the right, the delayed terms have died away.
         lag = self.linear.longest_lag
         is_felt = np.minimum(starts.real, ends.real) * lag < 30
-        is_sure &= ~is_felt | (np.abs(step) * lag < LARGEST_TURN)
-        is_last = np.abs(step) < SHORTEST_STEP * np.maximum(self.linear.scale, np.abs(starts))
-        return np.nan_to_num(expected.imag + miss.imag), is_sure | is_last
+        return ~is_felt | (np.abs(ends - starts) * lag < LARGEST_TURN)
 
 
 def _elimination_places(linear: LinearSystem) -> Indices:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_array, csc_array
+from scipy.sparse import block_array, csc_array, eye_array
 from scipy.sparse.linalg import splu
 
-from swinglab.analysis.equilibrium import size_of
+from swinglab.analysis.equilibrium import NO_FREQUENCY, size_of
 from swinglab.analysis.modes.linear import LinearSystem
 from swinglab.equations.document import CONTROL, FREQUENCY, PHASE
 from swinglab.grids.topology import infinite_buses
@@ -45,16 +45,24 @@ def linearise(
     loop = ControlLoop(system, coupling, feedback) if feedback and len(feedback.nodes) else None
     values = loop.with_variables(rest) if loop else rest
     moving = _moving(system, loop, len(values))
+    shift, own = np.zeros_like(values), slice(system.shape[0], None)
+    shift[PHASE] = 1
+    if len(values[own]):
+        linear, *_ = _at(system, coupling, loop, values, moving, shift)
+        shift[moving] = _with_followers(linear, own.start)
+        values[own] += shift[own] * values[PHASE]
     for iteration in range(ITERATIONS):
-        linear, rates, acts = _at(system, coupling, loop, values, moving)
-        if linear.shifts_freely:
-            rates[PHASE] = 0
+        linear, rates, acts = _at(system, coupling, loop, values, moving, shift)
+        if _changes_nothing(linear, shift[moving]):
+            linear = replace(linear, shift=shift[moving])
+            rates -= shift * values[FREQUENCY]
         if not np.isfinite(linear.values).all() or not np.isfinite(rates).all():
             break
         is_at_rest = np.abs(rates[moving]).max() <= AT_REST * np.abs(linear.values).max()
         # Undamped machines may all speed up together, which an idle control does not change.
         if is_at_rest or (iteration == 0 and not acts):
-            return Linearisation(linear, values)
+            frequency = np.where(np.abs(values[FREQUENCY]) > NO_FREQUENCY, values[FREQUENCY], 0)
+            return Linearisation(linear, np.vstack([values[PHASE], frequency, *values[2:]]))
         step = np.zeros_like(values)
         try:
             step[moving] = _newton_step(linear, rates[moving])
@@ -79,8 +87,32 @@ def _moving(system: System, loop: ControlLoop | None, count: int) -> Mask:
     return moving
 
 
+def _changes_nothing(linear: LinearSystem, shift: Floats) -> bool:
+    by_shift = linear.summed(linear.values) @ shift
+    sizes = linear.summed(np.abs(linear.values)) @ np.abs(shift)
+    # Rounding in a row whose entries all but vanish does not count as a pull.
+    return bool((np.abs(by_shift) <= 1e-12 * sizes + 1e-14 * sizes.max()).all())
+
+
+def _with_followers(linear: LinearSystem, first_own: int) -> Floats:
+    """The common shift of all phases, and of a controller's variables that track a phase."""
+    phases, is_own = 1.0 * linear.is_phase, linear.variables >= first_own
+    if _changes_nothing(linear, phases) or not np.isfinite(linear.values).all():
+        return phases
+    shift, rates = phases.copy(), linear.summed(linear.values).tocsr()[is_own]
+    factors = splu((RELAXATION * eye_array(is_own.sum()) - rates[:, is_own]).tocsc())
+    for _ in range(ITERATIONS):
+        shift[is_own] += factors.solve(rates @ shift)
+    return shift if _changes_nothing(linear, shift) else phases
+
+
 def _at(
-    system: System, coupling: float, loop: ControlLoop | None, values: Floats, moving: Mask
+    system: System,
+    coupling: float,
+    loop: ControlLoop | None,
+    values: Floats,
+    moving: Mask,
+    shift: Floats,
 ) -> tuple[LinearSystem, Floats, bool]:
     """The linear system, the rates, and whether the control does anything."""
     model = Rates(system, coupling, values[: system.shape[0]])
@@ -89,7 +121,7 @@ def _at(
     entries = [(jacobian.row, jacobian.col, jacobian.data, np.zeros(jacobian.nnz))]
     acts = False
     if loop:
-        added, own_entries = _control(loop, values, system.shape[0])
+        added, own_entries = _control(loop, values, shift, system.shape[0])
         acts = bool(added.any() or any(slopes.any() for _, _, slopes, _ in own_entries))
         rates, entries = rates + added, entries + own_entries
     rows, columns, slopes, lags = map(np.concatenate, zip(*entries, strict=True))
@@ -97,21 +129,20 @@ def _at(
     places = np.cumsum(moving) - 1
     variables, nodes = np.nonzero(moving)
     linear = LinearSystem(
-        places[rows[kept]], places[columns[kept]], slopes[kept], lags[kept], variables, nodes, False
+        places[rows[kept]], places[columns[kept]], slopes[kept], lags[kept], variables, nodes
     )
-    by_shift = linear.summed(linear.values) @ linear.is_phase
-    sizes = linear.summed(np.abs(linear.values)) @ linear.is_phase
-    # Rounding in a row whose entries all but vanish does not count as a pull.
-    free = bool((np.abs(by_shift) <= 1e-12 * sizes + 1e-14 * sizes.max()).all())
-    return replace(linear, shifts_freely=free), rates, acts
+    return linear, rates, acts
 
 
 def _control(
-    loop: ControlLoop, values: Floats, first_own: int
+    loop: ControlLoop, values: Floats, shift: Floats, first_own: int
 ) -> tuple[Floats, list[tuple[Indices, Indices, Floats, Floats]]]:
     """What the control adds to the rates, and its entries in the linear system."""
     size, nodes, program = values.shape[1], loop.nodes, loop.law.program
     signals, each = loop.steady_signals(values), np.ones(len(nodes))
+    for value, signal, lags in zip(signals, loop.law.signals, loop.lags, strict=True):
+        if signal.row >= first_own:  # A variable that tracks a phase turns with it.
+            value -= (shift[signal.row] * values[FREQUENCY])[nodes] * lags
     outputs = program.evaluate(signals, loop.constants)
     is_capped = np.abs(outputs[CONTROL]) >= loop.limit
     outputs[CONTROL] = loop.acceleration(signals)
@@ -139,9 +170,9 @@ def _control(
 def _newton_step(linear: LinearSystem, rates: Floats) -> Floats:
     """Where the phases shift freely, the common frequency is an unknown and the first is held."""
     matrix = linear.matrix(0.0) + RELAXATION * linear.slope(0.0)
-    if not linear.shifts_freely:
+    if linear.shift is None:
         return splu(matrix.tocsc()).solve(rates)
-    turning = csc_array((linear.slope(0.0) @ linear.is_phase)[:, None])
+    turning = csc_array((linear.slope(0.0) @ linear.shift)[:, None])
     held = csc_array(np.eye(1, linear.size))
     bordered = block_array([[matrix, turning], [held, None]], format="csc")
     step = splu(bordered).solve(np.append(rates, 0))

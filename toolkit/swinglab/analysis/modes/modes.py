@@ -1,9 +1,10 @@
 """The modes of the synchronous state: their roots, their shapes, and who takes part in them."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from swinglab.analysis.equilibrium import Equilibrium
 from swinglab.analysis.modes.linear import LinearSystem
@@ -50,7 +51,8 @@ def find_modes(rest: Equilibrium, feedback: Feedback | None, count: int) -> Mode
     while first < len(shape):
         poll()
         root = roots.values[first]
-        repeats = np.cumprod(np.abs(roots.values[first:] - root) < SAME_ROOT * linear.scale).sum()
+        is_same = np.abs(roots.values[first:] - root) < SAME_ROOT * linear.scale_at(root)
+        repeats = np.cumprod(is_same).sum()
         for right, left in zip(*_vectors(linear, root, repeats), strict=True):
             shares = np.bincount(linear.nodes, np.abs(left * right), size)
             participation[first] = shares / shares.sum()
@@ -63,14 +65,15 @@ def find_modes(rest: Equilibrium, feedback: Feedback | None, count: int) -> Mode
 
 def _vectors(linear: LinearSystem, root: complex, count: int) -> tuple[Complexes, Complexes]:
     """Right and left vectors by inverse iteration, one in each row, and dual to each other."""
-    near = root + OFFSET * linear.scale
-    factors, slope = splu(linear.matrix(near).tocsc()), linear.slope(near)
+    factors, slope = _factors_beside(linear, root), linear.slope(root)
     # Another root at zero shares its vectors with the common shift, which is then taken out.
     with_shift = linear.shifts_freely and root == 0
-    start = np.random.default_rng(0).normal(size=(linear.size, count))
-    right = left = start + 0j
+    right = np.random.default_rng(0).normal(size=(linear.size, count)) + 0j
     for _ in range(ITERATIONS):
         right = np.linalg.qr(factors.solve(slope @ right)).Q
+    # Where only a part of a multiple root is asked for, this start picks the matching left vectors.
+    left = right.conj()
+    for _ in range(ITERATIONS):
         left = np.linalg.qr(factors.solve(slope.T @ left, trans="T")).Q
     if count > 1:
         left = left @ np.linalg.pinv(left.T @ (slope @ right)).T
@@ -78,3 +81,13 @@ def _vectors(linear: LinearSystem, root: complex, count: int) -> tuple[Complexes
         swings = right - np.outer(linear.is_phase, right[linear.is_phase].mean(axis=0))
         right = np.where(np.abs(swings).max(axis=0) > 1e-4 * np.abs(right).max(), swings, right)
     return right.T.astype(complex), left.T.astype(complex)
+
+
+def _factors_beside(linear: LinearSystem, root: complex) -> SuperLU:
+    """Around a defective root, the matrix is singular to rounding much further out."""
+    offset = OFFSET * linear.scale_at(root)
+    while offset < linear.scale_at(root):
+        with suppress(RuntimeError):
+            return splu(linear.matrix(root + offset).tocsc())
+        offset *= 10
+    return splu(linear.matrix(root + offset).tocsc())

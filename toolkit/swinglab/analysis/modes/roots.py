@@ -15,6 +15,7 @@ from swinglab.analysis.modes.contours import Box, Counter
 from swinglab.analysis.modes.linear import LinearSystem
 from swinglab.analysis.stability import LARGEST_DENSE, NEUTRAL, roots_without_shift
 from swinglab.support.arrays import Complexes
+from swinglab.support.errors import ImpossibleError
 
 # The search for the line stops after this many multiplications, which take some 20 s.
 MOST_WORK = 1e10
@@ -25,8 +26,9 @@ POINTS_PER_ROOT, CHEAP = 400, 5e7
 # exp(−s lag) would pass exp(this).
 MOST_POINTS, LARGEST_EXPONENT = 2e5, 60.0
 # As shares of the system's scale. Roots within the first count as one multiple root, and real
-# parts as equal. Rounding blurs a defective root by up to the second.
-RESOLUTION, BLUR = 1e-9, 1e-5
+# parts as equal. Rounding blurs a defective root by up to the second, and splits a double root at
+# zero by less than the third.
+RESOLUTION, BLUR, ZERO = 1e-9, 1e-5, 1e-7
 NEWTON_STEPS, CONVERGED = 8, 1e-11
 # Odd shares, so that no edge runs along the real axis or through a root at a round number.
 BELOW_AXIS, FIRST_LINE, MARGIN = 1.2345e-5, 1.0321e-3, 1.0173
@@ -53,11 +55,11 @@ class Roots:
 
 
 def rightmost_roots(linear: LinearSystem, count: int) -> Roots:
-    """Up to `count` of them."""
+    """Up to `count` of them. Raises `ImpossibleError` if a delay spans too many swings."""
     if not linear.longest_lag and linear.size <= LARGEST_DENSE:
         matrix = linear.summed(linear.values).toarray()
-        if linear.shifts_freely:
-            return leading(roots_without_shift(matrix, linear.is_phase.sum()), linear, count)
+        if linear.shift is not None:
+            return leading(roots_without_shift(matrix, linear.shift), linear, count)
         return leading(np.linalg.eigvals(matrix) + 0j, linear, count)
     search = _Search(linear)
     found, doubt = search.rightmost(count)
@@ -76,9 +78,8 @@ def is_linearly_stable(linear: LinearSystem) -> bool:
 def leading(found: Complexes, linear: LinearSystem, count: int) -> Roots:
     """The first `count` in order, of roots among which none to the right is missing."""
     scale = linear.scale
-    # A double root at zero is split by the square root of the rounding error.
-    found = np.where(np.abs(found) < 10 * NEUTRAL * scale, 0, found)
-    found = np.where(np.abs(found.imag) < RESOLUTION * scale, found.real, found) + 0j
+    found = np.where(np.abs(found) < ZERO * scale, 0, found) + 0j
+    found.imag[np.abs(found.imag) < RESOLUTION * linear.scale_at(found)] = 0
     found = found[found.imag >= 0]
     found = found[np.argsort(-found.real, kind="stable")]
     real = np.where(np.abs(found.real) < RESOLUTION * scale, 0.0, found.real)
@@ -94,17 +95,28 @@ class _Search:
     def __init__(self, linear: LinearSystem) -> None:
         self._linear, self._counter, self._scale = linear, Counter(linear), linear.scale
         self._doubt = -math.inf
+        if (fastest := linear.highest_frequency(0.0)) * linear.longest_lag > MOST_POINTS:
+            raise ImpossibleError(
+                f"The grid can swing at up to {fastest:.3g} rad/s under this control, so a lag of "
+                f"{linear.longest_lag:g} s makes too many roots to count. Give a shorter --delay, "
+                "a smaller --gain or a smaller --coupling."
+            )
 
     def _right_of(self, left: float) -> Box:
         """The box that holds every root right of this line, on or above the real axis."""
         top = MARGIN * self._linear.highest_frequency(left) + FIRST_LINE * self._scale
         return Box(left, MARGIN * self._linear.fastest_growth, -BELOW_AXIS * self._scale, top)
 
-    def _count(self, box: Box) -> int:
-        return self._counter.counts([box])[0]
+    def _count(self, box: Box, wanted: int, affordable: float) -> int:
+        """A count that only steers the search may be hasty, but not one that would end it."""
+        (inside,) = self._counter.counts([box], hasty=True)
+        return self._counter.counts([box])[0] if wanted <= inside <= affordable else inside
 
     def grows(self) -> bool:
-        return self._count(self._right_of(NEUTRAL * self._scale)) > 0
+        """The edges keep clear of the rounding around zero."""
+        whole, zero = self._right_of(NEUTRAL * self._scale), ZERO * self._scale
+        boxes = [whole._replace(bottom=zero), whole._replace(left=zero, top=zero)]
+        return sum(self._counter.counts(boxes)) > 0
 
     def rightmost(self, count: int) -> tuple[Complexes, float]:
         """At least `count` roots if there are as many, and the real part above which none lacks."""
@@ -112,34 +124,35 @@ class _Search:
         while True:
             found = self._enough(wanted)
             # The boxes reach below the axis, where a slow pair is counted a second time.
-            mirrored = int((found.imag < -RESOLUTION * self._scale).sum())
+            mirrored = int((found.imag < -RESOLUTION * self._linear.scale_at(found)).sum())
             if len(found) - mirrored >= count or len(found) < wanted:
                 return found, self._doubt
             wanted = count + mirrored
 
     def _enough(self, wanted: int) -> Complexes:
-        left, crowd, right, fewer = self._bracket(wanted)
         affordable = max(2 * wanted, CHEAP / (POINTS_PER_ROOT * self._counter.work_per_point))
+        left, crowd, right = self._bracket(wanted, affordable)
         while crowd > affordable:
-            if right - left < RESOLUTION * self._scale or self._counter.work > MOST_WORK:
+            is_narrow = right - left < RESOLUTION * self._linear.scale_at(left)
+            if is_narrow or self._counter.work > MOST_WORK:
                 self._doubt = max(self._doubt, right)
-                outer = self._locate(self._right_of(right), fewer)
+                outer = self._locate(self._right_of(right))
                 band = self._right_of(left)._replace(right=right)
-                return np.append(outer, self._lowest(band, crowd - fewer, wanted - fewer))
+                return np.append(outer, self._lowest(band, wanted - len(outer)))
             middle = (left + right) / 2
-            if (inside := self._count(self._right_of(middle))) >= wanted:
+            if (inside := self._count(self._right_of(middle), wanted, affordable)) >= wanted:
                 left, crowd = middle, inside
             else:
-                right, fewer = middle, inside
-        return self._locate(self._right_of(left), crowd)
+                right = middle
+        return self._locate(self._right_of(left))
 
-    def _bracket(self, wanted: int) -> tuple[float, int, float, int]:
-        """A line with enough roots to its right, and one with too few, each with that number."""
+    def _bracket(self, wanted: int, affordable: float) -> tuple[float, int, float]:
+        """A line with enough roots to its right, their number, and a line with too few."""
         lag = self._linear.longest_lag
         longest_step = 1 / lag if lag else math.inf
         step = min(FIRST_LINE * self._scale, longest_step)
-        left, right, fewer = step / 3, self._right_of(0).right, 0
-        while (inside := self._count(self._right_of(left))) < wanted:
+        left, right = step / 3, self._right_of(0).right
+        while (inside := self._count(self._right_of(left), wanted, affordable)) < wanted:
             step = min(2 * step, longest_step)
             if lag:
                 further = left - step
@@ -150,22 +163,25 @@ class _Search:
                 is_last = left < -np.abs(self._linear.values).sum()
             if is_last:
                 break
-            left, right, fewer = left - step, left, inside
-        return left, inside, right, fewer
+            left, right = left - step, left
+        return left, inside, right
 
-    def _lowest(self, band: Box, inside: int, wanted: int) -> Complexes:
+    def _lowest(self, band: Box, wanted: int) -> Complexes:
         """The slowest roots of a narrow band that holds too many to locate."""
-        low = band.bottom
-        while inside > 2 * wanted and band.top - low > RESOLUTION * self._scale:
+        if wanted < 1:
+            return np.zeros(0, dtype=complex)
+        low, inside = band.bottom, math.inf
+        while inside > 2 * wanted and band.top - low > RESOLUTION * self._linear.scale_at(low):
             lower = band._replace(top=(low + band.top) / 2)
-            if (found := self._count(lower)) >= wanted:
+            if (found := self._count(lower, wanted, 2 * wanted)) >= wanted:
                 band, inside = lower, found
             else:
                 low = lower.top
-        return self._locate(band, inside)
+        return self._locate(band)
 
-    def _locate(self, box: Box, inside: int) -> Complexes:
+    def _locate(self, box: Box) -> Complexes:
         found: list[complex] = []
+        (inside,) = self._counter.counts([box])
         pending = [(box, inside)] if inside > 0 else []
         while pending:
             guesses = self._newton(pending)
@@ -173,8 +189,8 @@ class _Search:
             for (box, inside), root in zip(pending, guesses, strict=True):
                 if inside == 1 and root is not None:
                     found.append(root)
-                elif box.extent < RESOLUTION * max(self._scale, abs(box.centre)):
-                    found += [box.centre if root is None else root] * inside
+                elif self._is_within(box, RESOLUTION):
+                    found += [_blurred(box) if root is None else root] * inside
                 else:
                     crowded.append((box, inside))
             halves = [half for box, _ in crowded for half in box.halves()]
@@ -183,22 +199,24 @@ class _Search:
                 pair = slice(2 * index, 2 * index + 2)
                 if min(counts[pair]) >= 0 and sum(counts[pair]) == inside:
                     pending += [x for x in zip(halves[pair], counts[pair], strict=True) if x[1]]
-                elif box.extent < BLUR * self._scale:
-                    found += [box.centre] * inside
+                elif self._is_within(box, BLUR):
+                    found += [_blurred(box)] * inside
                 else:
                     # A count was wrong, so go on with the finer ones, and promise nothing here.
                     self._doubt = max(self._doubt, box.right)
                     pending += [x for x in zip(halves[pair], counts[pair], strict=True) if x[1] > 0]
         return np.array(found, dtype=complex)
 
+    def _is_within(self, box: Box, share: float) -> bool:
+        return bool(box.extent < share * self._linear.scale_at(box.centre))
+
     def _newton(self, boxes: list[tuple[Box, int]]) -> list[complex | None]:
         """From the centre of each box with one root, or a multiple one; None if it leaves."""
         roots: list[complex | None] = [None] * len(boxes)
-        margin = CONVERGED * self._scale
         active = {
             index: box.centre
             for index, (box, inside) in enumerate(boxes)
-            if inside == 1 or box.extent < RESOLUTION * self._scale
+            if inside == 1 or self._is_within(box, RESOLUTION)
         }
         for _ in range(NEWTON_STEPS):
             _, slopes = self._counter.logarithm(np.array(list(active.values()), dtype=complex))
@@ -206,9 +224,15 @@ class _Search:
             for (index, point), slope in zip(points.items(), slopes.tolist(), strict=True):
                 box, inside = boxes[index]
                 step = inside / slope if slope and np.isfinite(slope) else math.inf
+                margin = CONVERGED * self._linear.scale_at(point)
                 if box.holds(point - step, margin):
                     if abs(step) < margin:
                         roots[index] = point - step
                     else:
                         active[index] = point - step
         return roots
+
+
+def _blurred(box: Box) -> complex:
+    """A multiple root that is known only to lie in this box."""
+    return box.centre.real if box.bottom <= 0 <= box.top else box.centre
