@@ -35,6 +35,13 @@ def test_a_click_on_a_root_puts_its_mode_on_the_map():
     np.testing.assert_allclose(np.sort(drawn), np.sort(result["participation"][2]))
 
 
+def test_the_controlled_nodes_stand_out_on_a_small_map_too():
+    figure = swinglab.plot(swinglab.modes(town(), coupling=300, control=LEAVES, count=1))
+    (shares,) = [axes for axes in figure.axes if axes.get_title("left").startswith("Mode")]
+    sizes = shares.collections[-1].get_sizes()
+    assert (sizes > sizes.min()).sum() == len(LEAVES)
+
+
 def test_below_the_critical_coupling_there_is_nothing_to_linearise():
     with pytest.raises(swinglab.ImpossibleError, match="critical coupling"):
         swinglab.modes(town(), coupling=100)

@@ -32,7 +32,7 @@ def is_stable(rest: Equilibrium) -> bool:
         if dimension > LARGEST_DENSE:
             _, _, third, last = np.reshape(lengths[1:], (4, -1)).mean(axis=1)
             return bool(last <= BEATS * third)
-    shift = 1.0 * (np.arange(dimension) < size)
+    shift = (np.arange(dimension) < size).astype(float)
     return bool(roots_without_shift(jacobian.toarray(), shift).real.max() < NEUTRAL * swing)
 
 

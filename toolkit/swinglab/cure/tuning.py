@@ -92,12 +92,12 @@ def try_setting(
 def linear_verdict(
     system: System, coupling: float, rest: State, nodes: Indices, protocol: Protocol
 ) -> float:
-    """1 if the synchronous state is stable with this control on, 0 if not, NaN if there is none."""
+    """1 if the synchronous state is stable with this control on, 0 if not, NaN if unknown."""
     try:
         at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
+        return float(is_linearly_stable(at.linear))
     except ImpossibleError:
         return math.nan
-    return float(is_linearly_stable(at.linear))
 
 
 def margins(works: Mask) -> Floats:

@@ -52,7 +52,7 @@ def draw_map(
     positions = draw_lines(axes, grid)
     size = np.full(grid.size, np.clip(6000 / grid.size, 1, 60))
     if marked is not None:
-        size[marked] = 60
+        size[marked] = max(60, 2 * size[0])
     reach = float(np.abs(values).max()) or 1.0
     colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0}
     if values.min() < 0:

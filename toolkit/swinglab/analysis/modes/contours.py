@@ -136,7 +136,8 @@ class Counter:
             is_sure &= self._resolves_delays(starts, ends)
             is_sure |= np.abs(ends - starts) < SHORTEST_STEP * self.linear.scale_at(starts)
             turns += np.bincount(owners[is_sure], change[is_sure], len(boxes))
-            starts, ends, owners, errors = (x[~is_sure] for x in (starts, ends, owners, errors))
+            rest = ~is_sure
+            starts, ends, owners, errors = starts[rest], ends[rest], owners[rest], errors[rest]
         return np.rint(turns / math.tau).astype(int).tolist()
 
     def _steps(self, starts: Complexes, ends: Complexes) -> tuple[Floats, Floats]:

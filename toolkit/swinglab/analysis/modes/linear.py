@@ -104,7 +104,7 @@ class LinearSystem:
 
     @cached_property
     def _own_rates(self) -> Floats:
-        return np.bincount(self.rows, self.values * self._is_own_rate, self.size)
+        return self.summed(self.values * self._is_own_rate).diagonal()
 
     @property
     def _is_own_rate(self) -> Mask:

@@ -96,7 +96,7 @@ def _changes_nothing(linear: LinearSystem, shift: Floats) -> bool:
 
 def _with_followers(linear: LinearSystem, first_own: int) -> Floats:
     """The common shift of all phases, and of a controller's variables that track a phase."""
-    phases, is_own = 1.0 * linear.is_phase, linear.variables >= first_own
+    phases, is_own = linear.is_phase.astype(float), linear.variables >= first_own
     if _changes_nothing(linear, phases) or not np.isfinite(linear.values).all():
         return phases
     shift, rates = phases.copy(), linear.summed(linear.values).tocsr()[is_own]
