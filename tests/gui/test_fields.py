@@ -112,6 +112,7 @@ def test_a_file_that_an_option_may_mend_is_marked_and_blocks_runs(user, tmp_path
     user.press("Run a sweep")
     assert user.bench.sweep.job is None and "parts.csv was refused" in user.message
     user.go("setup")
+    assert user.page.stale.isVisible()
     user.choose(user.page.grids, "synthetic:30")
     assert user.bench.sweep.ready() and not user.page.grids.property("refused")
 

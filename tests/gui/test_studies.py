@@ -102,6 +102,12 @@ def test_tuning_recommends_a_setting_that_cures(finder, launch, tmp_path):
     later.click_at(later.page.charts[0], 2, 0)
     assert "g = 0.1, τ = 16 s" in later.page.detail.words
 
+    control = finder.bench.control
+    spare = next(node for node in control.scene.grid.ids if node not in cure)
+    control.control(spare)
+    finder.wait()
+    assert "other nodes" in finder.bench.tune.staleness()[0]
+    control.back()
     finder.press("Use this setting")
     finder.click(finder.page.renew)
     step = finder.bench.control.shown

@@ -68,6 +68,7 @@ class SetupPageModel(PageModel):
         context.system_form.automatic = lambda: (
             automatic.of_system(self.scene) if self.scene and not self.busy else {}
         )
+        self.form.automatic = lambda: {"encoding": "detected"}
         context.setup_refusal = self._first_refusal
 
     def _first_refusal(self) -> str:
@@ -201,13 +202,24 @@ class SetupPageModel(PageModel):
             )
         grid = self.scene.grid
         if self.refusal:
-            advice = f"Tick an import option to mend it, or choose {grid.name} again."
+            advice = "Tick an import option to mend it, or choose another grid."
             return f"{Path(self.source).name} was refused", advice
         size = f"{counted(grid.size, 'node')}, {counted(len(grid.lines), 'line')}"
         if grid.machines:
             size = f"{counted(grid.size, 'machine')}, {len(grid.machines.buses)} buses"
         invitation = "Start from a state in which a few nodes are out of step, and cure it."
         return f"{wording.grid_name(grid)}: {size}", invitation
+
+    def staleness(self) -> tuple[str, Action] | None:
+        if not (self.refusal and self.scene):
+            return None
+        text = f"This page still shows {self.scene.grid.name}. Nothing runs until you decide."
+        return text, Action("Go back to it", self.keep_grid)
+
+    def keep_grid(self) -> None:
+        """Give up the refused one."""
+        self.context.message = None
+        self.cancel()
 
     def actions(self) -> list[Action]:
         return self._next_steps()

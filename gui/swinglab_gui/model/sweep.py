@@ -19,8 +19,9 @@ from swinglab_gui.model import loading, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.case import same_point
 from swinglab_gui.model.control.steering import Steering
+from swinglab_gui.model.document import Document
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import Document, PageModel, nth
+from swinglab_gui.model.page_model import PageModel, nth
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
 

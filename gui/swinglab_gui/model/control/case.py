@@ -15,7 +15,7 @@ from swinglab.equations.texts import values_of
 from swinglab.studies.control.settings import STRATEGY
 from swinglab_gui.jobs.control import cut_to
 from swinglab_gui.model import wording
-from swinglab_gui.model.page_model import Document
+from swinglab_gui.model.document import Document
 
 COLOURS = ("blue", "orange", "purple", "sky", "red", "green")
 _SYMBOLS = {"gain": "g = {:g}", "delay": "τ = {:g} s", "duration": "{:g} s"}

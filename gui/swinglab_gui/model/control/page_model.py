@@ -15,8 +15,9 @@ from swinglab_gui.model.context import Action
 from swinglab_gui.model.control.case import Case, Run
 from swinglab_gui.model.control.charts import blank_charts, step_charts, upsweep_charts
 from swinglab_gui.model.control.steering import Steering
+from swinglab_gui.model.document import Document, carried_over
 from swinglab_gui.model.form import Form, Word
-from swinglab_gui.model.page_model import Document, carried_over, nth, same_numerics
+from swinglab_gui.model.page_model import nth, same_numerics
 from swinglab_gui.pictures import Layer, NodeMap, Picture
 
 FIND = "Find an operating point"

@@ -15,8 +15,8 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import plots, wording
 from swinglab_gui.model.context import Action
+from swinglab_gui.model.document import carried_over
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import carried_over
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Series
 

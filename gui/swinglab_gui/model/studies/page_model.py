@@ -13,8 +13,9 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain, survey
 from swinglab_gui.model import automatic, loading, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.document import Document, carried_over
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import Document, PageModel, carried_over
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.setup import system_words
 from swinglab_gui.pictures import Layer
 

@@ -8,8 +8,8 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
 from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
+from swinglab_gui.model.document import carried_over
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import carried_over
 from swinglab_gui.model.studies.bus_ranking import CLEARING, BusRanking
 from swinglab_gui.model.studies.disturb import FEEDBACK
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel

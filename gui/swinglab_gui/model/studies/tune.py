@@ -17,8 +17,9 @@ from swinglab_gui.model import fields, plots, wording
 from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.control.case import same_point
 from swinglab_gui.model.control.page_model import FIND, FIND_TIP, ControlPageModel
+from swinglab_gui.model.document import carried_over
 from swinglab_gui.model.form import Word
-from swinglab_gui.model.page_model import carried_over, same_numerics
+from swinglab_gui.model.page_model import same_numerics
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
 
@@ -29,7 +30,7 @@ OUTCOMES = {
     "locked_late": ("locks late", "sky"),
     "in_step": ("in step anyway", "blue"),
     "out_of_step": ("out of step", "orange"),
-    "blown_up": ("blows up", "red"),
+    "blown_up": ("blows up", "purple"),
 }
 UNTRIED = "not tried"
 COSTS = {
@@ -133,6 +134,11 @@ class TunePageModel(StudyPageModel):
         if self.study and case and not (self.busy or same_point(case.operating, self._tuned)):
             text = "Stale: the Control page has another operating point now."
             return text, Action("Run again", self.run)
+        if self.result and self._cure and not (self.busy or self.form["nodes"]):
+            tuned = self.result["node"][self.result["controlled"]]
+            if set(tuned) != set(self._cure):
+                text = "Stale: the cure on the Control page has other nodes now."
+                return text, Action("Run again", self.run)
         return super().staleness()
 
     @property

@@ -12,8 +12,9 @@ from swinglab_gui.jobs.files import Builder, setup_result
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.workspace import Contents
 from swinglab_gui.model.context import Context
+from swinglab_gui.model.document import Document
 from swinglab_gui.model.form import Form
-from swinglab_gui.model.page_model import Document, PageModel
+from swinglab_gui.model.page_model import PageModel
 from swinglab_gui.model.setup import SetupPageModel
 
 Pages = Mapping[str, PageModel]

@@ -11,7 +11,7 @@ from swinglab.support.errors import InputError
 from swinglab_gui.jobs.files import Builder
 from swinglab_gui.jobs.workspace import Contents, read_workspace, unusable, write_workspace
 from swinglab_gui.model.context import Action, Context
-from swinglab_gui.model.page_model import Document
+from swinglab_gui.model.document import Document
 from swinglab_gui.model.setup import SetupPageModel
 from swinglab_gui.model.workspace.contents import Pages, forms_of, gather, restore
 from swinglab_gui.model.workspace.recovery import Recovery, remove

@@ -57,8 +57,7 @@ class SetupPage(Page):
     def _choose_grid(self, choice: str) -> None:
         asking = {SYNTHETIC: dialogs.synthetic_name, FILE: dialogs.grid_path}
         if self.bench.setup.refusal and choice == self.bench.setup.in_use:
-            self.context.dismiss()
-            self.bench.setup.cancel()
+            self.bench.setup.keep_grid()
         elif source := asking[choice](self) if choice in asking else choice:
             self.bench.open(source)
         self.refresh()

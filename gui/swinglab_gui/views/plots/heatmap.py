@@ -1,6 +1,7 @@
 """A table of coloured cells."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -8,7 +9,7 @@ import pyqtgraph as pg
 from swinglab.support.arrays import Floats
 from swinglab_gui.pictures import Heatmap, cell_ticks
 from swinglab_gui.views.plots.axes import AxesCanvas
-from swinglab_gui.views.plots.canvas import Items, Target, pen, shades
+from swinglab_gui.views.plots.canvas import Items, Target, brush, pen, shades
 
 
 class HeatmapCanvas(AxesCanvas):
@@ -37,12 +38,12 @@ class HeatmapCanvas(AxesCanvas):
             self._boundary.take().setData(*ends, connect="pairs", pen=pen("ink", 2))
         for mark in picture.marks:
             y, x = np.divmod(mark.nodes, len(picture.x))
-            size, outlines = 13, [pen("card", 4.5), pen(mark.colour, 2)]
+            looks: list[Any] = [(13, pen("card", 4.5), None), (13, pen(mark.colour, 2), None)]
             if mark.shape == "x":  # on many cells, and on none that has a colour
-                size, outlines = 6, [pen(mark.colour, 1)]
-            for outline in outlines:
+                looks = [(9, None, brush(mark.colour))]
+            for size, outline, fill in looks:
                 self._marks.take().setData(
-                    x, y, symbol=mark.shape, size=size, pen=outline, brush=None
+                    x, y, symbol=mark.shape, size=size, pen=outline, brush=fill
                 )
         self.frame_data()
 
