@@ -17,6 +17,7 @@ import swinglab
 from swinglab_gui.model.finding import matching_nodes
 from swinglab_gui.names import place_names
 from swinglab_gui.pictures import Layer, NodeMap
+from swinglab_gui.views.plots.canvas import shades
 
 MARKUP = "<b>R&D</b> $\\x$"
 
@@ -103,6 +104,26 @@ def test_names_stay_in_view_and_cover_no_name_and_no_node(seed, count):
         assert not ((low < places) & (places < high)).all(axis=1).any()
     for one, other in combinations(boxes, 2):
         assert not ((one[0] < other[1]) & (other[0] < one[1])).all()
+
+
+def test_the_screen_follows_a_new_colouring_a_zoom_and_a_new_size(user):
+    canvas, layer = user.page.map.canvas, user.page.map.picture.layer
+    node = int(layer.values.argmax())
+
+    def colour_at_node():
+        QApplication.processEvents()
+        user.wait()
+        spot = user.place(user.page.map, *user.bench.context.scene.positions[node])
+        return user.window.grab().toImage().pixelColor(canvas.mapTo(user.window, spot))
+
+    assert colour_at_node() == shades(layer)[node].color()
+    user.click(user.page.map.maximiser)
+    assert colour_at_node() == shades(layer)[node].color()
+    canvas.box.scaleBy((1.5, 1.5))
+    canvas.box.sigRangeChangedManually.emit([True, True])
+    assert colour_at_node() == shades(layer)[node].color()
+    user.choose(user.page.map.layers, "Line loading")
+    assert colour_at_node().name() == "#ffffff"
 
 
 def test_line_loading_is_the_flow_over_the_capacity(chain, tmp_path):

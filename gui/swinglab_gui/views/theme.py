@@ -1,5 +1,8 @@
 """The light and the dark look. The series colours follow Okabe and Ito's colour-blind-safe set."""
 
+import re
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -8,11 +11,13 @@ from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFontDatabase, QIcon, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
+from shiboken6 import isValid
 
 from swinglab_gui.pictures import RAMPS, Scale
 
 FONT_PIXELS = 13
+SLICE_SECONDS = 0.02
 # Bare Linux desktops fall back on DejaVu Sans, which is a fifth wider than these.
 NARROWER_FONTS = ("Inter", "Noto Sans", "Cantarell", "Liberation Sans")
 _ICONS = Path(str(resources.files("swinglab_resources") / "icons"))
@@ -57,8 +62,11 @@ DARK = Theme(
 _PALETTE = {
     "Window": "window", "WindowText": "ink", "Base": "card", "AlternateBase": "field",
     "Text": "ink", "Button": "card", "ButtonText": "ink", "PlaceholderText": "muted",
-    "Highlight": "accent_tint", "HighlightedText": "ink", "ToolTipBase": "card",
-    "ToolTipText": "ink", "Link": "accent",
+    "Highlight": "accent_tint", "HighlightedText": "ink",
+    "Link": "accent", "Accent": "button", "LinkVisited": "button_hover", "Midlight": "border",
+    "Mid": "outline", "Dark": "disabled",
+    # Qt draws nothing of ours in these three, so they can carry the rest.
+    "BrightText": "red", "ToolTipBase": "error_tint", "ToolTipText": "stale_tint",
 }
 # fmt: on
 
@@ -100,5 +108,55 @@ def apply_theme(name: str) -> None:
     for role, shade in _PALETTE.items():
         palette.setColor(QPalette.ColorRole[role], colour(shade))
     application.setPalette(palette)
+    if not application.styleSheet():
+        application.setStyleSheet(_style_sheet())
+
+
+def _style_sheet() -> str:
+    """The same in every theme, since Qt takes seconds to replace an application's style sheet."""
+    names = {role: re.sub(r"(?<=.)[A-Z]", r"-\g<0>", role).lower() for role in _PALETTE}
+    colours = {
+        shade: f"palette({names[role].replace('tool-tip', 'tooltip')})"
+        for role, shade in reversed(_PALETTE.items())
+    }
     sheet = Template((resources.files(__package__) / "style.qss").read_text("utf-8"))
-    application.setStyleSheet(sheet.substitute(theme.colours, icons=_ICONS.as_posix()))
+    return sheet.substitute(colours, icons=_ICONS.as_posix())
+
+
+class Styling:
+    """Styles a window's many widgets a few at a time, so that input never waits for all of them."""
+
+    def __init__(self, window: QWidget) -> None:
+        self._theme = current()
+        self._unprepared = window.findChildren(QWidget)
+        self._stale: list[QWidget] = []
+
+    @property
+    def behind(self) -> bool:
+        return self._theme is not current() or bool(self._stale)
+
+    def catch_up(self) -> bool:
+        """Follow a change of theme, the visible widgets first. Whether there was work to do."""
+        if self._theme is not current():
+            self._theme = current()
+            self._stale = sorted(QApplication.allWidgets(), key=QWidget.isVisible)
+        return _work_off(self._stale, _restyle)
+
+    def prepare(self) -> bool:
+        """Style the pages that have not been on show yet. Whether there was work to do."""
+        return _work_off(self._unprepared, QWidget.ensurePolished)
+
+
+def _restyle(widget: QWidget) -> None:
+    if widget.testAttribute(Qt.WidgetAttribute.WA_WState_Polished):
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        QWidget.update(widget)
+
+
+def _work_off(widgets: list[QWidget], work: Callable[[QWidget], None]) -> bool:
+    busy, end = bool(widgets), time.perf_counter() + SLICE_SECONDS
+    while widgets and time.perf_counter() < end:
+        if isValid(widget := widgets.pop()):
+            work(widget)
+    return busy

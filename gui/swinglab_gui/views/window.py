@@ -68,9 +68,12 @@ class Window(QMainWindow):
         self.setCentralWidget(frame("", column(*parts, gap=0)))
         for page in self.pages.values():
             page.map_wanted.connect(lambda: self.board.maximise(None))
+            for card in page.cards:
+                card.outdated.connect(partial(self._pace, TICK_MS))
         self.context.changed.connect(self._invalidate)
         self.context.asked.connect(self._ask)
         self._clock.timeout.connect(self._tick)
+        self._styling = theme.Styling(self)
         self._clock.start()
         self._refresh()
         self._stack.setFocus()
@@ -82,7 +85,7 @@ class Window(QMainWindow):
     @property
     def settled(self) -> bool:
         """Whether the screen shows the model as it is now."""
-        return not self._outdated and not self.page.behind
+        return not (self._outdated or self.page.behind or self._styling.behind)
 
     def _tab(self, name: str) -> Button:
         tab = Button(
@@ -102,13 +105,16 @@ class Window(QMainWindow):
     def _tick(self) -> None:
         self.bench.pump()
         self.status.refresh()
+        if self._styling.catch_up():
+            return
         # While results stream in, refreshing and drawing take turns.
         self._just_refreshed = self._outdated and not (self._just_refreshed and self.page.behind)
         if self._just_refreshed:
             self._refresh()
         else:
             self.page.draw_one()
-        self._pace(IDLE_TICK_MS if self.settled and self.bench.idle else TICK_MS)
+        resting = self.settled and self.bench.idle and not self._styling.prepare()
+        self._pace(IDLE_TICK_MS if resting else TICK_MS)
 
     def _refresh(self) -> None:
         self._outdated, page = False, self.page

@@ -89,6 +89,14 @@ class AxesCanvas(Canvas):
         self.setCentralItem(grid)
         self._theme: theme.Theme | None = None
 
+    def catch_up(self) -> None:
+        self.centralWidget.layout.activate()
+        super().catch_up()
+
+    def follow_size(self) -> None:
+        super().follow_size()
+        self.centralWidget.layout.activate()
+
     def dress(self) -> None:
         if self._theme is not theme.current():
             self._theme = theme.current()

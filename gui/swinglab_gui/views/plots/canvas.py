@@ -6,7 +6,19 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QContextMenuEvent, QMouseEvent, QPen
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QContextMenuEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+    QResizeEvent,
+    QShowEvent,
+)
+from PySide6.QtWidgets import QWidget
 
 from swinglab.support.arrays import Floats
 from swinglab_gui.pictures import Layer, Scale
@@ -58,13 +70,20 @@ def shades(layer: Layer) -> list[QBrush]:
 
 
 class Canvas(pg.GraphicsView):
-    """Each signal carries the `Target` under the pointer, or None, and a place on the screen."""
+    """Shows its last image until `catch_up` paints a new one.
+
+    Qt would otherwise paint all plots in one go whenever the layout changes, and input would wait.
+    The pointer's signals carry the `Target` under it, or None, and a place on the screen.
+    """
 
     hovered = Signal(object, object)
     clicked = Signal(object, object)
     menu_wanted = Signal(object, object)
+    outdated = Signal()
 
     def __init__(self) -> None:
+        self._image, self._image_theme = QPixmap(), theme.current()
+        self._stale = self._resized = self._painting = False
         super().__init__(background=None)
         self.box = pg.ViewBox(enableMenu=False)
         self.box.disableAutoRange()
@@ -73,7 +92,53 @@ class Canvas(pg.GraphicsView):
         self._pressed: QPointF | None = None
         self.setMinimumSize(120, 60)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setStyleSheet("background: transparent")
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
+        self.viewport().setAutoFillBackground(False)
+
+    @property
+    def behind(self) -> bool:
+        return self._stale and self.isVisible()
+
+    def expire(self) -> None:
+        self._stale = True
+        self.outdated.emit()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        if event is not None:
+            self._resized = True
+            self.expire()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.outdated.emit()
+
+    def follow_size(self) -> None:
+        """Lay the plot out for the widget's present size."""
+        super().resizeEvent(None)
+
+    def catch_up(self) -> None:
+        if not self.behind:
+            return
+        if self._resized:
+            self._resized = False
+            self.follow_size()
+        ratio = self.devicePixelRatioF()
+        image = QPixmap(self.viewport().size() * ratio)
+        image.setDevicePixelRatio(ratio)
+        image.fill(theme.colour("card"))
+        self._painting = True
+        self.viewport().render(image, renderFlags=QWidget.RenderFlag.DrawChildren)
+        self._painting = self._stale = False
+        self._image, self._image_theme = image, theme.current()
+        self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._painting:
+            super().paintEvent(event)
+        elif not self._image.isNull() and self._image_theme is theme.current():
+            with QPainter(self.viewport()) as painter:
+                painter.drawPixmap(self.viewport().rect(), self._image)
+            if self._image.devicePixelRatio() != self.devicePixelRatioF():  # on another screen
+                self.expire()
 
     def draw(self, picture: Any) -> None:
         raise NotImplementedError
@@ -88,9 +153,11 @@ class Canvas(pg.GraphicsView):
     def fit(self) -> None:
         self.zoomed = False
         self.frame_data()
+        self.expire()
 
     def _keep_zoom(self) -> None:
         self.zoomed = True
+        self.expire()
 
     def pixels(self, x: Any, y: Any) -> Floats:
         """Where data lies in this widget, shaped (point, 2)."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QMenu, QToolTip
 
@@ -34,6 +34,7 @@ class Card(Panel):
     """`want` only notes a picture; `catch_up` draws it, when the window has time."""
 
     find_wanted = Signal()
+    outdated = Signal()
 
     def __init__(self, bench: Workbench, page_model: PageModel, hint: str = "") -> None:
         self._bench, self._page_model = bench, page_model
@@ -51,6 +52,7 @@ class Card(Panel):
         self._fit = icon_button("fit", "Show the whole map", self._show_all)
         self.exporter = icon_button("export", "Export this plot or its data", self.export)
         self._middle = column((self._hint, 1))
+        self._foot_width = 0
         self._foot = row((self._legend, 1), self._x_label, gap=0)
         self.finder = icon_button("find", "Find a node (Ctrl+F)", lambda: self.find_wanted.emit())
         tools = (self.layers, self.finder, self._fit, self.exporter)
@@ -61,7 +63,7 @@ class Card(Panel):
 
     @property
     def behind(self) -> bool:
-        return self._wanted is not None
+        return self._wanted is not None or bool(self.canvas and self.canvas.behind)
 
     def want(self, picture: Picture, stale: bool) -> None:
         self._wanted = (picture, stale, theme.current() is theme.DARK)
@@ -69,10 +71,13 @@ class Card(Panel):
     def catch_up(self) -> bool:
         """Whether there was anything to draw."""
         wanted, self._wanted = self._wanted, None
-        if wanted is None or same(wanted, self._drawn):
+        if wanted is not None and not same(wanted, self._drawn):
+            self._drawn = wanted
+            self._draw(*wanted[:2])
+        elif not self.behind:
             return False
-        self._drawn = wanted
-        self._draw(*wanted[:2])
+        if self.canvas:  # once the layout has followed the legend, and input has had its turn
+            QTimer.singleShot(0, self.canvas, self.canvas.catch_up)
         return True
 
     def _draw(self, picture: Picture, stale: bool) -> None:
@@ -82,6 +87,7 @@ class Card(Panel):
         self._hint.say(picture.hint if isinstance(picture, Chart) else "")
         self._legend.setText("" if empty else legend(picture))
         self._x_label.say("" if empty else axis_words(picture))
+        self._foot_width = sum(text.unwrapped_width() for text in (self._legend, self._x_label))
         self._arrange_foot()
         self._hint.setVisible(empty)
         self.exporter.setVisible(not empty)
@@ -98,13 +104,13 @@ class Card(Panel):
             self.canvas = self.canvas or self._new_canvas(picture)
             self.canvas.box.setOpacity(STALE_OPACITY if stale else 1)
             self.canvas.draw(picture)
+            self.canvas.expire()
         if self.canvas:
             self.canvas.setVisible(not empty)
 
     def _arrange_foot(self) -> None:
         """The legend goes below the axis's label where the two do not fit side by side."""
-        needed = self._legend.unwrapped_width() + self._x_label.unwrapped_width() + FOOT_MARGINS
-        ways = QBoxLayout.Direction
+        needed, ways = self._foot_width + FOOT_MARGINS, QBoxLayout.Direction
         self._foot.setDirection(ways.LeftToRight if needed <= self.width() else ways.BottomToTop)
         self._x_label.setVisible(bool(self._x_label.words))
 
@@ -113,6 +119,7 @@ class Card(Panel):
 
     def _new_canvas(self, picture: Picture) -> Canvas:
         canvas = _CANVASES[type(picture)]()
+        canvas.outdated.connect(self.outdated)
         canvas.hovered.connect(self._hover)
         canvas.clicked.connect(self._click)
         canvas.menu_wanted.connect(self._menu)

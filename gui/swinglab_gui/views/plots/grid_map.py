@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRect, QRectF
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPen
 
 from swinglab.support.arrays import Floats, Indices
 from swinglab_gui.names import Name, place_names
@@ -53,8 +53,6 @@ class MapCanvas(Canvas):
         self._names: list[Name] = []
         self._name_font = QFont(self.font())
         self._name_font.setPixelSize(NAME_PIXELS)
-        # The names lie across the items, so a part of the view cannot be painted alone.
-        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.box.sigRangeChangedManually.connect(self._redraw)
 
     def draw(self, picture: NodeMap) -> None:
@@ -74,7 +72,7 @@ class MapCanvas(Canvas):
         if self._changed("dots", setting, sizes, loading or picture.layer, picture.dead_trees):
             self._draw_dots(picture, sizes)
         self._draw_outlines(picture, sizes)
-        self.viewport().update()
+        self.expire()
 
     def _redraw(self) -> None:
         if self._map is not None:
@@ -197,8 +195,8 @@ class MapCanvas(Canvas):
             x, y = np.transpose([low - margin, high + margin])
             self.box.setRange(xRange=x, yRange=y, padding=0)
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
+    def follow_size(self) -> None:
+        super().follow_size()
         self._redraw()
 
     def target_at(self, pixel: Floats) -> Target | None:
