@@ -3,7 +3,8 @@ from PySide6.QtWidgets import QApplication
 
 
 def shown(user):
-    QApplication.processEvents()
+    for _ in range(4):  # each layout tells its parent by an event
+        QApplication.processEvents()
     return [panel for panel in user.page.board.panels if panel.isVisible()]
 
 

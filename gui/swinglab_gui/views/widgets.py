@@ -41,8 +41,8 @@ CHOICE_MARGINS = (7, 21)
 def rich(text: str) -> str:
     """Text as HTML that shows it as typed, with the subscripts of K_c and N_c."""
     markup = re.sub(r"\b([KN])_c\b", r"\1<sub>c</sub>", html.escape(text))
-    markup = re.sub(r"\(\w+/s\)", r"<nobr>\g<0></nobr>", markup)  # Qt would wrap after the slash
-    return markup.replace("  ", " &nbsp;")
+    # Without the word joiner, Qt would wrap a unit after its slash.
+    return markup.replace("/s)", "/\N{WORD JOINER}s)").replace("  ", " &nbsp;")
 
 
 def tooltip(*lines: str) -> str:

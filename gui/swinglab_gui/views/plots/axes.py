@@ -62,7 +62,10 @@ class Axis(pg.AxisItem):
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         least = abs(high - low) / min(max(size / self._pixels_per_tick, 2), 9) or 1
         decade = 10 ** math.floor(math.log10(least))
-        spacing = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
+        steps = [decade * factor for factor in (0.5, 1, 2, 5, 10)]
+        spacing = next(step for step in steps if step >= least)
+        if math.floor(high / spacing) <= math.ceil(low / spacing):  # one tick gives no scale
+            spacing = steps[steps.index(spacing) - 1]
         return [(max(spacing, 1) if self.whole else spacing, 0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
