@@ -42,7 +42,7 @@ def wait_for(condition: Callable[[], Any]) -> float:
 
 def show_map() -> None:
     window = open_window(None)
-    wait_for(lambda: window.page.map.canvas)
+    wait_for(lambda: window.page.map.canvas and not window.page.map.behind)
     print(time.thread_time(), flush=True)
     window.leave()
 

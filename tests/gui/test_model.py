@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -64,3 +66,10 @@ def test_the_theme_changes_the_window_and_is_remembered(user):
         user.wait()
         assert user.page.map.grab().toImage().pixelColor(5, 100).name() == look.colours["card"]
         assert Preferences().theme == name
+
+
+def test_the_window_starts_without_the_libraries_that_only_workers_need():
+    code = "import sys, swinglab_gui.views.window; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "swinglab_gui.views.window" in loaded.split()
+    assert not {"numba", "symengine", "xarray", "matplotlib", "networkx"} & set(loaded.split())

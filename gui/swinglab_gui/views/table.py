@@ -78,7 +78,6 @@ class Table(QTableView):
         self.rows, self._chosen = _Rows(), chosen
         self._selected: int | None = None
         self._quiet = False
-        self.ensurePolished()
         self._widths: list[int] = []
         self.setModel(self.rows)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -116,6 +115,7 @@ class Table(QTableView):
         self._mark(reveal=moved)
 
     def _heading_width(self, column: Column) -> int:
+        self.ensurePolished()
         bold = self.font()
         bold.setBold(True)
         return QFontMetrics(bold).size(0, column.heading).width() + CELL_PADDING

@@ -108,8 +108,6 @@ def apply_theme(name: str) -> None:
     for role, shade in _PALETTE.items():
         palette.setColor(QPalette.ColorRole[role], colour(shade))
     application.setPalette(palette)
-    if not application.styleSheet():
-        application.setStyleSheet(_style_sheet())
 
 
 def _style_sheet() -> str:
@@ -124,9 +122,15 @@ def _style_sheet() -> str:
 
 
 class Styling:
-    """Styles a window's many widgets a few at a time, so that input never waits for all of them."""
+    """Styles a window's many widgets a few at a time, so that input never waits for all of them.
+
+    It comes after the window is built: under a style sheet, Qt is slow to nest widgets.
+    """
 
     def __init__(self, window: QWidget) -> None:
+        application = QApplication.instance()
+        if isinstance(application, QApplication) and not application.styleSheet():
+            application.setStyleSheet(_style_sheet())
         self._theme = current()
         self._unprepared = window.findChildren(QWidget)
         self._stale: list[QWidget] = []

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swinglab.analysis.modes.linearise import linearise
-from swinglab.analysis.modes.roots import is_linearly_stable
 from swinglab.analysis.sampling import fine_interval, stream_samples
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.analysis.transient.observers import LastSlip
@@ -93,6 +91,10 @@ def linear_verdict(
     system: System, coupling: float, rest: State, nodes: Indices, protocol: Protocol
 ) -> float:
     """1 if the synchronous state is stable with this control on, 0 if not, NaN if unknown."""
+    # Late, as they bring in numba, for which the app's window must not wait.
+    from swinglab.analysis.modes.linearise import linearise
+    from swinglab.analysis.modes.roots import is_linearly_stable
+
     try:
         at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
         return float(is_linearly_stable(at.linear))
