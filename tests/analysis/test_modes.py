@@ -355,3 +355,20 @@ def test_a_variable_that_tracks_the_phase_shifts_and_turns_with_it(lag):
     )
     np.testing.assert_allclose(roots_of(found), roots_of(truth), atol=1e-8)
     assert found.attrs["common_frequency"] == pytest.approx(truth.attrs["common_frequency"])
+
+
+def test_of_an_undamped_crowd_the_slowest_are_listed(monkeypatch):
+    system = swinglab.build_system("synthetic:90", damping=0, loss_angle=0.05)
+    truth = swinglab.modes(system, coupling=3000)
+    monkeypatch.setattr(root_finding, "LARGEST_DENSE", 0)
+    result = swinglab.modes(system, coupling=3000)
+    np.testing.assert_allclose(roots_of(result), roots_of(truth), atol=1e-6)
+    assert result.attrs["stable"]
+
+
+@pytest.mark.usefixtures("either_method")
+def test_a_critically_damped_mode_is_two_real_roots(monkeypatch):
+    monkeypatch.setattr("swinglab.analysis.modes.modes.swing_roots", lambda *_: None)
+    system = swinglab.build_system(nx.star_graph(4), power=[0] * 5, per_unit=True, damping=4)
+    roots = roots_of(swinglab.modes(system, coupling=4))
+    np.testing.assert_allclose(roots[roots.imag == 0], [-2] * 6 + [-4], atol=1e-6)

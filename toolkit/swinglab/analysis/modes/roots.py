@@ -26,8 +26,8 @@ POINTS_PER_ROOT, CHEAP = 400, 5e7
 # exp(−s lag) would pass exp(this).
 MOST_POINTS, LARGEST_EXPONENT = 2e5, 60.0
 # As shares of the system's scale. Roots within the first count as one multiple root, and real
-# parts as equal. Rounding blurs a defective root by up to the second, and splits a double root at
-# zero by less than the third.
+# parts as equal. Rounding blurs a defective root by up to the second, and moves a double real one
+# off the axis, or off zero, by less than the third.
 RESOLUTION, BLUR, ZERO = 1e-9, 1e-5, 1e-7
 NEWTON_STEPS, CONVERGED = 8, 1e-11
 # Odd shares, so that no edge runs along the real axis or through a root at a round number.
@@ -79,7 +79,7 @@ def leading(found: Complexes, linear: LinearSystem, count: int) -> Roots:
     """The first `count` in order, of roots among which none to the right is missing."""
     scale = linear.scale
     found = np.where(np.abs(found) < ZERO * scale, 0, found) + 0j
-    found.imag[np.abs(found.imag) < RESOLUTION * linear.scale_at(found)] = 0
+    found.imag[np.abs(found.imag) < ZERO * linear.scale_at(found)] = 0
     found = found[found.imag >= 0]
     found = found[np.argsort(-found.real, kind="stable")]
     real = np.where(np.abs(found.real) < RESOLUTION * scale, 0.0, found.real)
@@ -124,7 +124,7 @@ class _Search:
         while True:
             found = self._enough(wanted)
             # The boxes reach below the axis, where a slow pair is counted a second time.
-            mirrored = int((found.imag < -RESOLUTION * self._linear.scale_at(found)).sum())
+            mirrored = int((found.imag < -ZERO * self._linear.scale_at(found)).sum())
             if len(found) - mirrored >= count or len(found) < wanted:
                 return found, self._doubt
             wanted = count + mirrored
@@ -133,18 +133,24 @@ class _Search:
         affordable = max(2 * wanted, CHEAP / (POINTS_PER_ROOT * self._counter.work_per_point))
         left, crowd, right = self._bracket(wanted, affordable)
         while crowd > affordable:
-            is_narrow = right - left < RESOLUTION * self._linear.scale_at(left)
-            if is_narrow or self._counter.work > MOST_WORK:
+            middle = self._between(left, right)
+            if middle is None or self._counter.work > MOST_WORK:
                 self._doubt = max(self._doubt, right)
                 outer = self._locate(self._right_of(right))
                 band = self._right_of(left)._replace(right=right)
                 return np.append(outer, self._lowest(band, wanted - len(outer)))
-            middle = (left + right) / 2
             if (inside := self._count(self._right_of(middle), wanted, affordable)) >= wanted:
                 left, crowd = middle, inside
             else:
                 right = middle
         return self._locate(self._right_of(left))
+
+    def _between(self, left: float, right: float) -> float | None:
+        """The next line to try, clear of the rounding around zero; None if there is no room."""
+        middle, zero = (left + right) / 2, ZERO * self._scale
+        if abs(middle) < zero:
+            return next((line for line in (zero, -zero) if left < line < right), None)
+        return middle if right - left > RESOLUTION * self._linear.scale_at(left) else None
 
     def _bracket(self, wanted: int, affordable: float) -> tuple[float, int, float]:
         """A line with enough roots to its right, their number, and a line with too few."""
