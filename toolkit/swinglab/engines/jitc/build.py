@@ -22,6 +22,9 @@ def compiler_flags() -> list[str]:
     if os.name == "nt":
         return ["/O2", "/std:c11"]
     flags = ["-O3", "-std=gnu11", "-g0", "-w", "-DNDEBUG", "-fno-trapping-math", "-fno-math-errno"]
+    # The first heeds the vectorising hint in rates.c, and starts no threads. The second takes back
+    # a flag of Python's that keeps loop indices from being simplified.
+    flags += ["-fopenmp-simd", "-fno-wrapv"]
     # Apple's clang does not know -march=native.
     return flags if platform.system() == "Darwin" else [*flags, "-march=native"]
 

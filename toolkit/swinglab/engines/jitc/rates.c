@@ -6,15 +6,16 @@
  */
 #define DIMENSION (ROWS * NODES)
 
-struct table { /* as in table.py; a weight is a complex number */
+struct table { /* as in table.py; with losses, a weight is a complex number */
     const double *constants, *weights, *law_constants, *lags, *limits;
-    const int64_t *ends, *controlled, *neighbours;
-    int64_t end_count, controlled_count, neighbour_count, is_on;
+    const int32_t *members, *depths, *others, *controlled, *neighbours;
+    int64_t controlled_count, neighbour_count, is_on;
 };
 
 /* Modules hold Python's global lock while they run, so they can share these. */
-static double cosines[NODES], sines[NODES], phasors[NODES][2], sums[NODES][2];
-static double amplitudes[NODES], partials[MODEL_PARTIALS + 1][FIELDS > 1 ? NODES : 1];
+static double cosines[NODES], sines[NODES];
+/* A node's fields lie together, so that one vector load fetches a neighbour's. */
+static double phasors[NODES + GROUP][2 * FIELDS], sums[NODES + GROUP][2 * FIELDS];
 
 static void find_directions(const double *restrict phases)
 {
@@ -32,26 +33,36 @@ static void find_directions(const double *restrict phases)
     }
 }
 
+/* The nodes of a group are summed side by side, in registers. */
 static void add_up_neighbours(const struct table *table)
 {
-    const int64_t *restrict ends = table->ends;
-    const double *restrict weights = table->weights;
-    memset(sums, 0, sizeof sums);
-    for (int64_t k = 0, count = table->end_count; k < count; k++)
-        for (int part = 0; part < 2; part++) {
-            const double *phasor = phasors[ends[2 * k + 1]];
-            const double crossed = LOSSY ? weights[2 * k + 1] * phasor[1 - part] : 0;
-            sums[ends[2 * k]][part] += weights[2 * k] * phasor[part] + (part ? crossed : -crossed);
-        }
+    const int32_t *restrict others = table->others, *restrict members = table->members;
+    const double *restrict weight = table->weights;
+    for (int group = 0; group * GROUP < NODES; group++) {
+        double sum[GROUP][2 * FIELDS] = {0};
+        for (int depth = table->depths[group]; depth > 0; depth--)
+            for (int k = 0; k < GROUP; k++, weight += 1 + LOSSY) {
+                const double *phasor = phasors[*others++];
+#pragma omp simd
+                for (int part = 0; part < 2 * FIELDS; part++) {
+                    sum[k][part] += weight[0] * phasor[part];
+                    if (LOSSY)
+                        sum[k][part] += (part % 2 ? weight[1] : -weight[1]) * phasor[part ^ 1];
+                }
+            }
+        for (int k = 0; k < GROUP; k++)
+            memcpy(sums[*members++], sum[k], sizeof sum[k]);
+    }
 }
 
 /* A node's variables, and the parts of its neighbours' sum along and across its own phase. */
-static inline void read_inputs(const double *field, int i, int with_sums, double *in)
+static inline void read_inputs(const double *y, int field, int i, int with_sums, double *in)
 {
+    const double real = sums[i][2 * field], imaginary = sums[i][2 * field + 1];
     for (int row = 0; row < MODEL_ROWS; row++)
-        in[row] = field[row * NODES + i];
-    in[MODEL_ROWS] = with_sums ? cosines[i] * sums[i][0] + sines[i] * sums[i][1] : 0;
-    in[MODEL_ROWS + 1] = with_sums ? cosines[i] * sums[i][1] - sines[i] * sums[i][0] : 0;
+        in[row] = y[field * DIMENSION + row * NODES + i];
+    in[MODEL_ROWS] = with_sums ? cosines[i] * real + sines[i] * imaginary : 0;
+    in[MODEL_ROWS + 1] = with_sums ? cosines[i] * imaginary - sines[i] * real : 0;
 }
 
 static inline void write_rates(const double *in, const double *out, int i, double *rates)
@@ -67,34 +78,27 @@ static void model_rates(const struct table *table, const double *restrict y, dou
     find_directions(y);
     for (int i = 0; i < NODES; i++) {
         double in[MODEL_ROWS + 2], out[MODEL_ROWS], slopes[MODEL_PARTIALS + 1];
-        read_inputs(y, i, 0, in);
+        read_inputs(y, 0, i, 0, in);
         model(in, constants + i, NODES, out, slopes);
-        amplitudes[i] = out[0];
-        phasors[i][0] = out[0] * cosines[i];
-        phasors[i][1] = out[0] * sines[i];
+        const double amplitude = out[0];
+        phasors[i][0] = amplitude * cosines[i];
+        phasors[i][1] = amplitude * sines[i];
+        for (int field = 1; field < FIELDS; field++) {
+            read_inputs(y, field, i, 0, in);
+            model_change(in, slopes, out);
+            phasors[i][2 * field] = out[0] * cosines[i] - amplitude * in[0] * sines[i];
+            phasors[i][2 * field + 1] = out[0] * sines[i] + amplitude * in[0] * cosines[i];
+        }
     }
     add_up_neighbours(table);
     for (int i = 0; i < NODES; i++) {
         double in[MODEL_ROWS + 2], out[MODEL_ROWS], slopes[MODEL_PARTIALS + 1];
-        read_inputs(y, i, 1, in);
+        read_inputs(y, 0, i, 1, in);
         model(in, constants + i, NODES, out, slopes);
         write_rates(in, out, i, rates);
-        for (int k = 0; FIELDS > 1 && k < MODEL_PARTIALS; k++)
-            partials[k][i] = slopes[k];
-    }
-    for (int field = 1; field < FIELDS; field++) {
-        for (int i = 0; i < NODES; i++) {
-            double in[MODEL_ROWS + 2], out[MODEL_ROWS];
-            read_inputs(y + field * DIMENSION, i, 0, in);
-            model_change(in, partials[0] + i, NODES, out);
-            phasors[i][0] = out[0] * cosines[i] - amplitudes[i] * in[0] * sines[i];
-            phasors[i][1] = out[0] * sines[i] + amplitudes[i] * in[0] * cosines[i];
-        }
-        add_up_neighbours(table);
-        for (int i = 0; i < NODES; i++) {
-            double in[MODEL_ROWS + 2], out[MODEL_ROWS];
-            read_inputs(y + field * DIMENSION, i, 1, in);
-            model_change(in, partials[0] + i, NODES, out);
+        for (int field = 1; field < FIELDS; field++) {
+            read_inputs(y, field, i, 1, in);
+            model_change(in, slopes, out);
             write_rates(in, out, i, rates + field * DIMENSION);
         }
     }
@@ -157,7 +161,7 @@ static void add_control(const struct table *table, double *rates)
         for (int field = 0; field < FIELDS; field++) {
             double *own = rates + field * DIMENSION + table->controlled[k];
             if (field)
-                law_change(signals[k][field], slopes, 1, out);
+                law_change(signals[k][field], slopes, out);
             own[NODES] += !capped ? out[0] : field ? 0 : copysign(table->limits[k], out[0]);
             for (int row = MODEL_ROWS; row < ROWS; row++)
                 own[row * NODES] = out[1 + row - MODEL_ROWS];

@@ -7,7 +7,7 @@ from swinglab.engines.jitc.ordinary import OrdinaryIntegrator
 from swinglab.engines.jitc.table import Table
 from swinglab.engines.run import Run
 from swinglab.models.feedback import Feedback
-from swinglab.models.lines import dynamics_in, line_ends
+from swinglab.models.lines import dynamics_in
 from swinglab.models.parameters import model_constants
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -34,7 +34,7 @@ class JitcRun(Run):
 
     def _renew(self) -> None:
         constants = model_constants(self.system, self.coupling, dynamics_in(self.system).program)
-        self._table = Table(line_ends(self.system), constants, self.loop)
+        self._table = Table(self.system, constants, self.loop)
         earlier, self._integrator = self._integrator, None
         if isinstance(earlier, DelayedIntegrator) and self.loop:
             self._integrator = DelayedIntegrator(self, self._table, self.loop, earlier.anchors())

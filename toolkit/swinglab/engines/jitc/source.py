@@ -4,6 +4,7 @@ from pathlib import Path
 
 import symengine
 
+from swinglab.engines.jitc.table import GROUP
 from swinglab.engines.trigonometry import CHORD_COEFFICIENTS, HALF_COSINE_COEFFICIENTS
 from swinglab.equations.control_law import ControlLaw
 from swinglab.equations.program import Program
@@ -28,6 +29,7 @@ def module_source(
     rows = len(model.outputs)
     sizes: dict[str, object] = {
         "NODES": nodes,
+        "GROUP": GROUP,
         "FIELDS": 1 + tangents,
         "MODEL_ROWS": rows,
         "ROWS": rows + (len(law.program.outputs) - 1 if law else 0),
@@ -63,7 +65,7 @@ def _functions(name: str, program: Program) -> str:
 
     changes = [["0"] for _ in program.outputs]
     for k, (output, by) in enumerate(program.partials):
-        changes[output].append(f"slopes[{k} * stride] * in[{by}]")
+        changes[output].append(f"slopes[{k}] * in[{by}]")
     linear = [f"out[{k}] = {' + '.join(terms[1:] or terms)};" for k, terms in enumerate(changes)]
     return "\n".join(
         [
@@ -72,7 +74,7 @@ def _functions(name: str, program: Program) -> str:
             "                          double *out, double *slopes) {",
             *lines,
             "}",
-            f"static inline void {name}_change(const double *in, const double *slopes, int stride,",
+            f"static inline void {name}_change(const double *in, const double *slopes,",
             "                                 double *out) {",
             *linear,
             "}",
