@@ -1,6 +1,6 @@
 """The one executor for independent jobs: threads, processes or a dask cluster."""
 
-import signal
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -12,6 +12,7 @@ from swinglab.engines.solver import Solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.errors import InputError, SwinglabError
 from swinglab.support.progress import Listener, listening, poll, task
+from swinglab.support.workers import serve
 
 POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
@@ -111,10 +112,9 @@ def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator
             # jitc holds the GIL.
             import loky
 
-            # Ctrl-C reaches the workers too, but it is for this process to stop them.
-            deaf = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+            start = partial(serve, os.getpid())
             processes = loky.ProcessPoolExecutor(
-                solver.cores, timeout=IDLE_SECONDS, initializer=deaf
+                solver.cores, timeout=IDLE_SECONDS, initializer=start
             )
             stack.callback(processes.shutdown, kill_workers=True)
             submit = processes.submit
