@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import swinglab
 from small_grids import pair, town
-from swinglab.analysis.sweep import natural_step
+from swinglab.analysis.sweep import SweepSettings, carry_through, natural_step
+from swinglab.cure import operating
+from swinglab.models.state import random_state
 
 
 def test_auto_finds_a_broken_state_above_the_critical_coupling(caplog):
@@ -50,3 +54,18 @@ def test_the_default_seed_is_chaotic_on_germany_and_gets_cured():
     assert result["unlocked_count"][0] >= 5
     assert result["unlocked_count"][-1] == 0
     assert result["unlocked"][0, result["vector"][0].argmax("node")]
+
+
+@pytest.mark.parametrize("verdict", ["chaotic", "regular"])
+def test_the_sweep_ends_early_only_at_the_point_that_a_whole_one_would_choose(monkeypatch, verdict):
+    monkeypatch.setattr(operating, "measure_spectrum", lambda *_: SimpleNamespace(verdict=verdict))
+    system, solver, passed = town(), swinglab.Solver("batch"), []
+    found = operating.find_on_upsweep(system, solver, 2, on_point=passed.append)
+    settings = SweepSettings(maximum=600, step=natural_step(system))
+    whole = carry_through(
+        system, settings.couplings(system), random_state(system), settings, solver
+    )
+    chosen = operating.choose_point(system, whole, solver, 2)
+    assert found.coupling == chosen.coupling
+    np.testing.assert_equal(found.state.values, chosen.state.values)
+    assert (passed[-1].coupling == found.coupling) == (verdict == "chaotic")

@@ -62,7 +62,10 @@ def find_on_upsweep(
     checkpoint: Checkpoint = NO_CHECKPOINT,
     on_point: Callable[[SweepPoint], None] | None = None,
 ) -> OperatingPoint:
-    """Sweep up until too few nodes are unlocked, then choose among the states passed."""
+    """Sweep up until too few nodes are unlocked, then choose among the states passed.
+
+    The first state that meets the target has no rival, so the sweep ends there if it is chaotic.
+    """
     settings, (fewest, _) = SweepSettings(), _band(system, target)
     mention_short_wait(system, settings.transient, "sweep with a --transient")
     lowest = CRITICAL_MARGIN * critical_coupling(system).coupling_mw
@@ -76,10 +79,16 @@ def find_on_upsweep(
             progress.update(point.coupling, point.brief(system))
             if on_point:
                 on_point(point)
-            if point.coupling >= lowest:
-                points.append(point)
-                if count < fewest:
-                    break
+            if point.coupling < lowest:
+                continue
+            points.append(point)
+            exact = [passed for passed in points if passed.profile.unlocked_count == target]
+            is_best = count > 0 and exact == [point]
+            if is_best and _first_chaotic(system, exact, solver, checkpoint.part("chaos")):
+                engine = solver.for_volume().engine
+                return OperatingPoint(system, point.coupling, point.state, engine)
+            if count < fewest:
+                break
     return choose_point(system, points, solver, target, checkpoint)
 
 
