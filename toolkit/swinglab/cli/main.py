@@ -1,5 +1,6 @@
 """The `swinglab` command."""
 
+import gc
 import sys
 
 import click
@@ -70,4 +71,9 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     prepare_streams()
     leave_soon_after_interrupt()
-    sys.exit(run(sys.argv[1:]))
+    # The libraries bring half a million lasting objects. Searching them for garbage, several
+    # times while they load and again on leaving, would take most of a second.
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)
