@@ -1,10 +1,12 @@
 """Control, one node at a time."""
 
+import copy
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from swinglab.cure.at_rest import mention_control_at_rest
+from swinglab.cure.lookahead import FORESEEABLE, Estimate, Lookahead, looking_ahead
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.search import Plan, Problem, search
@@ -141,7 +143,9 @@ class ControlSession:
 
         By default random gets as many nodes as were unlocked, and the others twice as many.
         """
-        run_to_end(self, max_nodes)
+        system = self.operating.system
+        with looking_ahead(system, self.strategy, self.protocol, self.solver) as lookahead:
+            run_to_end(self, max_nodes, lookahead=lookahead)
         return self.steps
 
 
@@ -240,18 +244,37 @@ def run_to_end(
     on_step: Callable[[ControlSession], None] | None = None,
     chosen: Iterable[str] = (),
     known: Iterable[Step] = (),
+    lookahead: Lookahead | None = None,
 ) -> None:
     """Control the `chosen` nodes one by one, then follow the strategy. `known` steps are reused."""
     if max_nodes is not None:
         require_count("largest number of controlled nodes", max_nodes, least=0)
     done = {step.controlled: step for step in known}
+    chosen, first = list(chosen), max(len(session.steps) - 1, 0)
+
+    def guess(windows: Sequence[Step], estimate: Estimate) -> tuple[str, ...] | None:
+        """What the loops below would control next, if these steps were to come true."""
+        future, nodes = copy.copy(session), windows[-1].controlled
+        future.steps = [*session.steps, *windows]
+        if left := chosen[len(nodes) - first :]:
+            return (*nodes, left[0])
+        if len(nodes) >= (node_limit(future) if max_nodes is None else max_nodes):
+            return None
+        if session.strategy == "lyapunov":
+            future.steps = [*session.steps, *map(estimate, windows)]
+        return None if (node := future.suggest()) is None else (*nodes, node)
+
+    def compute(controlled: tuple[str, ...]) -> Step:
+        job = (session.operating, controlled, session.protocol, session.solver_for(controlled))
+        if lookahead is None or session.strategy not in FORESEEABLE:
+            return control_step(*job)
+        return lookahead.step(*job, guess)
 
     def take(choice: Choice) -> None:
         controlled, key = choice.controlled, f"step.{len(choice.controlled)}"
         step = done.get(controlled) or checkpoint.load(key)
         if step is None or step.controlled != controlled:
-            solver = session.solver_for(controlled)
-            step = control_step(session.operating, controlled, session.protocol, solver)
+            step = compute(controlled)
             checkpoint.save(key, step)
         session.steps.append(choice.recorded_in(step))
         progress.total = max(session.steps[0].profile.unlocked_count, len(controlled)) + 1

@@ -55,6 +55,10 @@ class Solver:
         """The solver for the run that a person looks at."""
         return replace(self, engine=_automatic(system)) if self.engine == "auto" else self
 
+    def expects_jitc(self, system: System) -> bool:
+        """Whether single runs will go to jitc, as far as can be told without compiling."""
+        return self.engine == "jitc" or (self.engine == "auto" and not _plain_obstacle(system))
+
     def for_job(self) -> "Solver":
         """The solver inside one of many parallel jobs."""
         return replace(self.for_volume(), workers=1, scheduler=None)
@@ -88,11 +92,17 @@ def _automatic(system: System) -> str:
     return _chosen[system]
 
 
-def _obstacle_to_jitc(system: System) -> str | None:
+def _plain_obstacle(system: System) -> str | None:
     if tool := missing_tool():
         return f"jitc needs {tool}, which this machine lacks"
     if system.dimension > LARGEST_AUTOMATIC_JITC:
         return f"jitc would take minutes on {system.grid.size} nodes"
+    return None
+
+
+def _obstacle_to_jitc(system: System) -> str | None:
+    if obstacle := _plain_obstacle(system):
+        return obstacle
     try:
         compiled_module(system, retry=False)
     except CompilerError:

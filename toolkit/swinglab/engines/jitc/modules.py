@@ -14,8 +14,9 @@ import sys
 import sysconfig
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -97,28 +98,43 @@ def compiled_module(
 
     Without `retry`, a build that has lately failed with the same compiler fails at once.
     """
-    shape = (dynamics_in(system).program, law, system.grid.size, tangents, delayed)
-    key = (*shape, cache_folder("jitc"))  # a model has another program where there are losses
+    program = dynamics_in(system).program  # a model has another where there are losses
+    key = (program, law, system.grid.size, tangents, delayed, cache_folder("jitc"))
     if key not in _known or not _known[key].exists():
-        from swinglab.engines.jitc.source import module_source
-
-        rows = system.shape[0] + (len(law.program.outputs) - 1 if law else 0)
-        spec = {"dimension": rows * system.grid.size, "tangents": tangents}
-        spec["cursors"] = len(law.signals) if law and delayed else 0
-        _known[key] = _find_or_build(
-            spec | {"source": module_source(*shape, has_losses(system))}, retry
-        )
+        _known[key] = module_builder(system, law, delayed=delayed, tangents=tangents, retry=retry)()
     return _known[key]
 
 
-def _find_or_build(request: dict[str, Any], retry: bool) -> Path:
+def module_builder(
+    system: System,
+    law: ControlLaw | None = None,
+    *,
+    delayed: bool = False,
+    tangents: int = 0,
+    retry: bool = False,
+) -> Callable[[], Path]:
+    """The slow part of `compiled_module`, which only waits for files and so suits a thread."""
+    from swinglab.engines.jitc.source import module_source
+
+    program, size = dynamics_in(system).program, system.grid.size
+    rows = system.shape[0] + (len(law.program.outputs) - 1 if law else 0)
+    request = {
+        "dimension": rows * size,
+        "tangents": tangents,
+        "cursors": len(law.signals) if law and delayed else 0,
+        "source": module_source(program, law, size, tangents, delayed, has_losses(system)),
+    }
+    return partial(_find_or_build, request, _environment(), retry)
+
+
+def _find_or_build(request: dict[str, Any], environment: bytes, retry: bool) -> Path:
     if (count := request["dimension"] * (1 + request["tangents"])) > MOST_EQUATIONS:
         raise CompilerError(
             f"The jitc engine would have to integrate {count:,} equations, and its limit is "
             f"{MOST_EQUATIONS:,}. Use --engine batch."
         )
     spec, delayed = json.dumps(request).encode(), request["cursors"] > 0
-    name = "swinglab_" + hashlib.sha256(_environment() + spec).hexdigest()[:20]
+    name = "swinglab_" + hashlib.sha256(environment + spec).hexdigest()[:20]
     entry = SealedFolder(cache_folder("jitc") / name)
     library = entry.path / (name + sysconfig.get_config_var("EXT_SUFFIX"))
     with entry.lock:

@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from swinglab.cure.lookahead import looking_ahead
 from swinglab.cure.protocol import Protocol, protocol_request
 from swinglab.cure.session import ControlSession, is_stale, run_to_end
 from swinglab.cure.step import Step
@@ -78,12 +79,13 @@ def control(
     request |= {"nodes": first, "strategy": name_of(strategy), "solitary_only": solitary_only}
     destination = Destination(STUDY, locals(), request)
 
-    operating = start.locate(origin, chosen, destination.checkpoint)
-    if save_initial is not None:
-        write_state(save_initial, system, operating.state, overwrite=overwrite or resume)
-    session = ControlSession(operating, strategy, protocol, chosen, solitary_only=solitary_only)
-    known = _reusable_steps(origin, session) if initial is None else []
-    run_to_end(session, max_nodes, destination.checkpoint, on_step, first, known)
+    with looking_ahead(system, strategy, protocol, chosen) as lookahead:
+        operating = start.locate(origin, chosen, destination.checkpoint)
+        if save_initial is not None:
+            write_state(save_initial, system, operating.state, overwrite=overwrite or resume)
+        session = ControlSession(operating, strategy, protocol, chosen, solitary_only=solitary_only)
+        known = _reusable_steps(origin, session) if initial is None else []
+        run_to_end(session, max_nodes, destination.checkpoint, on_step, first, known, lookahead)
     return destination.deliver(control_dataset(session))
 
 
