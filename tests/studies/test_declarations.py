@@ -20,10 +20,12 @@ from swinglab.support.defaults import Fallback
 STUDIES = all_studies()
 FUNCTIONS = {name: getattr(swinglab, name) for name in STUDIES if name in swinglab.__all__}
 FUNCTIONS |= {"seeds": swinglab.control_over_seeds, "extreme": extreme_event}
+FUNCTIONS["basins"] = swinglab.basin_over_grids
 NO_SETTINGS = {"source", "grid", "disturbance", "protocol", "solver", "on_step", "on_partial"}
-NO_SETTINGS |= {"output", "overwrite", "resume"}
+NO_SETTINGS |= {"output", "overwrite", "resume", "grid_options", "system_options"}
 # Turned into other arguments before the function is called.
 TRANSLATED = {
+    "basin": {"grids"},
     "sweep": {"maximum_kc", "step_kc"},
     "control": {"strategies", "draws", "seeds"},
     "disturb": {setting.name for setting in DISTURBANCE},

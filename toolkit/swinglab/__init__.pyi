@@ -19,6 +19,7 @@ from .results.storage import load as load
 from .results.storage import save as save
 from .scenarios.running import run_scenario as run_scenario
 from .studies.basin.compute import basin as basin
+from .studies.basins.compute import basin_over_grids as basin_over_grids
 from .studies.control.compute import control as control
 from .studies.control.dataset import control_dataset as control_dataset
 from .studies.control.dataset import control_sessions as control_sessions

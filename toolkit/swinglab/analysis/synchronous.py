@@ -25,7 +25,7 @@ from swinglab.models.system import System, check_system, require_balance
 from swinglab.models.units import power_text, unit_in
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import ImpossibleError, InputError, require_positive
-from swinglab.support.memo import until_edited
+from swinglab.support.memo import unedited, until_edited
 from swinglab.support.progress import poll
 
 # No line's angle moves further in one continuation step, in rad, so no branch is jumped.
@@ -137,7 +137,12 @@ def _weakest_link(grid: Grid) -> float:
 
 def _follow(system: System, final: float) -> Equilibrium:
     """Follow the state down from strong coupling, to `final` or to the fold at which it ends."""
-    rest = _at_strong_coupling(system, final)
+    with unedited(system):
+        return _follow_from(_at_strong_coupling(system, final), final)
+
+
+def _follow_from(rest: Equilibrium, final: float) -> Equilibrium:
+    system = rest.system
     final_load = 1 / max(final, NO_COUPLING * rest.coupling)
     allowed, earlier, slope = math.inf, None, rest.slope()
     while (load := 1 / rest.coupling) < final_load and rest.coupling > final:

@@ -19,7 +19,8 @@ def default_output(command: str, source: Any, *, resume: bool, overwrite: bool) 
     if not os.access(Path(), os.W_OK):
         notice("This folder is read-only, so the result is not saved. Name another with -o.")
         return None
-    grid = source.attrs["grid"] if hasattr(source, "attrs") else source.grid.name
+    named = getattr(source, "grid", source)
+    grid = source.attrs["grid"] if hasattr(source, "attrs") else named.name
     stem = command + "-" + re.sub(r"\W+", "-", grid).strip("-")[:60]
     unfinished = None
     for number in itertools.count(1):

@@ -12,7 +12,7 @@ from swinglab.cli.outputs import default_output, figure_beside
 from swinglab.cli.sources import chosen_grid
 from swinglab.cli.study import show as show_result
 from swinglab.settings.shared import GRID, SOLVER, SYSTEM
-from swinglab.studies.study import study_of
+from swinglab.studies.study import all_studies, study_of
 from swinglab.support.errors import InputError
 from swinglab.support.progress import notice
 
@@ -59,9 +59,14 @@ def run(name: str, show: bool, as_json: bool, **values: Any) -> None:
             say(scenario.text.rstrip())
             return
         scenario = _with_options(scenario)
-        system = _system(scenario, values)
+        if all_studies()[scenario.study].takes_family(scenario.tables):
+            scenario = scenario.changed(grid=options.given(GRID))
+            named = scenario.family(values["grid"])
+            system = named.source
+        else:
+            named = system = _system(scenario, values)
         flags = {key: values[key] for key in ("resume", "overwrite")}
-        output = values["output"] or default_output(scenario.name, system, **flags)
+        output = values["output"] or default_output(scenario.name, named, **flags)
         figure = figure_beside(output, overwrite=flags["overwrite"])
         solver = replace(scenario.solver(), **options.given(SOLVER))
         result = swinglab.run_scenario(

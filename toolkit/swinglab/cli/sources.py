@@ -21,13 +21,17 @@ def chosen_grid(name: str) -> Any:
 
 
 def chosen_source(study: Study, name: str) -> tuple[Any, dict[str, dict[str, Any]]]:
-    """A system or an earlier result, and the study's settings that were given."""
+    """A system, an earlier result or a family of grids, and the settings that were given."""
     from swinglab.models.system import build_system
     from swinglab.results.storage import is_result, load
+    from swinglab.studies.family import Family
     from swinglab.studies.inputs import Source
     from swinglab.studies.parameters import share_parameters
 
     tables = {table: options.given(group) for table, group in study.groups.items()}
+    if study.takes_family(tables):
+        tables = share_parameters(study, tables)
+        return Family(name, tables["grid"], tables["system"]), tables
     if not is_result(name):
         tables = share_parameters(study, tables)
         return build_system(chosen_grid(name), **tables["system"]), tables

@@ -54,7 +54,8 @@ def _run(study: Study, grid: str, files: dict[str, Any], as_json: bool) -> None:
         figure = figure_beside(keywords["output"], overwrite=files["overwrite"])
     if hasattr(report, "step_lines"):
         keywords["on_step"] = lambda run: say("\n".join(report.step_lines(run)), err=as_json)
-    protocol = Source.of(source).protocol() if study.protocol else swinglab.Protocol()
+    inherits = study.protocol and not study.takes_family(tables)
+    protocol = Source.of(source).protocol() if inherits else swinglab.Protocol()
     result = run_study(study, source, tables, protocol, **keywords)
 
     if figure:

@@ -14,8 +14,6 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import outcome_of
 from swinglab.engines.solver import Solver
-from swinglab.models.state import State
-from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import (
@@ -25,6 +23,7 @@ from swinglab.support.errors import (
     require_count,
     require_positive,
 )
+from swinglab.support.memo import unedited
 
 # Some hours' work for one core on a national grid.
 MOST_SETTINGS = 100_000
@@ -39,6 +38,8 @@ class Trial:
         outcome: that of a control step, or "blown_up".
         unlocked_count: after the control is off.
         lock_time: from switching on to the last slip of any line, in s.
+        linearly_stable: 1 if the synchronous state is stable while this control is on, else 0.
+            None where a checkpoint of format version 1 does not say.
     """
 
     outcome: str
@@ -46,6 +47,7 @@ class Trial:
     lock_time: float = math.nan
     peak_power_mw: float = math.nan
     energy_mwh: float = math.nan
+    linearly_stable: float | None = None
 
     def without_credit(self) -> "Trial":
         """The trial of a grid that would have ended in step anyway."""
@@ -63,6 +65,18 @@ def geometric_axis(first: float, last: float, count: int) -> list[float]:
 
 
 def try_setting(
+    operating: OperatingPoint,
+    certificate: Certificate,
+    nodes: Indices,
+    protocol: Protocol,
+    solver: Solver,
+) -> Trial:
+    with unedited(operating.system):
+        trial = _run_setting(operating, certificate, nodes, protocol, solver)
+        return replace(trial, linearly_stable=linear_verdict(certificate, nodes, protocol))
+
+
+def _run_setting(
     operating: OperatingPoint,
     certificate: Certificate,
     nodes: Indices,
@@ -87,14 +101,15 @@ def try_setting(
     )
 
 
-def linear_verdict(
-    system: System, coupling: float, rest: State, nodes: Indices, protocol: Protocol
-) -> float:
+def linear_verdict(certificate: Certificate, nodes: Indices, protocol: Protocol) -> float:
     """1 if the synchronous state is stable with this control on, 0 if not, NaN if unknown."""
     # Late, as they bring in numba, for which the app's window must not wait.
     from swinglab.analysis.modes.linearise import linearise
     from swinglab.analysis.modes.roots import is_linearly_stable
 
+    system, coupling, rest = certificate.system, certificate.coupling, certificate.rest
+    if rest is None:
+        return math.nan
     try:
         at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
         return float(is_linearly_stable(at.linear))

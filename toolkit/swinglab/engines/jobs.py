@@ -18,6 +18,8 @@ POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
 # An idle worker process leaves after this long, so that none outlives a killed parent.
 IDLE_SECONDS = 10
+# No more jobs than this wait at a time, which bounds their memory. A cluster may still grow.
+BACKLOG_PER_WORKER, CLUSTER_BACKLOG = 32, 10_000
 
 # By name, since loky and dask are imported late or not at all.
 _LOSSES = {"TerminatedWorkerError", "KilledWorker", "CancelledError", "FutureCancelledError"}
@@ -102,22 +104,25 @@ def _explaining_losses() -> Iterator[None]:
 
 
 @contextmanager
-def job_pool(solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT) -> Iterator[JobPool]:
-    """Leaving the block stops whatever still runs."""
+def job_pool(
+    solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT, *, processes: bool = False
+) -> Iterator[JobPool]:
+    """Leaving the block stops whatever still runs.
+
+    Threads share Python's global lock, which only the batch kernels let go of. So jobs with much
+    Python in them want `processes`, if they outlast the two seconds that those take to start.
+    """
     with ExitStack() as stack:
         workers = solver.cores
         if solver.scheduler:
             submit, workers = _cluster(solver.scheduler, stack)
-        elif solver.engine == "jitc" and solver.cores > 1:
-            # jitc holds the GIL.
+        elif (processes or solver.engine == "jitc") and solver.cores > 1:
             import loky
 
             start = partial(serve, os.getpid())
-            processes = loky.ProcessPoolExecutor(
-                solver.cores, timeout=IDLE_SECONDS, initializer=start
-            )
-            stack.callback(processes.shutdown, kill_workers=True)
-            submit = processes.submit
+            local = loky.ProcessPoolExecutor(solver.cores, timeout=IDLE_SECONDS, initializer=start)
+            stack.callback(local.shutdown, kill_workers=True)
+            submit = local.submit
         else:
             threads, stopped = ThreadPoolExecutor(solver.cores), threading.Event()
             stack.callback(threads.shutdown, cancel_futures=True)
@@ -153,16 +158,28 @@ def run_jobs(
     solver: Solver,
     checkpoint: Checkpoint = NO_CHECKPOINT,
     on_result: Callable[[int, T], None] | None = None,
+    *,
+    processes: bool = False,
 ) -> list[T]:
     """`function(*job)` for each job, in parallel and in order. Give jobs `solver.for_job()`."""
     results: dict[int, T] = {}
-    with task(label, len(jobs)) as progress, job_pool(solver, checkpoint) as pool:
-        progress.side_by_side = pool.workers
-        for index, arguments in enumerate(jobs):
-            pool.submit(str(index), function, *arguments)
-        for key, result in pool.finished():
+
+    def collect(leave: int) -> None:
+        for key, result in pool.finished(leave=leave):
             results[int(key)] = result
             progress.update(len(results))
             if on_result:
                 on_result(int(key), result)
+
+    with (
+        task(label, len(jobs)) as progress,
+        job_pool(solver, checkpoint, processes=processes) as pool,
+    ):
+        progress.side_by_side = pool.workers
+        backlog = CLUSTER_BACKLOG if solver.scheduler else BACKLOG_PER_WORKER * pool.workers
+        for index, arguments in enumerate(jobs):
+            pool.submit(str(index), function, *arguments)
+            if len(pool) >= backlog:
+                collect(leave=backlog // 2)
+        collect(leave=0)
     return [results[index] for index in range(len(jobs))]

@@ -58,6 +58,8 @@ def run_scenario(
         if not isinstance(solver, Solver):
             solver = replace(written.solver(), engine=solver) if solver else written.solver()
         keywords["solver"] = solver
-    if not (isinstance(source, System | OperatingPoint) or is_result(source)):
+    if study.takes_family(written.tables):
+        source = written.family(source)
+    elif not (isinstance(source, System | OperatingPoint) or is_result(source)):
         source = written.system(None if source is None else load_grid(source))
     return run_study(study, source, written.shared_out(), Protocol(), **keywords)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from swinglab.engines.solver import Solver
     from swinglab.grids.grid import Grid
     from swinglab.models.system import System
+    from swinglab.studies.family import Family
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,7 @@ class Scenario:
         """The grid, or its fallback if it has one and cannot be had."""
         from swinglab.grids.load import load_grid
 
-        options = self.table("grid")
-        options.pop("name", None)
-        fallback = options.pop("fallback", None)
+        options, fallback = self._grid_options(), self.table("grid").get("fallback")
         try:
             return load_grid(self.grid_name, **options)
         except InputError as error:
@@ -60,6 +59,16 @@ class Scenario:
                 raise
             notice(f"Using {fallback} in place of {self.grid_name}. {error}")
             return load_grid(fallback, **options)
+
+    def _grid_options(self) -> dict[str, Any]:
+        return {k: v for k, v in self.table("grid").items() if k not in ("name", "fallback")}
+
+    def family(self, source: Any = None) -> Family:
+        """Its grids, for a study of many, unless another `source` of them is given."""
+        from swinglab.studies.family import Family
+
+        system = self.shared_out().get("system", {})
+        return Family(self.grid_name if source is None else source, self._grid_options(), system)
 
     def shared_out(self) -> dict[str, dict[str, Any]]:
         """The tables, with the `parameters` shared out between the model and the controller."""

@@ -29,6 +29,9 @@ def gather(
     solver: Solver,
     destination: Destination,
     on_partial: OnPartial,
+    *,
+    part: str = "job",
+    processes: bool = False,
 ) -> xr.Dataset:
     """`build` makes the dataset from the results so far, by the numbers of their jobs."""
     results: dict[int, T] = {}
@@ -42,6 +45,6 @@ def gather(
             pause = max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
             due = time.monotonic() + min(pause, LONGEST_SILENCE)
 
-    checkpoint = destination.checkpoint.part("job")
-    run_jobs(label, function, jobs, solver, checkpoint, note)
+    checkpoint = destination.checkpoint.part(part)
+    run_jobs(label, function, jobs, solver, checkpoint, note, processes=processes)
     return destination.deliver(build(results))

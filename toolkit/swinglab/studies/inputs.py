@@ -54,6 +54,8 @@ class Source:
     def of(cls, source: Any) -> "Source":
         if is_result(source):
             result = load(source)
+            if not study_of(result).has_one_grid:
+                raise InputError("This result is about many grids. Start from one of them.")
             return cls(system_from(result), result)
         return cls(as_system(source), None)
 

@@ -41,6 +41,7 @@ class Study:
         integrates: whether it needs a solver.
         command: whether it has a command, besides `swinglab run`.
         protocol_needs: a switch without which the protocol is not used.
+        has_one_grid: whether its result is about one grid, so that others can go on from it.
     """
 
     name: str
@@ -56,6 +57,11 @@ class Study:
     integrates: bool = True
     command: bool = True
     protocol_needs: str = ""
+    has_one_grid: bool = True
+
+    def takes_family(self, tables: Mapping[str, Mapping[str, Any]]) -> bool:
+        """Whether, with these settings, its source names many grids."""
+        return not self.has_one_grid or "grids" in tables.get(self.name, {})
 
     @property
     def own(self) -> Group:

@@ -31,7 +31,7 @@ UNLOCKED_TARGET = 10
 
 # Limits well above real use, beyond which a request would only fill the memory.
 MOST_SEEDS = 10_000
-MOST_SAMPLES, MOST_KICKS = 1_000_000, 20_000_000
+MOST_SAMPLES, MOST_KICKS, MOST_GRIDS = 1_000_000, 20_000_000, 100_000
 LONGEST_DELAY = 1000.0
 MOST_WORKERS = 4096
 # No step may be longer than a lag, so a shorter one would make every run crawl.

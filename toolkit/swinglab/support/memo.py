@@ -1,7 +1,9 @@
 """Remembering what was derived from an object whose arrays a user may edit in place."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -22,7 +24,6 @@ def fingerprint(*arrays: Any) -> str:
 def arrays_in(owner: Any) -> list[Any]:
     """The bytes of every array within a dataclass, however deep."""
     found, parts = [], [owner]
-    # A loop and no recursion, as every Newton step comes here several times.
     for part in parts:
         if type(part) in _WITHOUT_ARRAYS:
             continue
@@ -35,13 +36,28 @@ def arrays_in(owner: Any) -> list[Any]:
     return found
 
 
+_unedited: ContextVar[tuple[Any, list[Any]]] = ContextVar("unedited", default=(None, []))
+
+
+@contextmanager
+def unedited(owner: Any) -> Iterator[None]:
+    """Within a block that leaves `owner` alone, its arrays need not be compared again and again."""
+    token = _unedited.set((owner, arrays_in(owner)))
+    try:
+        yield
+    finally:
+        _unedited.reset(token)
+
+
 def until_edited(derive: Callable[[Owner], T]) -> Callable[[Owner], T]:
     """Cache `derive` for each dataclass instance, for as long as no array within it changes."""
     known: WeakKeyDictionary[Any, tuple[list[Any], T]] = WeakKeyDictionary()
 
     @wraps(derive)
     def remembered(owner: Owner) -> T:
-        content, entry = arrays_in(owner), known.get(owner)
+        (frozen, content), entry = _unedited.get(), known.get(owner)
+        if frozen is not owner:
+            content = arrays_in(owner)
         if entry is None or entry[0] != content:
             entry = known[owner] = content, derive(owner)
         return entry[1]

@@ -15,7 +15,9 @@ import numpy as np
 
 from swinglab.analysis.flows import line_angles
 from swinglab.analysis.synchronous import AT_REST, is_near, rest_state_near
+from swinglab.engines.trap import Trap
 from swinglab.equations.document import FREQUENCY
+from swinglab.grids.topology import closed_lines
 from swinglab.models.rates import Rates
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -37,6 +39,16 @@ class Certificate:
             height = 2 * self._cosine - (np.pi - 2 * np.abs(self._angle)) * np.abs(self._sine)
             if np.abs(self._angle).max() < np.pi / 2:
                 self._barrier = float((self._capacity * height).min())
+
+    def trap(self) -> Trap:
+        """For an engine that applies the certificate itself."""
+        assert self.rest is not None
+        lines, rest = closed_lines(self.system.grid), self.rest.values
+        if not self._barrier:
+            return Trap(rest, AT_REST, lines, 0.0, self.system.response, np.empty(0), np.empty(0))
+        return Trap(
+            rest, AT_REST, lines, self._barrier, self._response, self._capacity, self._angle
+        )
 
     def speed_bound(self, state: State) -> float:
         """A bound on every later |ω_i| in rad/s if `state` must come to rest, else infinity."""

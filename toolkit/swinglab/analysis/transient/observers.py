@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from swinglab.analysis.flows import line_angles
 from swinglab.analysis.sampling import FINE_INTERVAL, fine_interval, stream_samples
 from swinglab.engines.run import SAME_TIME, Run, Samples
 from swinglab.grids.topology import closed_lines, infinite_buses
@@ -20,6 +19,8 @@ SLIP_ANGLE = 1.5 * np.pi
 HEADROOM = 2.0
 # In units of 1 / fastest_rate: finds the height of a crest to within a per cent.
 CREST_INTERVAL = 0.5
+# Every so many nodes are enough to find the turning that most have in common.
+MEDIAN_STRIDE = 32
 
 
 class Observer:
@@ -42,7 +43,7 @@ class PeakFrequency(Observer):
 
     def __init__(self, state: State, limit: float | None = None) -> None:
         self.peak, self._limit = float(np.abs(state.frequency).max()), limit
-        self._recent, self._tail = math.inf, np.empty((2, 0))
+        self._recent, self._tail = math.inf, np.full((2, 1), -math.inf)
 
     def cares_about(self, speed: float) -> bool:
         return speed > self.peak if self._limit is None else self.peak <= self._limit < speed
@@ -51,7 +52,8 @@ class PeakFrequency(Observer):
         is_fresh = run.time <= run.systems[-1][0] + SAME_TIME
         may_switch = run.events is not None and run.events.next_time(run) < math.inf
         resolved = is_fresh or may_switch or self.cares_about(HEADROOM * self._recent)
-        if is_fresh or not resolved:
+        # A parabola through samples on either side of a glance would find a crest where none is.
+        if is_fresh or abs(self._tail[0, -1] - run.time) > SAME_TIME:
             self._tail = np.array([[run.time], [np.abs(run.state.frequency).max()]])
         self._recent = 0.0
         interval = (
@@ -114,15 +116,19 @@ class LastSlip(Observer):
     """The last `time`, in s, at which the two ends of a line passed through opposite phase."""
 
     def __init__(self, system: System, state: State) -> None:
-        self._system, self.time = system, 0.0
-        self._turns = self._turns_at(state.phase[None])
-
-    def _turns_at(self, phases: Floats) -> Floats:
-        angles = line_angles(self._system, phases.T)[self._system.grid.weights > 0]
-        return np.rint(angles / (2 * np.pi))
+        self._lines, self.time, self._last = closed_lines(system.grid), 0.0, state.phase[None]
 
     def see(self, samples: Samples) -> None:
-        turns = self._turns_at(samples.states[:, 0])
-        slipping = np.diff(turns, prepend=self._turns).any(axis=0)
+        phases = np.concatenate([self._last, samples.states[:, 0]])
+        self._last = phases[-1:].copy()
+        # Most lines' ends move too little for any slip, as their nodes' extremes show.
+        phases -= np.median(phases[:, ::MEDIAN_STRIDE], axis=1, keepdims=True)
+        low, high, (start, end) = phases.min(axis=0), phases.max(axis=0), self._lines.T
+        may_slip = _turns(low[start] - high[end]) != _turns(high[start] - low[end])
+        turns = _turns(phases[:, start[may_slip]] - phases[:, end[may_slip]])
+        slipping = np.diff(turns, axis=0).any(axis=1)
         self.time = float(samples.times[slipping].max(initial=self.time))
-        self._turns = turns[:, -1:]
+
+
+def _turns(angles: Floats) -> Floats:
+    return np.rint(angles / (2 * np.pi))

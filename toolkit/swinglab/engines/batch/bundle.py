@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swinglab.engines.batch.control import NO_CONTROL, Wiring
+from swinglab.engines.batch.control import NO_CONTROL, Control, Wiring
 from swinglab.engines.batch.forces import model_call
-from swinglab.engines.batch.generating import aligned_zeros
+from swinglab.engines.batch.generating import Generated, aligned_zeros
 from swinglab.engines.batch.history import STORED, History, with_room
 from swinglab.engines.batch.march import march
 from swinglab.engines.batch.network import Layout, Weighting, layout_of, weighting_of
@@ -58,6 +58,26 @@ class Problem(NamedTuple):
         return cls(layout, weighting_of(system), loop, program, constants, splits, friction)
 
 
+def workspace(
+    model: Generated, control: Control, past: History, splits: bool, friction: Floats, state: Floats
+) -> Workspace:
+    dense = bool((past.rows != PHASE).any())
+    stages = 1 if splits else DENSE_STAGES if dense else RUNGE_KUTTA_STAGES
+    return Workspace(
+        model=model,
+        control=control,
+        past=past,
+        splits=splits,
+        friction=friction,
+        friction_stride=int(len(friction) == state.shape[-1]),
+        drift=aligned_zeros(2, len(DRIFTS), 2, len(friction)),
+        tableau=NO_TABLEAU if splits else runge_kutta_tableau(),
+        rates=aligned_zeros(stages, *state.shape),
+        spare=aligned_zeros(0 if splits else 1 + dense, *state.shape),
+        trial=aligned_zeros(3, *state.shape[1:]),
+    )
+
+
 class Bundle:
     """Every bundle of a run repeats the same trajectory, so bundles need not talk to each other."""
 
@@ -70,20 +90,9 @@ class Bundle:
             problem.program, problem.constants, *shape, with_phase=not problem.splits
         )
         self._wiring = loop and Wiring(loop, layout, len(fields))
-        dense = bool((past.rows != PHASE).any())
-        stages = 1 if problem.splits else DENSE_STAGES if dense else RUNGE_KUTTA_STAGES
-        self._work = Workspace(
-            model=self._model.generated,
-            control=self._wiring.control if self._wiring else NO_CONTROL,
-            past=past,
-            splits=problem.splits,
-            friction=problem.friction,
-            friction_stride=int(len(problem.friction) == layout.size),
-            drift=aligned_zeros(2, len(DRIFTS), 2, len(problem.friction)),
-            tableau=NO_TABLEAU if problem.splits else runge_kutta_tableau(),
-            rates=aligned_zeros(stages, *self.state.shape),
-            spare=aligned_zeros(0 if problem.splits else 1 + dense, *self.state.shape),
-            trial=aligned_zeros(3, *self.state.shape[1:]),
+        control = self._wiring.control if self._wiring else NO_CONTROL
+        self._work = workspace(
+            self._model.generated, control, past, problem.splits, problem.friction, self.state
         )
         self._step, self._controlled = 0.0, False
         self._before = (self.state.copy(), 0)

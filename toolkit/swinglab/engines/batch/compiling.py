@@ -14,7 +14,7 @@ from swinglab.support.progress import task
 
 def _source_digest() -> str:
     """Numba notices edits to a cached function's own file only, so key the folder on all."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     sources.append(Path(__file__).parents[2] / "equations" / "document.py")
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 

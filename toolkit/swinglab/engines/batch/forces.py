@@ -40,6 +40,20 @@ def model_call(
     return Call(address, constants, layout.size, rows * layout.size, *network, phasors, scratch)
 
 
+def ensemble_call(
+    program: Program, constants: Floats, layout: Layout, lines: Weighting, *, with_phase: bool
+) -> Call:
+    """The same for one trajectory in each lane: states are shaped (row, node, lane)."""
+    size = LANES * len(layout.position)
+    ends, slots = layout.by_node()
+    rotated = lines.rotation is not None
+    address = _ensemble_function(program, lines.weights.shape[1], rotated, with_phase)
+    rotation = 0 if lines.rotation is None else lines.rotation
+    network = (ends, LANES * layout.neighbours[slots], rotation, lines.weights[slots])
+    scratch = aligned_zeros(2 * size), aligned_zeros(KEPT, size)
+    return Call(address, constants, size, 0, *network, *scratch)
+
+
 def controller_call(program: Program, constants: Floats) -> Call:
     """Reads signals shaped (field, input, node), and writes (field, output, node)."""
     scratch = aligned_zeros(len(kept_partials(program)), constants.shape[1])
@@ -52,6 +66,14 @@ def _model_function(program: Program, per_slot: int, rotated: bool, with_phase: 
     function.trajectory()
     with function.tangents() as field:
         function.tangent(function.builder.mul(field, function.field_length))
+    return function.finish()
+
+
+@lru_cache(maxsize=256)
+def _ensemble_function(program: Program, per_slot: int, rotated: bool, with_phase: bool) -> int:
+    function = _EnsembleForces(program, per_slot, rotated, with_phase)
+    function.fields = WORD(1)
+    function.trajectory()
     return function.finish()
 
 
@@ -196,10 +218,12 @@ class _Forces(Function):
         for width in (4, 8):
             halves = zip(parts[::2], parts[1::2], strict=True)
             parts = [self.shuffle(low, high, range(width)) for low, high in halves]
-        x, y = self._apart(*parts)
+        return self._rotated(*self._apart(*parts))
+
+    def _rotated(self, x: Value, y: Value) -> tuple[Value, Value]:
         if self._rotation:
             cosine, sine = self._rotation
-            return self._turned(cosine, builder.fneg(sine), x, y)
+            return self._turned(cosine, self.builder.fneg(sine), x, y)
         return x, y
 
     def _weighted(self, pair: Value, slot: Value) -> Value:
@@ -213,3 +237,37 @@ class _Forces(Function):
             return product
         swapped = self.shuffle(pair, pair, [1, 0])
         return self.builder.fadd(product, self.builder.fmul(swapped, weight(2)))
+
+
+class _EnsembleForces(_Forces):
+    """A block is one node in eight trajectories, so a neighbour comes as two whole vectors."""
+
+    def _store_phasors(self, i: Value, x: Value, y: Value) -> None:
+        self.store(self._phasors, self.offset(2, i, WORD(0)), x)
+        self.store(self._phasors, self.offset(2, i, WORD(LANES)), y)
+
+    def _load_phasors(self, i: Value) -> tuple[Value, Value]:
+        return self._phasor_at(self.offset(2, i, WORD(0)))
+
+    def _phasor_at(self, at: Value) -> tuple[Value, Value]:
+        imaginary = self.builder.add(at, WORD(LANES))
+        return self.load(self._phasors, at), self.load(self._phasors, imaginary)
+
+    def _neighbour_sums(self, i: Value) -> tuple[Value, Value]:
+        builder = self.builder
+        node = builder.udiv(i, WORD(LANES))
+        end = builder.zext(builder.load(builder.gep(self._block_ends, [node])), WORD)
+        sums = [cgutils.alloca_once_value(builder, self.number(-0.0)) for _ in range(2)]
+        with cgutils.for_range_slice(builder, builder.load(self._slot), end, WORD(1)) as (slot, _):
+            neighbour = builder.zext(builder.load(builder.gep(self._neighbours, [slot])), WORD)
+            x, y = self._phasor_at(neighbour)
+            at = (self.offset(self._per_slot, slot, WORD(k)) for k in range(self._per_slot))
+            weights = [builder.load(builder.gep(self._weights, [place])) for place in at]
+            for part, (total, own, crossed) in enumerate(zip(sums, (x, y), (y, x), strict=True)):
+                value = builder.load(total)
+                value = self.fma(weights[0], own, value) if weights else self.add(value, own)
+                if len(weights) > 2:
+                    value = self.fma(weights[2 + part], crossed, value)
+                builder.store(value, total)
+        builder.store(end, self._slot)
+        return self._rotated(*map(builder.load, sums))

@@ -32,6 +32,11 @@ class History(NamedTuple):
     cursors: NDArray[np.int64]
 
 
+NO_HISTORY = History(
+    np.empty(0, np.intp), np.zeros(2), np.empty((1, 1, 0, 0, RECORD_LENGTH)), np.ones(1, np.int64)
+)
+
+
 def cubic_records(values: Floats, rates: Floats, times: Floats) -> Floats:
     """Records between consecutive `times`, which are the first axis of `values` and `rates`."""
     h = np.diff(times).reshape(-1, *[1] * (values.ndim - 1))

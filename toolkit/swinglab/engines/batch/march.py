@@ -4,37 +4,14 @@ import math
 
 from swinglab.engines.batch.compiling import EntryPoint, kernel
 from swinglab.engines.batch.history import STORED
-from swinglab.engines.batch.steps import (
-    Workspace,
-    copy,
-    evaluate,
-    record_phases,
-    runge_kutta_step,
-    splitting_step,
-)
+from swinglab.engines.batch.simd import splat
+from swinglab.engines.batch.steps import Workspace, evaluate, record_phases, take_step, try_halves
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.support.arrays import Floats, Indices
 
 # Errors grow with the frequencies, so a step is also checked when they pass their record by this
 # factor. At the eighth order it allows the error to double between checks.
 SPEED_UP = 1.08
-
-
-@kernel
-def _step(
-    work: Workspace,
-    state: Floats,
-    fields: int,
-    controlled: bool,
-    time: float,
-    h: float,
-    drift: Floats,
-    dense: bool,
-) -> None:
-    if work.splits:
-        splitting_step(work, state, fields, controlled, time, h, drift)
-    else:
-        runge_kutta_step(work, state, fields, controlled, time, h, dense)
 
 
 @kernel
@@ -76,10 +53,9 @@ def march(
     regularly between, and whenever the nodes speed up.
     """
     fields, rates, past, nodes = state.shape[0], work.rates[0], work.past, len(position)
-    # A literal 1 or False would make numba compile every kernel twice.
-    one_field, never = min(fields, 1), fields < 0
+    never = fields < 0  # a literal False would make numba compile a kernel twice
     dense = recording and past.rows[-1] != PHASE
-    origin, origin_rates, halved = work.trial[0], work.trial[1], work.trial[2]
+    halved, lengths = work.trial[2], splat(h)
     error = record = 0.0
     evaluate(work, state, fields, controlled, start, start + h / 2, rates)
     for step in range(steps):
@@ -88,17 +64,10 @@ def march(
         checking = (steps - 1 - step) % steps_per_check == 0 or speed > SPEED_UP * record
         if checking:
             record = max(record, speed)
-            copy(state[0], origin)
-            copy(rates[0], origin_rates)
-            for half in range(2):
-                begin = time + half * h / 2
-                _step(work, state, one_field, controlled, begin, h / 2, work.drift[1], never)
-            copy(state[0], halved)
-            copy(origin, state[0])
-            copy(origin_rates, rates[0])
+            try_halves(work, state, controlled, time, h, lengths)
         if recording and not dense:
             record_phases(work, state, h, never)
-        _step(work, state, fields, controlled, time, h, work.drift[0], dense)
+        take_step(work, state, fields, controlled, time, h, lengths, work.drift[0], dense)
         if recording:
             if not dense:
                 record_phases(work, state, h, recording)

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swinglab.engines.batch.generating import aligned_zeros
 from swinglab.engines.batch.vectors import LANES
 from swinglab.grids.grid import Grid
 from swinglab.models.lines import LineEnds, line_ends
 from swinglab.models.system import System
-from swinglab.support.arrays import Floats
+from swinglab.support.arrays import Floats, Indices
 from swinglab.support.memo import until_edited
 
 
@@ -34,8 +35,7 @@ class Layout:
     """Sliced ELLPACK storage: a block lists its nodes' first neighbours, then their second, …
 
     Sorting by degree leaves few gaps. A gap points behind the last node, where zeros are kept.
-    The lanes that fill the last block have no
-    lines, and whatever they compute is ignored.
+    The lanes that fill the last block have no lines, and whatever they compute is ignored.
     """
 
     def __init__(self, grid: Grid) -> None:
@@ -70,6 +70,13 @@ class Layout:
         stored = aligned_zeros(len(self.neighbours), len(columns))
         stored[self._slots] = np.reshape(columns, (-1, len(weights))).T
         return Weighting(stored, rotation)
+
+    def by_node(self) -> tuple[NDArray[np.uint32], Indices]:
+        """Where each node's slots end, and the slots without gaps, node after node."""
+        slots = np.sort(self._slots)
+        owners = LANES * np.searchsorted(self.block_ends, slots, side="right") + slots % LANES
+        ends = np.cumsum(np.bincount(owners, minlength=len(self.position)), dtype=np.uint32)
+        return ends, slots[np.argsort(owners, kind="stable")]
 
     def arranged(self, values: Floats) -> Floats:
         """Move the last axis from the grid's node order to the kernels'."""

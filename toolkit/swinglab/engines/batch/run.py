@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from swinglab.engines.batch.bundle import Bundle, Problem
-from swinglab.engines.batch.history import RECORD_LENGTH, STORED, History, cubic_records
+from swinglab.engines.batch.history import NO_HISTORY, STORED, History, cubic_records
 from swinglab.engines.batch.schemes import RUNGE_KUTTA_ORDER, SPLITTING_ORDER
 from swinglab.engines.run import SHORTEST_STEP, Run
 from swinglab.engines.tangents import PAST_MODES, gram_schmidt, random_past
@@ -34,6 +34,13 @@ ROUNDING = 4e-15
 MOST_VECTORS, FEWEST_VECTORS = 24, 4
 
 
+def scheme_of(problem: Problem) -> tuple[int, float]:
+    """Its order, and its longest step in units of 1 / fastest_rate."""
+    if problem.splits:
+        return SPLITTING_ORDER, LONGEST_SPLITTING_STEP
+    return RUNGE_KUTTA_ORDER, LONGEST_RUNGE_KUTTA_STEP
+
+
 class BatchRun(Run):
     def __init__(
         self,
@@ -48,9 +55,7 @@ class BatchRun(Run):
         self._threads = threads
         self._problem, self._problem_system = Problem.of(system, self.coupling, self.loop), system
         self._bundles = [Bundle(self._problem, self._first[None], self._steady_past())]
-        self._order, self._longest = SPLITTING_ORDER, LONGEST_SPLITTING_STEP
-        if not self._problem.splits:
-            self._order, self._longest = RUNGE_KUTTA_ORDER, LONGEST_RUNGE_KUTTA_STEP
+        self._order, self._longest = scheme_of(self._problem)
         self._longest_step = self._longest / self.fastest_rate
         if self.loop:
             self._longest_step = min(self._longest_step, self.loop.shortest_lag)
@@ -61,10 +66,7 @@ class BatchRun(Run):
     def _steady_past(self) -> History:
         """One record of steady rotation, for what lies before the recording."""
         if (loop := self.loop) is None:
-            none = np.empty(0, dtype=np.intp)
-            return History(
-                none, np.zeros(2), np.empty((1, 1, 0, 0, RECORD_LENGTH)), np.ones(1, int)
-            )
+            return NO_HISTORY
         span, end = 2 * loop.longest_lag, max(loop.record_from, 0.0)
         times, before = np.array([end - span, end]), loop.before(self._first)[:, loop.nodes]
         rate = np.zeros_like(before)

@@ -70,6 +70,8 @@ def _binary(operation: Callable[[Vectors, Value, Value], Value]) -> Any:
 
 add, subtract = _binary(Vectors.add), _binary(Vectors.subtract)
 multiply, divide = _binary(Vectors.multiply), _binary(Vectors.divide)
+larger, smaller = _binary(Vectors.larger), _binary(Vectors.smaller)
+widened = _binary(Vectors.widened)
 
 
 @intrinsic

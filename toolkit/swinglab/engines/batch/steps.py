@@ -66,13 +66,14 @@ def splitting_step(
     controlled: bool,
     time: float,
     h: float,
+    lengths: Any,
     drift: Floats,
 ) -> None:
     """Kicks by a force of the phases alternate with exact damped drifts."""
     n, force, width = state.shape[2], work.rates[0], drift.shape[2]
     middle = time + h / 2
     for stage in range(len(DRIFTS)):
-        kick = splat(KICKS[stage] * h)
+        kick = multiply(KICKS[stage], lengths)
         for base in range(0, 2 * n * fields, 2 * n):
             for i in range(0, n, LANES):
                 at = 2 * stage * width + i * work.friction_stride
@@ -83,7 +84,7 @@ def splitting_step(
         evaluate(work, state, fields, controlled, time, middle, force)
     for base in range(n, 2 * n * fields, 2 * n):
         for i in range(base, base + n, LANES):
-            store(state, i, fma(KICKS[-1] * h, load(force, i), load(state, i)))
+            store(state, i, fma(multiply(KICKS[-1], lengths), load(force, i), load(state, i)))
 
 
 @inlined
@@ -97,7 +98,7 @@ def _add_four(weight: Any, rates: Floats, at: int, sums: Any) -> Any:
 
 
 @inlined
-def _store_four(h: float, sums: Any, origin: Floats, at: int, target: Floats) -> None:
+def _store_four(h: Any, sums: Any, origin: Floats, at: int, target: Floats) -> None:
     store(target, at, fma(h, sums[0], load(origin, at)))
     store(target, at + LANES, fma(h, sums[1], load(origin, at + LANES)))
     store(target, at + 2 * LANES, fma(h, sums[2], load(origin, at + 2 * LANES)))
@@ -106,7 +107,7 @@ def _store_four(h: float, sums: Any, origin: Floats, at: int, target: Floats) ->
 
 @inlined
 def _combine(
-    work: Workspace, stage: int, h: float, origin: Floats, fields: int, target: Floats
+    work: Workspace, stage: int, h: Any, origin: Floats, fields: int, target: Floats
 ) -> None:
     """The state at which the rates of `stage` are taken."""
     rates, length = work.rates, fields * origin[0].size
@@ -135,6 +136,7 @@ def runge_kutta_step(
     controlled: bool,
     time: float,
     h: float,
+    lengths: Any,
     dense: bool,
 ) -> None:
     """For all other equations. With `dense`, the step leaves its dense output in the history."""
@@ -144,13 +146,50 @@ def runge_kutta_step(
         copy(state, origin)
     for stage in range(1, len(work.rates) if dense else end + 1):
         target = state if stage == end else work.spare[0]
-        _combine(work, stage, h, origin, fields, target)
+        _combine(work, stage, lengths, origin, fields, target)
         reached = time + h * work.tableau.times[stage]
         out = work.rates[0 if stage == end and not dense else stage]
         evaluate(work, target, fields, controlled, reached, time + h / 2, out)
     if dense:
         _record_dense_output(work, origin, state, h)
         copy(work.rates[end], work.rates[0])
+
+
+@kernel
+def take_step(
+    work: Workspace,
+    state: Floats,
+    fields: int,
+    controlled: bool,
+    time: float,
+    h: float,
+    lengths: Any,
+    drift: Floats,
+    dense: bool,
+) -> None:
+    """`lengths` is the step in each lane. The control goes by `h`, which must then be the same."""
+    if work.splits:
+        splitting_step(work, state, fields, controlled, time, h, lengths, drift)
+    else:
+        runge_kutta_step(work, state, fields, controlled, time, h, lengths, dense)
+
+
+@inlined
+def try_halves(
+    work: Workspace, state: Floats, controlled: bool, time: float, h: float, lengths: Any
+) -> None:
+    """Put where two half steps would take the trajectory into the last of `work.trial`."""
+    # A literal 1 or False would make numba compile every kernel twice.
+    one_field, never = min(len(state), 1), len(state) < 0
+    origin, origin_rates, halved = work.trial[0], work.trial[1], work.trial[2]
+    copy(state[0], origin)
+    copy(work.rates[0, 0], origin_rates)
+    for half in range(2):
+        begin, shorter = time + half * h / 2, multiply(0.5, lengths)
+        take_step(work, state, one_field, controlled, begin, h / 2, shorter, work.drift[1], never)
+    copy(state[0], halved)
+    copy(origin, state[0])
+    copy(origin_rates, work.rates[0, 0])
 
 
 @kernel

@@ -91,6 +91,17 @@ class Vectors:
         )
         return builder.select(taken, b, a)
 
+    def larger(self, first: Value, second: Value) -> Value:
+        """One instruction, unlike a formula's max: where either is NaN, it gives the second."""
+        return self._where_less(second, first, first, second)
+
+    def smaller(self, first: Value, second: Value) -> Value:
+        return self._where_less(first, second, first, second)
+
+    def widened(self, bound: Value, value: Value) -> Value:
+        """The larger of a bound and a value's magnitude. A NaN of either stays."""
+        return self._choose(">", bound, self._intrinsic("fabs", value))
+
     def _horner(self, coefficients: Sequence[float], z: Value) -> Value:
         total = coefficients[0]
         for coefficient in coefficients[1:]:

@@ -31,10 +31,10 @@ _KINDS = {
     "GraphML, GML and Pajek": (".graphml", ".xml", ".gml", ".net"),
     "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (".m", ".mat", ".raw", ".json", ".nc", ".uct"),
 }
-_ALL = tuple(dict.fromkeys(sum(_KINDS.values(), ())))
+SUFFIXES = tuple(dict.fromkeys(sum(_KINDS.values(), ())))
 FILE_FILTERS = tuple(
     f"{kind} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
-    for kind, suffixes in {"Grids": _ALL, **_KINDS, "All files": ("",)}.items()
+    for kind, suffixes in {"Grids": SUFFIXES, **_KINDS, "All files": ("",)}.items()
 )
 """For a file dialog. Choosing one of a folder's tables opens the whole folder."""
 
@@ -69,6 +69,11 @@ def whole_source(path: Path) -> Path:
         if path.suffix == ".csv" and path.stem in _PYPSA_MEMBERS and is_pypsa_folder(folder):
             return folder
     return path
+
+
+def is_one_grid(folder: Path) -> bool:
+    """Whether a folder holds the tables of a native or a PyPSA grid."""
+    return (folder / "nodes.csv").exists() or is_pypsa_folder(folder)
 
 
 def read_path(path: Path) -> Draft:

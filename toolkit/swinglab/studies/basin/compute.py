@@ -1,43 +1,31 @@
 """The function `basin`."""
 
-import itertools
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from swinglab.analysis.transient.basin import (
-    KICKS_PER_JOB,
-    BasinSettings,
-    draw_kicks,
-    natural_kick,
-    try_kicks,
-)
-from swinglab.analysis.transient.disturbances import require_kickable
-from swinglab.analysis.transient.settling import waiting_times
-from swinglab.cure.at_rest import mention_control_at_rest
+from swinglab.analysis.transient.basin import Kicking
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.grids.topology import infinite_buses
-from swinglab.models.control_loop import check_controller
 from swinglab.studies.basin.dataset import basin_dataset
+from swinglab.studies.basin.plan import KickPlan
 from swinglab.studies.basin.settings import STUDY
+from swinglab.studies.basins.compute import from_family
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Source
-from swinglab.studies.operating import at_rest
-from swinglab.support.arrays import Mask
-from swinglab.support.defaults import BASIN_SAMPLES, MOST_KICKS
-from swinglab.support.errors import InputError, require_count
+from swinglab.support.arrays import Indices, Mask
+from swinglab.support.checkpoint import Checkpoint
+from swinglab.support.defaults import BASIN_SAMPLES
+from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
-from swinglab.support.progress import notice
 
-# A common frequency above this share of the frequency limit is worth a word.
-NOTED_SHARE = 0.01
+# Kicks that run one by one, as under control, are much Python. This many are worth processes.
+MANY_SINGLE_KICKS = 2000
 
 
 @declared(STUDY.keywords)
@@ -71,62 +59,37 @@ def basin(
         >>> swinglab.basin("synthetic:20", nodes=["1"], samples=10)["stability"]
     """
     origin, chosen = Source.of(source), as_solver(solver)
-    system, grid = origin.system, origin.system.grid
-    waits = waiting_times(system, settle, average)
-    named = list(nodes) or grid.ids_at(np.flatnonzero(~infinite_buses(grid)))
-    require_kickable(grid, named)
-    intact, kicked = at_rest(origin, coupling), np.unique(grid.indices(named)).tolist()
-    reach = natural_kick(system, intact.coupling) if max_frequency is None else max_frequency
-    limit = reach if frequency_limit is None else frequency_limit
-    settings = BasinSettings(samples, reach, limit, *waits)
-    if abs(common := intact.state.frequency[0]) > NOTED_SHARE * limit:
-        notice(
-            f"The synchronous state turns at {common:+.3g} rad/s. The kicks add to that, and the "
-            "frequency limit counts from the nominal frequency, which lowers the survivability."
-        )
-    require_count("number of kicks at all nodes", samples * len(kicked), most=MOST_KICKS)
-    used = origin.protocol(protocol).for_system(system) if control else None
-    if used and used.duration > settings.settle:
-        raise InputError(
-            f"The control lasts {used.duration:g} s, but the grid is judged after "
-            f"{settings.settle:g} s. Raise --settle, or lower --duration."
-        )
-    feedback = used and replace(
-        used.feedback(system, np.empty(0, np.intp)), on=0, off=used.duration
-    )
-    if feedback:
-        check_controller(system, feedback)
-        mention_control_at_rest(system, intact.coupling, replace(feedback, nodes=kicked))
-    request = setting_request(system, chosen) | (used.facts() if used else {}) | asdict(settings)
-    request |= {"coupling": intact.coupling, "control": control}
-    request["nodes"] = fingerprint(kicked)
+    plan = KickPlan.among(locals())
+    kicking, used = plan.on(origin, chosen, list(nodes)), plan.protocol_for(origin)
+    request = setting_request(origin.system, chosen) | (used.facts() if used else {})
+    request |= asdict(kicking.settings) | {"coupling": kicking.coupling, "control": control}
+    request["nodes"] = fingerprint(kicking.nodes)
     destination = Destination(STUDY, locals(), request)
 
-    cases = list(itertools.product(kicked, (False, True) if control else (False,)))
-    starts, jobs = range(0, samples, KICKS_PER_JOB), []
-    for node, controlled in cases:
-        kicks = draw_kicks(system, node, settings)
-        acting = feedback if controlled else None
-        for first in starts:
-            batch = kicks[first : first + KICKS_PER_JOB]
-            jobs.append(
-                (
-                    system,
-                    intact.coupling,
-                    intact.state,
-                    node,
-                    batch,
-                    settings,
-                    acting,
-                    chosen.for_job(),
-                )
-            )
+    ranges = kicking.jobs()
+    jobs = [(kicking, r, _version_1(destination.checkpoint, r) if resume else None) for r in ranges]
 
-    def build(results: dict[int, Mask]) -> xr.Dataset:
-        outcomes = {}
-        for case, own in zip(cases, np.arange(len(jobs)).reshape(len(cases), -1), strict=True):
-            if all(job in results for job in own):
-                outcomes[case] = np.concatenate([results[job] for job in own])
-        return basin_dataset(intact, outcomes, settings, used, chosen)
+    def build(results: dict[int, Indices]) -> xr.Dataset:
+        shares = kicking.shares({ranges[job]: counts for job, counts in results.items()})
+        return basin_dataset(kicking, shares, used, chosen)
 
-    return gather("Kicking nodes", try_kicks, jobs, build, chosen, destination, on_partial)
+    how: dict[str, Any] = {"part": "kicks"}
+    how["processes"] = control and samples * len(kicking.nodes) >= MANY_SINGLE_KICKS
+    return gather(
+        "Kicking nodes", Kicking.count, jobs, build, chosen, destination, on_partial, **how
+    )
+
+
+def _version_1(checkpoint: Checkpoint, batches: range) -> dict[int, Mask]:
+    """Checkpoints of format version 1 have a piece for each batch, with every kick's outcome."""
+    pieces = {batch: checkpoint.load(f"job.{batch}") for batch in batches}
+    return {batch: outcomes for batch, outcomes in pieces.items() if outcomes is not None}
+
+
+def from_settings(source: Any, *, grids: int | str | None = None, **given: Any) -> xr.Dataset:
+    """One grid or many, whichever the settings ask for."""
+    if grids is None:
+        return basin(source, **given)
+    if given.pop("nodes", None):
+        raise InputError("With --grids every node is kicked. Leave out --nodes.")
+    return from_family(source, grids, **given)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.transient.basin import BasinSettings, wilson_interval
-from swinglab.cure.operating import OperatingPoint
+from swinglab.analysis.transient.basin import Kicking, wilson_interval
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
+from swinglab.grids.grid import Grid
 from swinglab.grids.topology import dead_ends, dead_trees, degrees
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten
 from swinglab.results.variables import labelled
-from swinglab.support.arrays import Mask
+from swinglab.support.arrays import Floats, Mask
 
 MEASURES = {
     "stability": "share of kicks after which the grid ends in step",
@@ -24,7 +24,7 @@ MEASURES = {
 PREFIXES = {False: "", True: "controlled_"}
 GROUPS = ("dead ends", "other dead-tree nodes", "meshed nodes")
 
-_MEANINGS = {
+NODE_MEANINGS = {
     "degree": ("1", "number of lines"),
     "dead_end": ("", "has one line"),
     "dead_tree": ("", "outside the 2-core"),
@@ -38,37 +38,38 @@ _MEANINGS = {
 
 
 def basin_dataset(
-    intact: OperatingPoint,
-    outcomes: Mapping[tuple[int, bool], Mask],
-    settings: BasinSettings,
-    protocol: Protocol | None,
-    solver: Solver,
+    kicking: Kicking, shares: Floats, protocol: Protocol | None, solver: Solver
 ) -> xr.Dataset:
-    """`outcomes` are those of `try_kicks`, by node and whether it was controlled."""
-    grid = intact.system.grid
-    shares = np.full((2, len(MEASURES), grid.size), np.nan)
-    for (node, controlled), outcome in outcomes.items():
-        shares[int(controlled), :, node] = outcome.mean(axis=0)
-    places = {"degree": degrees(grid), "dead_end": dead_ends(grid), "dead_tree": dead_trees(grid)}
-    variables: dict[str, Any] = {name: ("node", values) for name, values in places.items()}
-    for controlled in (False, True) if protocol else (False,):
-        for measure, share in zip(MEASURES, shares[int(controlled)], strict=True):
-            name, interval = (
-                PREFIXES[controlled] + measure,
-                wilson_interval(share, settings.samples),
-            )
-            variables |= {name: ("node", share), f"{name}_interval": (("node", "bound"), interval)}
-    bounds = {"bound": np.array(["low", "high"], dtype=object)}
+    """`shares` are those of `Kicking.shares`."""
+    grid, settings = kicking.system.grid, kicking.settings
+    variables, bounds = node_variables("node", places_in(grid), shares, settings.samples)
     return result_dataset(
         "basin",
-        intact.system,
+        kicking.system,
         solver,
         [solver.for_volume().engine],
-        [labelled(variables, bounds, _MEANINGS), state_part("initial", intact.state)],
-        coupling_mw=intact.coupling,
+        [labelled(variables, bounds, NODE_MEANINGS), state_part("initial", kicking.rest)],
+        coupling_mw=kicking.coupling,
         **asdict(settings),
         **(protocol.facts(without=("settle", "average")) if protocol else {}),
     )
+
+
+def places_in(grid: Grid) -> dict[str, Any]:
+    return {"degree": degrees(grid), "dead_end": dead_ends(grid), "dead_tree": dead_trees(grid)}
+
+
+def node_variables(
+    dimension: str, facts: Mapping[str, Any], shares: Floats, samples: int
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The `facts` of each node and its measures, and the coordinates of their intervals."""
+    variables: dict[str, Any] = {name: (dimension, values) for name, values in facts.items()}
+    for prefix, own in zip(PREFIXES.values(), shares, strict=False):
+        for measure, share in zip(MEASURES, own, strict=True):
+            variables[prefix + measure] = dimension, share
+            interval = wilson_interval(share, samples)
+            variables[f"{prefix}{measure}_interval"] = (dimension, "bound"), interval
+    return variables, {"bound": np.array(["low", "high"], dtype=object)}
 
 
 def measures_in(result: xr.Dataset) -> list[str]:
@@ -87,7 +88,12 @@ def node_groups(result: xr.Dataset) -> dict[str, Mask]:
 def _basins(result: xr.Dataset) -> Table:
     measured = result.isel(node=result["stability"].notnull().values)
     table = flatten(measured, ("node",), ("name", "power_mw", "degree", "dead_end", "dead_tree"))
-    for name in measures_in(result):
+    return table | measure_columns(measured)
+
+
+def measure_columns(measured: xr.Dataset) -> Table:
+    table: Table = {}
+    for name in measures_in(measured):
         low, high = measured[f"{name}_interval"].values.T
         table |= {name: measured[name].values, f"{name}_low": low, f"{name}_high": high}
     return table

@@ -19,6 +19,14 @@ def _row(label: str, cells: Iterator[str]) -> str:
     return (f"{label:<30}" + "".join(f"{cell:<19}" for cell in cells)).rstrip()
 
 
+def group_lines(result: xr.Dataset) -> Iterator[str]:
+    names = measures_in(result)
+    yield _row("", ("with control" if "controlled" in name else name for name in names))
+    for group, members in node_groups(result).items():
+        means = (f"{result[name].values[members].mean():.3f}" for name in names)
+        yield _row(f"{group} ({members.sum()})", means)
+
+
 def summary(result: xr.Dataset) -> Iterator[str]:
     facts, measured, names = result.attrs, _measured(result), measures_in(result)
     yield heading(result)
@@ -26,10 +34,7 @@ def summary(result: xr.Dataset) -> Iterator[str]:
         f"{facts['samples']} kicks per node of up to {facts['max_frequency']:g} rad/s; "
         f"in step within {facts['settle']:g} s; survival within {facts['frequency_limit']:g} rad/s."
     )
-    yield _row("", ("with control" if "controlled" in name else name for name in names))
-    for group, members in node_groups(result).items():
-        means = (f"{result[name].values[members].mean():.3f}" for name in names)
-        yield _row(f"{group} ({members.sum()})", means)
+    yield from group_lines(result)
     yield "The weakest nodes, with 95 % intervals:"
     for node in measured["stability"].values.argsort(kind="stable")[:WEAKEST_SHOWN]:
         own = measured.isel(node=node)

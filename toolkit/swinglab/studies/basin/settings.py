@@ -1,10 +1,10 @@
 """The settings of `basin`."""
 
-from swinglab.settings.kinds import Count, Ids, Positive, Switch
+from swinglab.settings.kinds import Count, Ids, OrWord, Positive, Switch
 from swinglab.settings.setting import Setting
 from swinglab.settings.shared import COUPLING, FEEDBACK, WAIT
 from swinglab.studies.study import Study
-from swinglab.support.defaults import BASIN_SAMPLES, MOST_SAMPLES
+from swinglab.support.defaults import BASIN_SAMPLES, MOST_GRIDS, MOST_SAMPLES
 
 # fmt: off
 KICKS = (
@@ -26,12 +26,18 @@ KICKS = (
 WITH_CONTROL = Setting("control", "Repeat each kick with control", Switch(),
                        "Repeat each kick with feedback at the kicked node, to show how much the "
                        "control buys.", False)
+GRIDS = Setting("grids", "Grids", OrWord(Count(most=MOST_GRIDS), "all"),
+                "Take this many grids into one result: synthetic ones with consecutive seeds, or "
+                "those in the folder GRID, in the order of their names.",
+                noun="number of grids", recorded=False, app=False)
 # fmt: on
 
 STUDY = Study(
     "basin",
     "Kick each node at random, and map basin stability and survivability.",
-    (*KICKS, WITH_CONTROL),
+    (*KICKS, WITH_CONTROL, GRIDS),
+    entry="from_settings",
+    file_stem=lambda given: "basins" if "grids" in given else "basin",
     protocol=FEEDBACK,
     protocol_needs="control",
 )

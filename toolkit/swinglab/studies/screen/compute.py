@@ -28,6 +28,8 @@ from swinglab.support.files import PathLike
 
 # Under a second of work on a national grid, and one checkpoint file.
 LINES_PER_JOB = 8
+# Finding each K_c is nearly all Python, so this many trips are worth processes.
+MANY_TRIPS = 200
 
 
 @declared(STUDY.keywords)
@@ -93,7 +95,16 @@ def screen(
         (intact, trips[first : first + LINES_PER_JOB], how, chosen.for_job())
         for first in range(0, len(trips), LINES_PER_JOB)
     ]
-    return gather("Tripping lines", try_trips, jobs, build, chosen, destination, on_partial)
+    return gather(
+        "Tripping lines",
+        try_trips,
+        jobs,
+        build,
+        chosen,
+        destination,
+        on_partial,
+        processes=len(trips) >= MANY_TRIPS,
+    )
 
 
 def _trips(grid: Grid, reclose: float | None) -> dict[int, LineTrip]:

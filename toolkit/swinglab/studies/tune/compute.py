@@ -18,7 +18,6 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, linear_verdict, try_setting
-from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller, document_of
 from swinglab.models.units import power_text
@@ -36,6 +35,9 @@ from swinglab.support.errors import ImpossibleError, InputError
 from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
+
+# Half of a trial is Python, so this many are worth processes.
+MANY_SETTINGS = 150
 
 
 @declared(
@@ -110,17 +112,25 @@ def tune(
     certificate = Certificate(system, operating.coupling, rest)
     jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
 
-    stable = np.full(len(protocols), np.nan)
-    if rest is not None:
-        checks = [(system, operating.coupling, rest, controlled, each) for each in protocols]
-        stable[:] = run_jobs("Counting growing modes", linear_verdict, checks, chosen.for_volume())
-
     def build(trials: dict[int, Trial]) -> xr.Dataset:
+        for cell, trial in trials.items():
+            if trial.linearly_stable is None:
+                stable = linear_verdict(certificate, controlled, protocols[cell])
+                trials[cell] = replace(trial, linearly_stable=stable)
         if free.synchronized:
             trials = {cell: trial.without_credit() for cell, trial in trials.items()}
-        return tune_dataset(operating, controlled, *axes, trials, stable, common, chosen)
+        return tune_dataset(operating, controlled, *axes, trials, common, chosen)
 
-    return gather("Trying settings", try_setting, jobs, build, chosen, destination, on_partial)
+    return gather(
+        "Trying settings",
+        try_setting,
+        jobs,
+        build,
+        chosen,
+        destination,
+        on_partial,
+        processes=len(jobs) >= MANY_SETTINGS,
+    )
 
 
 def _uses_delay(controller: Controller) -> bool:

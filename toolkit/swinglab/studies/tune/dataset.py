@@ -36,7 +36,6 @@ def tune_dataset(
     gains: Floats,
     delays: Floats,
     found: Mapping[int, Trial],
-    stable: Floats,
     protocol: Protocol,
     solver: Solver,
 ) -> xr.Dataset:
@@ -51,7 +50,6 @@ def tune_dataset(
         for field in fields(Trial)
     }
     maps["success"] = maps["outcome"] == "cured"
-    maps["linearly_stable"] = stable.reshape(shape)
     maps["margin"] = margins(maps["success"])
     variables: dict[str, Any] = {name: (("gain", "delay"), cells) for name, cells in maps.items()}
     variables["controlled"] = ("node", np.isin(np.arange(system.grid.size), nodes))

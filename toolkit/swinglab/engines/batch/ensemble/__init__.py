@@ -1,0 +1,1 @@
+"""Many kicks of one grid, with a trajectory in each SIMD lane."""

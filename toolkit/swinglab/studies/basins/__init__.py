@@ -1,0 +1,1 @@
+"""Basin stability and survivability over many grids."""

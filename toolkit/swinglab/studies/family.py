@@ -1,0 +1,131 @@
+"""Many grids under one name, each of which is loaded only when its turn comes."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from swinglab.engines.solver import Solver
+from swinglab.grids.load import load_grid
+from swinglab.grids.readers.paths import SUFFIXES, is_one_grid
+from swinglab.models.system import System, as_system, build_system
+from swinglab.results.storage import is_result
+from swinglab.studies.destination import setting_request
+from swinglab.support.defaults import MOST_GRIDS, SEED
+from swinglab.support.errors import InputError, require_count
+from swinglab.support.progress import muted, poll
+
+_WHAT_IT_TAKES = "Give synthetic:NODES, or a folder that has a file or a folder for each grid."
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One grid of a family, with the keywords of `load_grid` and of `build_system` for it."""
+
+    name: str
+    source: Any
+    grid_options: Mapping[str, Any]
+    system_options: Mapping[str, Any]
+
+    def system(self) -> System:
+        if isinstance(self.source, System):
+            return as_system(self.source)
+        return build_system(load_grid(self.source, **self.grid_options), **self.system_options)
+
+    def content(self) -> bytes:
+        """Changes when the grid does."""
+        if not isinstance(self.source, str | os.PathLike):
+            try:
+                with muted():
+                    return repr(setting_request(self.system(), Solver())).encode()
+            except InputError as error:
+                return str(error).encode()
+        path = Path(self.source)
+        try:
+            files = sorted(path.iterdir()) if path.is_dir() else [path]
+            return b"".join(file.read_bytes() for file in files if file.is_file())
+        except OSError:  # its job will say so
+            return b""
+
+
+@dataclass(frozen=True)
+class Family:
+    """`source` is synthetic:NODES, a folder of grids, or a sequence of grids or systems.
+
+    The seed of the system counts up from one member to the next, and so does that of the grid.
+    """
+
+    source: Any
+    grid_options: Mapping[str, Any] = field(default_factory=dict)
+    system_options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        if not isinstance(self.source, str | os.PathLike):
+            return "given grids"
+        path = Path(self.source).expanduser()
+        return path.name if self._is_synthetic else path.resolve().name
+
+    @property
+    def _is_synthetic(self) -> bool:
+        return isinstance(self.source, str) and self.source.strip().lower().startswith("synthetic:")
+
+    def members(self, count: int | str) -> list[Member]:
+        """The first `count`, or "all"."""
+        first_grid, first = self.grid_options.get("seed", 0), self.system_options.get("seed", SEED)
+        require_count("grid seed", first_grid, least=0)
+        require_count("seed", first, least=0)
+        if not self._is_synthetic:
+            named = self._listed()
+        elif isinstance(count, str):
+            raise InputError("Synthetic grids never run out. Give their number, as in --grids 100.")
+        else:
+            named = [(f"grid seed {first_grid + k}", self.source) for k in range(count)]
+        if isinstance(count, str):
+            require_count("number of grids", len(named), most=MOST_GRIDS)
+        elif count > len(named):
+            raise InputError(f"There are {len(named)} grids, not {count}. Give --grids all.")
+        return [
+            Member(
+                name,
+                source,
+                {**self.grid_options, "seed": first_grid + k},
+                {**self.system_options, "seed": first + k},
+            )
+            for k, (name, source) in enumerate(named if isinstance(count, str) else named[:count])
+        ]
+
+    def _listed(self) -> list[tuple[str, Any]]:
+        if isinstance(self.source, Sequence) and not isinstance(self.source, str):
+            if self.system_options and any(isinstance(item, System) for item in self.source):
+                raise InputError("A System has its own settings. Leave out system_options.")
+            return [(f"number {k + 1}", item) for k, item in enumerate(self.source)]
+        if not isinstance(self.source, str | os.PathLike):
+            raise InputError("That is one grid, where many are wanted. Give a list of them.")
+        folder = Path(self.source).expanduser()
+        try:
+            if not folder.is_dir() or is_one_grid(folder):
+                raise InputError(f"{self.source} is no folder of grids. {_WHAT_IT_TAKES}")
+            entries = sorted(folder.iterdir())
+        except OSError as error:
+            raise InputError(f"Cannot list {folder}: {error.strerror}. {_WHAT_IT_TAKES}") from None
+        if not (grids := [(path.name, path) for path in entries if _may_be_grid(path)]):
+            raise InputError(f"{self.source} holds no grid. {_WHAT_IT_TAKES}")
+        return grids
+
+
+def _may_be_grid(path: Path) -> bool:
+    """Results and their checkpoints may come to lie among the grids, and must not shift them."""
+    if path.name.startswith(".") or path.suffix == ".partial":
+        return False
+    return path.is_dir() or (path.suffix.lower() in SUFFIXES and not is_result(path))
+
+
+def family_fingerprint(members: Sequence[Member]) -> str:
+    digest = hashlib.sha256()
+    for member in members:
+        poll()
+        digest.update(os.fsencode(member.name) + hashlib.sha256(member.content()).digest())
+    return f"#{digest.hexdigest()[:10]}"
