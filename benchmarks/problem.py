@@ -61,6 +61,27 @@ def loosest(
     raise RuntimeError("No tolerance is tight enough.")
 
 
+def multiply_add_time() -> float:
+    """The seconds that one 8-wide multiply-add takes, among independent ones."""
+    import numba
+
+    from swinglab.engines.batch.simd import fma, load, store
+
+    rounds = 1_000_000
+
+    @numba.njit
+    def multiply_and_add(values: Floats) -> None:
+        a, b, c, d = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
+        e, f, g, h = load(values, 32), load(values, 40), load(values, 48), load(values, 56)
+        for _ in range(rounds):
+            a, b, c, d = fma(a, 0.5, 1.0), fma(b, 0.5, 1.0), fma(c, 0.5, 1.0), fma(d, 0.5, 1.0)
+            e, f, g, h = fma(e, 0.5, 1.0), fma(f, 0.5, 1.0), fma(g, 0.5, 1.0), fma(h, 0.5, 1.0)
+        for place, total in enumerate((a, b, c, d, e, f, g, h)):
+            store(values, 8 * place, total)
+
+    return best_time(multiply_and_add, np.arange(64.0)) / rounds / 8
+
+
 def use_one_core() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

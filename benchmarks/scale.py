@@ -7,23 +7,18 @@ import re
 import sys
 import tracemalloc
 
-import numba
-import numpy as np
-from problem import best_time, hardware, print_row, use_one_core
+from problem import best_time, hardware, multiply_add_time, print_row, use_one_core
 
 import swinglab
 from swinglab.engines.batch import generating
 from swinglab.engines.batch.run import BatchRun
 from swinglab.engines.batch.schemes import DRIFTS
-from swinglab.engines.batch.simd import fma, load, store
 from swinglab.engines.batch.vectors import LANES
 from swinglab.models.state import random_state
-from swinglab.support.arrays import Floats
 from swinglab.support.defaults import TOLERANCE
 
 COUPLING, DURATION = 817.0, 20.0
 STEP, STEPS = 0.02, 256
-ROUNDS = 1_000_000
 # Vector operations per block of eight nodes: sine and cosine, the force, the kick and drift.
 OPERATIONS_PER_BLOCK = 20 + 4 + 3
 
@@ -49,24 +44,13 @@ def measure(grid: str) -> None:
     print_row([grid, system.grid.size, lines, *cells])
 
 
-@numba.njit
-def multiply_and_add(values: Floats) -> None:
-    a, b, c, d = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
-    e, f, g, h = load(values, 32), load(values, 40), load(values, 48), load(values, 56)
-    for _ in range(ROUNDS):
-        a, b, c, d = fma(a, 0.5, 1.0), fma(b, 0.5, 1.0), fma(c, 0.5, 1.0), fma(d, 0.5, 1.0)
-        e, f, g, h = fma(e, 0.5, 1.0), fma(f, 0.5, 1.0), fma(g, 0.5, 1.0), fma(h, 0.5, 1.0)
-    for place, total in enumerate((a, b, c, d, e, f, g, h)):
-        store(values, LANES * place, total)
-
-
 def inspect_kernel() -> None:
     """Of the first function that was generated, which is that of `kuramoto`."""
     assembly = generating.assembly(next(iter(generating.engines)))
     kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul)([ps])d\b", assembly)
     vector, scalar = kinds.count("p"), kinds.count("s")
     print(f"\nx86 arithmetic in the force and its tangent: {vector} vector, {scalar} scalar")
-    per_operation = best_time(multiply_and_add, np.arange(64.0)) / ROUNDS / 8
+    per_operation = multiply_add_time()
     floor = per_operation * OPERATIONS_PER_BLOCK * swinglab.load_grid().size / LANES
     print(f"One 8-wide multiply-add takes {1e9 * per_operation:.2f} ns, so the arithmetic of one")
     print(f"force on germany takes at least {1e6 * floor:.2f} µs, before any neighbour is fetched.")

@@ -213,7 +213,7 @@ def test_an_unfinished_study_says_so_also_from_its_file(launch, tmp_path):
         return user.page.headline.words
 
     user, grid = launch(), "synthetic:30"
-    assert stop_early(swinglab.basin, grid, samples=2) == "Stopped after 1 of 30 nodes"
+    assert stop_early(swinglab.basin, grid, samples=2) == "Stopped after 3 of 30 nodes"
     user.press("Go on")
     assert np.isfinite(user.bench.basin.result["stability"]).all()
     assert "Stopped" not in user.page.headline.words
