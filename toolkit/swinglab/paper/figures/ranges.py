@@ -52,10 +52,11 @@ def ranges(*ensembles: xr.Dataset | None) -> Figure:
         axes.set_ylabel(label)
     for axes in panels[2:]:
         axes.set_xlabel(style.COUPLING)
-    for axes in panels[[0, 3]]:
-        axes.yaxis.get_major_locator().set_params(integer=True)
+    panels[0].set_yscale("symlog", base=2, linthresh=1)  # a seed near K_c loses whole regions
     panels[2].set_yscale("log")
-    panels[2].yaxis.set_major_formatter("{x:g}")
+    for axes in panels[[0, 2]]:
+        axes.yaxis.set_major_formatter("{x:g}")
+    panels[3].yaxis.get_major_locator().set_params(integer=True)
     (hollow,) = panels[0].plot([], [], "o", color=style.INK, fillstyle="none")
     keys, labels = panels[0].get_legend_handles_labels()
     labels += ["not chaotic", "the paper"]
