@@ -33,6 +33,7 @@ class ControlPage(Page):
         self.runs.setAccessibleName("Runs")
         self.runs.setIconSize(QSize(SWATCH, SWATCH))
         self.runs.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.runs.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.runs.currentRowChanged.connect(self._choose_run)
         self._listed: list[tuple[str, str]] = []
         self._run_section = Section("Runs", self.runs)

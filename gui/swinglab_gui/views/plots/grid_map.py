@@ -32,8 +32,8 @@ ZOOM_GROWTH, LARGEST_ZOOMED_DOT = 0.4, 14.0
 NEIGHBOURHOOD = 25
 LOADING_SHADES, WIDEST_LINE, NAME_PIXELS, NAME_OPACITY = 17, 3.0, 11, 0.85
 OUTLINE_ROOM, LINE_REACH, EXACTLY, MARGIN = 6, 5.0, 0.75, 14
-# Smoothing more lines than this takes Qt too long.
-MOST_SMOOTH_LINES = 10_000
+# Smoothing or widening more lines than these takes Qt too long.
+MOST_SMOOTH_LINES, MOST_WIDE_LINES = 10_000, 1000
 # More outlines or bold lines than these would bury the map, and are drawn lightly.
 MOST_BOLD_OUTLINES, FEW_LINES = 60, 20
 
@@ -170,7 +170,7 @@ class MapCanvas(Canvas):
             size=sizes[order],
             symbol=np.where(picture.dead_trees[order], "t1", "o").tolist(),
             brush=[brushes[node] for node in order],
-            pen=pen("grey", 0.6, 0.8),
+            pen=pen("grey") if picture.by_loading else pen("grey", 0.6, 0.8),
         )
 
     def _draw_outlines(self, picture: NodeMap, sizes: Floats) -> None:
@@ -223,10 +223,11 @@ class MapCanvas(Canvas):
 def _loaded(picture: NodeMap, loading: Layer) -> list[tuple[Indices, QPen]]:
     """The closed lines in groups of one colour and width, the most loaded last."""
     levels = np.round(np.nan_to_num(loading.shares) * (LOADING_SHADES - 1)) / (LOADING_SHADES - 1)
+    least = 1.0 if len(levels) > MOST_WIDE_LINES else WIDEST_LINE / 2
     return [
         (
             picture.lines[picture.closed & (levels == share)],
-            pg.mkPen(ramp_colour(loading.scale, share), width=max(WIDEST_LINE * share, 1)),
+            pg.mkPen(ramp_colour(loading.scale, share), width=max(WIDEST_LINE * share, least)),
         )
         for share in np.unique(levels[picture.closed])
     ]
