@@ -25,7 +25,7 @@ CONTESTANTS = {
     "proportional": ("proportional", GAINS, 4.0),
     "difference": ("difference", "0.2:2000:61", 4.0),
 }
-CAPS_MW = (100.0, 150.0, 200.0, 300.0)
+CAPS_MW = (100.0, 150.0)
 
 Table = dict[str, Any]
 
@@ -73,7 +73,8 @@ def draw(scans: dict[str, Table]) -> Figure:
     labels = {"lock_time": "time to lock (s)", "energy_mwh": "energy (MWh)"}
     for axes, (cost, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
         for (name, table), colour in zip(scans.items(), COLOURS, strict=False):
-            costs = np.where(table["success"], table[cost], np.nan)
+            shown = np.array(table["success"]) & (np.array(table[cost]) > 0)
+            costs = np.where(shown, table[cost], np.nan)
             axes.loglog(table["peak_power_mw"], costs, ".-", color=colour, label=name)
         axes.set(xlabel="peak power of all controlled nodes (MW)", ylabel=label)
     figure.legend(handles=axes.lines, loc="outside upper center", ncols=5, frameon=False)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import swinglab
+from own_equations import controller
 from small_grids import LEAVES, kicked, town
 from swinglab.cli.main import run
 from swinglab.studies.tune.dataset import stability_boundary
@@ -60,3 +61,12 @@ def test_tune_marks_the_settings_at_which_a_mode_grows():
     assert result["linearly_stable"].values.tolist() == [[1, 1], [1, 1], [1, 0], [1, 0]]
     assert stability_boundary(result) == [((1, 2), (1, 3)), ((1, 3), (1, 4)), ((1, 2), (2, 2))]
     assert stability_boundary(result.drop_vars("linearly_stable")) == []
+
+
+def test_only_a_control_that_keeps_pushing_is_said_to(caplog):
+    system, options = town(loss_angle=0.2), {"coupling": 400, "control": LEAVES, "count": 1}
+    washout = controller("mean - frequency", {"mean": "frequency - mean"}, variables={"mean": 0.0})
+    swinglab.modes(system, controller=washout, **options)
+    assert "does not vanish" not in caplog.text
+    swinglab.modes(system, **options)
+    assert "does not vanish" in caplog.text

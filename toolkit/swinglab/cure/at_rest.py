@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from swinglab.analysis.modes.linearise import linearise
 from swinglab.analysis.synchronous import synchronous_state
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
@@ -18,7 +20,7 @@ from swinglab.support.errors import ImpossibleError
 from swinglab.support.progress import notice
 
 # In rad/s².
-NO_PUSH = 1e-9
+NO_PUSH = 1e-7
 
 
 def standing_control(intact: OperatingPoint, protocol: Protocol, ids: Iterable[str]) -> Feedback:
@@ -49,8 +51,11 @@ def mention_control_at_rest(system: System, coupling: float, feedback: Feedback)
         return
     if rest is None or not (frequency := rest.frequency[0]):
         return
-    signals = loop.steady_signals(loop.with_variables(rest.values))
-    if np.abs(loop.acceleration(signals)).max() > NO_PUSH:
+    values = loop.with_variables(rest.values)
+    if len(loop.initial):  # they may settle where the control vanishes, as a washout's do
+        with suppress(ImpossibleError):
+            values = linearise(system, coupling, rest.values, feedback).values
+    if np.abs(loop.acceleration(loop.steady_signals(values))).max() > NO_PUSH:
         notice(
             f"The synchronous state turns at {frequency:+.3g} rad/s, so the {name} control does "
             "not vanish on it. It acts as extra damping, and needs power for as long as it is on."
