@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import swinglab
 from own_equations import SWING, TURBINE, model
-from small_grids import COUPLING, dense_rates, town
+from small_grids import COUPLING, dense_rates, pair, town
 from swinglab.analysis.transient.basin import BasinSettings, Kicking, draw_kicks, try_kicks
 from swinglab.analysis.transient.certificate import Certificate
 from swinglab.engines.batch.ensemble.kicks import follow_kicks
@@ -110,3 +110,21 @@ def test_jobs_draw_their_own_share_of_a_nodes_kicks():
     outcomes = kicking.in_lanes(np.full(250, 8), draw_kicks(system, 8, settings))
     np.testing.assert_array_equal(shares[0, :, 8], outcomes.mean(axis=0))
     assert np.isnan(kicking.shares({range(2): kicking.count(range(2))})).all()
+
+
+def test_a_grid_too_stiff_to_follow_is_refused_as_in_a_single_run():
+    with pytest.raises(swinglab.IntegrationError, match="needs steps below"):
+        swinglab.basin(town(damping=1e7), coupling=300, nodes=["a"], samples=1)
+
+
+def test_times_so_long_that_a_nanosecond_is_lost_in_them():
+    """The same swings, ten million times as slow, have the same verdicts."""
+    slow, usual = 1e-7, pair(1.0, per_unit=True, damping=0.3)
+    nodes, jumps = np.zeros(16, int), np.random.default_rng(0).uniform(-1, 1, (16, 2)) * (3, 6)
+    expected, _ = in_lanes(usual, 2, nodes, jumps, 5, (40, 10))
+    system = pair(1.0, per_unit=True, damping=0.3 * slow, inertia=slow**-2)
+    trap = Certificate(system, 2, swinglab.synchronous_state(system, 2)).trap()._replace(near=0.0)
+    waits = 40 / slow, 10 / slow
+    found, _ = follow_kicks(system, 2, trap, nodes, jumps * (1, slow), waits, 5 * slow, 1e-9)
+    assert expected.any(axis=0).all() and not expected.all(axis=0).any()
+    np.testing.assert_array_equal(found, expected)

@@ -22,6 +22,7 @@ from swinglab.support.progress import Task, poll
 SAME_TIME = 1e-9
 # A run that needs steps shorter than this, in s, would take days.
 SHORTEST_STEP = 1e-6
+LARGEST_RATE = 0.1 / SHORTEST_STEP
 # A node has run away at this multiple of the fastest frequency that its power or start explains.
 RUNAWAY_FACTOR = 10.0
 RUNAWAY_FLOOR, UNDAMPED_RUNAWAY_FLOOR = 100.0, 1e4
@@ -83,7 +84,7 @@ class Run(ABC):
         self._runaway = max(self._runaway, RUNAWAY_FACTOR * max(spin, floor))
         rate = fastest_rate(self.system, self.coupling, values, self.loop)
         self.fastest_rate = max(self.fastest_rate, rate)
-        if not max(rate, spin) < 0.1 / SHORTEST_STEP:
+        if not max(rate, spin) < LARGEST_RATE:
             raise self.too_fast()
 
     def switch_to(self, system: System) -> None:

@@ -11,6 +11,7 @@ from swinglab.engines.batch.generating import aligned_zeros
 from swinglab.engines.batch.history import NO_HISTORY
 from swinglab.engines.batch.run import STRETCH_WORK, scheme_of
 from swinglab.engines.batch.vectors import LANES
+from swinglab.engines.run import LARGEST_RATE
 from swinglab.engines.stiffness import fastest_rate
 from swinglab.engines.trap import Trap
 from swinglab.models.system import System
@@ -37,6 +38,9 @@ def follow_kicks(
     Returns for each kick whether the grid ends in step and whether every |ω| stays within the
     `limit`; and which kicks are decided at all. `waits` are the settling and the averaging time.
     """
+    rate = fastest_rate(system, coupling, trap.rest, None)
+    if not rate < LARGEST_RATE:
+        return np.zeros((len(nodes), 2), dtype=bool), np.zeros(len(nodes), dtype=bool)
     problem, size = Problem.of(system, coupling, None), system.grid.size
     position, order = problem.layout.position, np.argsort(problem.layout.position)
     constants = _in_all_lanes(problem.constants[:, :size])
@@ -47,7 +51,7 @@ def follow_kicks(
     state = _in_all_lanes(trap.rest[None, :, order])
     work = workspace(model.generated, NO_CONTROL, NO_HISTORY, problem.splits, friction, state)
 
-    rate, (scheme, longest) = fastest_rate(system, coupling, trap.rest, None), scheme_of(problem)
+    scheme, longest = scheme_of(problem)
     first_turn = FIRST_TURN * (tolerance / TOLERANCE) ** (1 / (scheme + 1))
     rules = Rules(
         settle=float(waits[0]),

@@ -43,6 +43,8 @@ STEPS_PER_ROUND = 16
 # A run that blows up, or needs ever shorter steps, is left undecided for a single run to explain.
 OUT_OF_STEP, IN_STEP, UNDECIDED, PENDING = 0, 1, 2, 3
 IDLE = -1
+# Relative to the time: what the sum of a round's steps may lose by rounding.
+TIME_ROUNDING = 1e-14
 # In units of 1 / fastest_rate: while the frequencies are within `HEADROOM` of their limit, steps
 # are short enough for the quartic to find a crest to a quarter of a per cent.
 LONGEST_CREST_STEP, HEADROOM = 2.0, 2.0
@@ -142,6 +144,11 @@ def run_rounds(
 
 
 @inlined
+def _has_reached(time: float, moment: float) -> bool:
+    return time >= moment - SAME_TIME - TIME_ROUNDING * moment
+
+
+@inlined
 def _any_judged(own: Scratch) -> bool:
     found = False
     for lane in range(LANES):
@@ -170,16 +177,15 @@ def _verdict(state: Floats, trap: Trap, rules: Rules, own: Scratch, index: int) 
     if lane.has_failed:
         return UNDECIDED
     if lane.is_judged:
-        if not holds_together(trap.lines, own.extremes, index, own.parents):
-            # The run goes on for as long as it may still pass the frequency limit.
-            if not lane.survives or lane.time > rules.end - SAME_TIME:
-                return OUT_OF_STEP
-            return PENDING
-        return IN_STEP if lane.time > rules.end - SAME_TIME else PENDING
+        is_over = _has_reached(lane.time, rules.end)
+        if holds_together(trap.lines, own.extremes, index, own.parents):
+            return IN_STEP if is_over else PENDING
+        # The run goes on for as long as it may still pass the frequency limit.
+        return OUT_OF_STEP if is_over or not lane.survives else PENDING
     bound = speed_bound(trap, state, index, own.offsets)
     if bound < math.inf and not (lane.survives and bound > rules.limit):
         return IN_STEP
-    if lane.time > rules.settle - SAME_TIME:
+    if _has_reached(lane.time, rules.settle):
         lane.is_judged = True
         forget_angles(trap.lines, state, own.extremes, index)
     return PENDING
@@ -307,7 +313,7 @@ def _check(state: Floats, halved: Floats, rules: Rules, own: Scratch) -> bool:
         lane.wanted = ideal if ideal > LARGEST_CUT * step else LARGEST_CUT * step
         lane.has_failed = lane.wanted < SHORTEST_STEP
         lane.time, lane.survives = lane.saved_time, lane.saved_survives
-        lane.is_judged &= lane.time > rules.settle - SAME_TIME
+        lane.is_judged &= _has_reached(lane.time, rules.settle)
         _copy_lane(own.saved, state, index)
         has_undone = True
     return has_undone
