@@ -17,7 +17,7 @@ from swinglab.support.checkpoint import storable
 from swinglab.support.defaults import CONTROLLER, CONTROLLERS, MODELS
 from swinglab.support.errors import InputError, did_you_mean
 from swinglab.support.files import PathLike
-from swinglab.support.text import read_text
+from swinglab.support.text import read_text, without_stray_bytes
 
 if TYPE_CHECKING:
     from swinglab.equations.control_law import ControlLaw
@@ -72,7 +72,7 @@ class _Equations:
                 f"Unknown {kind} '{source}'.{did_you_mean(str(source), known)} "
                 f"Choose from: {', '.join(known)}; or give a TOML file."
             )
-        return cls(read_text(path), path.name)
+        return cls(read_text(path), without_stray_bytes(path.name))
 
     @property
     def description(self) -> str:

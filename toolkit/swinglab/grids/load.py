@@ -18,7 +18,7 @@ from swinglab.grids.readers.objects import read_object
 from swinglab.grids.readers.paths import read_path, whole_source
 from swinglab.support.errors import InputError, did_you_mean, require_choice, require_count
 from swinglab.support.files import PathLike
-from swinglab.support.text import decoding
+from swinglab.support.text import decoding, without_stray_bytes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -83,18 +83,19 @@ def load_grid(
     with decoding(encoding):
         path = whole_source(_require_path(source))
         absolute = path.resolve()
+        name = without_stray_bytes(absolute.name if path.is_dir() else path.stem)
         draft = read_path(path)
         if dynamics is None:
             if draft.network is not None:
                 draft.notes += note_dyr_files(path)
-            grid = build(draft, absolute.name if path.is_dir() else path.stem)
+            grid = build(draft, name)
         else:
             from swinglab.grids.machines.build import machine_grid
 
             file = Path(dynamics)
             with suppress(RuntimeError):  # an unknown ~user
                 file = file.expanduser()
-            grid = machine_grid(draft, path.stem, file, largest_island=largest_island)
+            grid = machine_grid(draft, name, file, largest_island=largest_island)
             flags += ["--dynamics", str(file.absolute())]
     if encoding is not None:
         flags += ["--encoding", encoding]

@@ -22,4 +22,5 @@ def export(
     require_choice("table", table, tables)
     with explaining_cuts(dataset):
         columns = tables[table](dataset)
-    write_csv(output, list(columns), zip(*columns.values(), strict=True), overwrite=overwrite)
+        rows = zip(*columns.values(), strict=True)
+    write_csv(output, list(columns), rows, overwrite=overwrite)

@@ -3,19 +3,26 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import Model
 from swinglab.grids.load import load_grid
-from swinglab.grids.readers.paths import SUFFIXES, is_one_grid
+from swinglab.grids.readers.paths import SUFFIXES, is_one_grid, whole_source
 from swinglab.models.system import System, as_system, build_system
 from swinglab.results.storage import is_result
 from swinglab.studies.destination import setting_request
+from swinglab.studies.wording import listed
 from swinglab.support.defaults import MOST_GRIDS, SEED
 from swinglab.support.errors import InputError, require_count
-from swinglab.support.progress import muted, poll
+from swinglab.support.memo import fingerprint
+from swinglab.support.progress import muted, notice, poll
+from swinglab.support.text import without_stray_bytes
 
 _WHAT_IT_TAKES = "Give synthetic:NODES, or a folder that has a file or a folder for each grid."
 
@@ -42,12 +49,13 @@ class Member:
                     return repr(setting_request(self.system(), Solver())).encode()
             except InputError as error:
                 return str(error).encode()
-        path = Path(self.source)
-        try:
-            files = sorted(path.iterdir()) if path.is_dir() else [path]
-            return b"".join(file.read_bytes() for file in files if file.is_file())
-        except OSError:  # its job will say so
-            return b""
+        digest = hashlib.sha256(os.fsencode(Path(self.source).name))
+        with suppress(OSError, RuntimeError):  # its job will say so
+            path = whole_source(Path(self.source).expanduser())
+            for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+                if file.is_file() and not file.name.startswith("."):
+                    digest.update(os.fsencode(file.name) + file.read_bytes())
+        return digest.digest()
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,7 @@ class Family:
         if not isinstance(self.source, str | os.PathLike):
             return "given grids"
         path = Path(self.source).expanduser()
-        return path.name if self._is_synthetic else path.resolve().name
+        return path.name if self._is_synthetic else without_stray_bytes(path.resolve().name)
 
     @property
     def _is_synthetic(self) -> bool:
@@ -87,15 +95,30 @@ class Family:
             require_count("number of grids", len(named), most=MOST_GRIDS)
         elif count > len(named):
             raise InputError(f"There are {len(named)} grids, not {count}. Give --grids all.")
+        # Read once: the file may be edited meanwhile, and a cluster's workers may not see it.
+        model = {
+            key: Model.load(file) for key, file in self.system_options.items() if key == "model"
+        }
         return [
             Member(
                 name,
                 source,
                 {**self.grid_options, "seed": first_grid + k},
-                {**self.system_options, "seed": first + k},
+                {**self.system_options, **model, "seed": first + k},
             )
             for k, (name, source) in enumerate(named if isinstance(count, str) else named[:count])
         ]
+
+    def request(self, members: Sequence[Member]) -> dict[str, Any]:
+        """For a checkpoint. One grid does not show all options: another may have more columns."""
+        digest = hashlib.sha256()
+        for member in members:
+            poll()
+            digest.update(hashlib.sha256(member.content()).digest())
+        request = {"grids": f"#{digest.hexdigest()[:10]}"}
+        for group, options in (("grid", self.grid_options), ("system", self.system_options)):
+            request |= {f"{group} option {name}": _plain(value) for name, value in options.items()}
+        return request
 
     def _listed(self) -> list[tuple[str, Any]]:
         if isinstance(self.source, Sequence) and not isinstance(self.source, str):
@@ -104,28 +127,37 @@ class Family:
             return [(f"number {k + 1}", item) for k, item in enumerate(self.source)]
         if not isinstance(self.source, str | os.PathLike):
             raise InputError("That is one grid, where many are wanted. Give a list of them.")
-        folder = Path(self.source).expanduser()
+        folder = Path(self.source).expanduser().absolute()  # workers may stand elsewhere
         try:
             if not folder.is_dir() or is_one_grid(folder):
                 raise InputError(f"{self.source} is no folder of grids. {_WHAT_IT_TAKES}")
-            entries = sorted(folder.iterdir())
+            entries = [path for path in sorted(folder.iterdir()) if not _is_aside(path)]
         except OSError as error:
             raise InputError(f"Cannot list {folder}: {error.strerror}. {_WHAT_IT_TAKES}") from None
-        if not (grids := [(path.name, path) for path in entries if _may_be_grid(path)]):
+        named = [(without_stray_bytes(path.name), path) for path in entries]
+        if others := [name for name, path in named if not _may_be_grid(path)]:
+            notice(f"These files lack the ending of a grid, and are passed over: {listed(others)}.")
+        if len(others) == len(named):
             raise InputError(f"{self.source} holds no grid. {_WHAT_IT_TAKES}")
-        return grids
+        return [(name, path) for name, path in named if _may_be_grid(path)]
+
+
+def _is_aside(path: Path) -> bool:
+    """Results and their checkpoints may come to lie among the grids, and must not shift them."""
+    is_ours = path.suffix == ".partial" or (is_result(path) and not path.is_dir())
+    return is_ours or path.name.startswith(".")
 
 
 def _may_be_grid(path: Path) -> bool:
-    """Results and their checkpoints may come to lie among the grids, and must not shift them."""
-    if path.name.startswith(".") or path.suffix == ".partial":
-        return False
-    return path.is_dir() or (path.suffix.lower() in SUFFIXES and not is_result(path))
+    return path.is_dir() or path.suffix.lower() in SUFFIXES
 
 
-def family_fingerprint(members: Sequence[Member]) -> str:
-    digest = hashlib.sha256()
-    for member in members:
-        poll()
-        digest.update(os.fsencode(member.name) + hashlib.sha256(member.content()).digest())
-    return f"#{digest.hexdigest()[:10]}"
+def _plain(value: Any) -> Any:
+    """An option's value as JSON can hold it."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Model):
+        return value.name
+    if np.ndim(value):
+        return fingerprint(repr(np.asarray(value).tolist()))
+    return value if value is None or np.isscalar(value) else str(value)

@@ -115,10 +115,7 @@ def _decode(data: bytes, file: Path) -> str | None:
     strays = len(_STRAY_BYTE.findall(text))
     if len(re.findall(r"[^\x00-\x7f]", text)) >= 2 * strays:  # UTF-8 with an edit in a code page
         notice(f"{file} mixes UTF-8 with another encoding. Check its accented letters.")
-        return _STRAY_BYTE.sub(
-            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
-            text,
-        )
+        return without_stray_bytes(text)
     encoding = _legacy_encoding(data)
     text = data.decode(encoding)
     if not _CONTROL_CHARACTER.search(text):
@@ -137,3 +134,10 @@ def _legacy_encoding(data: bytes) -> str:
 
     match = from_bytes(data).best()
     return match.encoding if match else "Windows-1252"
+
+
+def without_stray_bytes(text: str) -> str:
+    """Bytes that were no UTF-8, as in an old file's name, are taken as Western European letters."""
+    return _STRAY_BYTE.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )

@@ -29,7 +29,15 @@ _KINDS = {
     "Tables and edge lists": (*TABLE_SUFFIXES, ".edges", ".edgelist"),
     "Matrices": (".npy", ".mtx", ".mat"),
     "GraphML, GML and Pajek": (".graphml", ".xml", ".gml", ".net"),
-    "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (".m", ".mat", ".raw", ".json", ".nc", ".uct"),
+    "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (
+        ".m",
+        ".mat",
+        ".raw",
+        ".json",
+        ".nc",
+        ".uct",
+        ".ucte",
+    ),
 }
 SUFFIXES = tuple(dict.fromkeys(sum(_KINDS.values(), ())))
 FILE_FILTERS = tuple(

@@ -8,6 +8,7 @@ import xarray as xr
 
 from swinglab.analysis.transient.basin import Kicking
 from swinglab.cure.protocol import Protocol
+from swinglab.engines.jitc.modules import CompilerError
 from swinglab.engines.jobs import run_jobs
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.settings.shared import GRID, SYSTEM
@@ -17,12 +18,13 @@ from swinglab.studies.basins.dataset import GridBasin, basins_dataset
 from swinglab.studies.basins.settings import STUDY
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
-from swinglab.studies.family import Family, Member, family_fingerprint
+from swinglab.studies.family import Family, Member
 from swinglab.studies.inputs import Source
 from swinglab.support.defaults import BASIN_SAMPLES
 from swinglab.support.errors import InputError, SwinglabError, require_choice
 from swinglab.support.files import PathLike
 from swinglab.support.progress import muted, notice
+from swinglab.support.text import without_stray_bytes
 
 # Reading a grid and finding its state is all Python. This many grids are worth processes.
 MANY_GRIDS = 50
@@ -77,19 +79,25 @@ def basin_over_grids(
     first = _first_usable(members, plan, chosen)
     used = plan.protocol_for(Source(first.system, None))
     request = setting_request(first.system, chosen) | (used.facts() if used else {})
-    request |= {"grids": family_fingerprint(members), "coupling": coupling}
-    # One grid does not show all settings: another may have a column that they override.
-    request["options"] = sorted(
-        f"{name} = {value}" if isinstance(value, int | float) else name
-        for name, value in (*family.grid_options.items(), *family.system_options.items())
-    )
+    request |= family.request(members) | {"coupling": coupling}
+    request["given_gain"] = protocol.gain if used and protocol else None
     destination = Destination(STUDY, locals(), request)
 
     jobs, many = [(member, plan, chosen) for member in members], len(members) >= MANY_GRIDS
     found = run_jobs("Grids", _measure, jobs, chosen, destination.checkpoint, processes=many)
     names = [member.name for member in members]
-    if failed := [(name, x.failure) for name, x in zip(names, found, strict=True) if x.failure]:
-        notice(f"{len(failed)} of {len(found)} grids are left out. {': '.join(failed[0])}")
+    failed = [f"{name}: {x.failure}" for name, x in zip(names, found, strict=True) if x.failure]
+    if len(failed) == len(found):
+        destination.checkpoint.remove()  # it holds nothing but these failures
+        raise InputError(f"No grid gave a result. {failed[0]}")
+    if failed:
+        notice(f"{len(failed)} of {len(found)} grids are left out. {failed[0]}")
+    if {"real", "gaussian"} <= {each.power for each in found}:
+        notice(
+            "Some grids have their own power, and the others got Gaussian power, for which the "
+            "default damping differs too. The table 'grids' says which. To treat all alike, give "
+            "--power gaussian."
+        )
     result = basins_dataset(first, family.name, names, found, used, chosen)
     return destination.deliver(result)
 
@@ -112,7 +120,8 @@ def _first_usable(members: list[Member], plan: KickPlan, solver: Solver) -> Kick
         except SwinglabError as error:
             errors.append(error)
         else:
-            notice(f"Taking {len(members)} grids. Any further notes are about {member.name}.")
+            if len(members) > 1:
+                notice(f"Taking {len(members)} grids. Any further notes are about {member.name}.")
             return plan.on(Source(member.system(), None), solver)
     if not errors:
         raise InputError("The list of grids is empty. Give at least one.")
@@ -126,10 +135,12 @@ def _measure(member: Member, plan: KickPlan, solver: Solver) -> GridBasin:
         with muted():
             kicking = plan.on(Source(member.system(), None), solver)
             shares = kicking.shares({job: kicking.count(job) for job in kicking.jobs()})
+    except CompilerError:  # no fault of the grid's, and --resume should try it again
+        raise
     except SwinglabError as error:
-        return GridBasin(failure=str(error))
+        return GridBasin(failure=without_stray_bytes(str(error)))
     system, grid, settings = kicking.system, kicking.system.grid, kicking.settings
     facts = {"coupling_mw": kicking.coupling, "seed": system.seed}
     facts |= {name: value for name, value in vars(settings).items() if name != "samples"}
     nodes = places_in(grid) | {"entry_node": np.array(grid.ids), "entry_power_mw": system.power_mw}
-    return GridBasin("", facts, nodes, shares, grid.lines, grid.weights)
+    return GridBasin("", system.power, facts, nodes, shares, grid.lines, grid.weights)

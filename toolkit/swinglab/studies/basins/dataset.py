@@ -34,6 +34,7 @@ _MEANINGS = NODE_MEANINGS | {f"member_{name}": meaning for name, meaning in _SET
 _MEANINGS |= {
     "member": ("", "the grid's name"),
     "failure": ("", "why the grid was left out; empty if it was not"),
+    "member_power": ("", "whether the grid's power is real or gaussian"),
     "entry_member": ("", "the grid that the node belongs to"),
     "entry_node": ("", "the node's id in its grid"),
     "entry_power_mw": ("MW", "net power P, positive for generators"),
@@ -49,6 +50,7 @@ class GridBasin:
     """What one grid gave: the reason for its `failure`, or all the rest."""
 
     failure: str
+    power: str = ""
     settings: dict[str, float] = field(default_factory=dict)
     nodes: dict[str, Any] = field(default_factory=dict)
     shares: Floats = field(default_factory=lambda: np.empty(0))
@@ -79,6 +81,7 @@ def basins_dataset(
     ends = np.concatenate([each.nodes["entry_node"][each.lines] for each in kept])
     variables |= {
         "failure": ("member", np.array([each.failure for each in found], dtype=object)),
+        "member_power": ("member", np.array([each.power for each in found], dtype=object)),
         "link_member": ("link", np.repeat(members[is_kept], [len(each.lines) for each in kept])),
         "link_nodes": (("link", "end"), ends.astype(object)),
         "link_weight": ("link", np.concatenate([each.weights for each in kept])),
@@ -110,7 +113,7 @@ def _nodes(result: xr.Dataset) -> Table:
 
 def _grids(result: xr.Dataset) -> Table:
     table: Table = {"grid": result["member"].values}
-    table |= {name: result[f"member_{name}"].values for name in _SETTINGS}
+    table |= {name: result[f"member_{name}"].values for name in ("power", *_SETTINGS)}
     return table | grid_means(result) | {"failure": result["failure"].values}
 
 
@@ -121,4 +124,4 @@ def _lines(result: xr.Dataset) -> Table:
 
 
 TABLES = {"nodes": _nodes, "grids": _grids, "lines": _lines}
-SHORTEST = {"bound": 2, "entry": 1, "member": 1}
+SHORTEST = {"bound": 2, "entry": 1, "member": 1, "link": 1, "end": 2}

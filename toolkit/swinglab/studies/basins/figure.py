@@ -10,7 +10,7 @@ from swinglab.studies.basins.report import describe
 
 
 def draw(result: xr.Dataset) -> Figure:
-    figure = style.new_figure(10, 4.2, style.as_typed(describe(result)))
+    figure = style.new_figure(10, 4.6, style.as_typed(describe(result)))
     colours = dict(zip(GROUPS, (style.RED, style.ORANGE, style.BLUE), strict=True))
     panels = figure.subplots(1, 2, sharey=True)
     for axes, measure in zip(panels, MEASURES, strict=True):
@@ -30,5 +30,6 @@ def draw(result: xr.Dataset) -> Figure:
                     )
         axes.set(xlabel=measure, xlim=(0, 1.01))
     panels[0].set_ylabel("share of the nodes at or below it")
-    panels[0].legend(loc="upper left")
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(node_groups(result)))
     return figure

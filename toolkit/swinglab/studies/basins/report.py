@@ -12,9 +12,9 @@ from swinglab.studies.wording import listed
 
 
 def describe(result: xr.Dataset) -> str:
-    count = int((result["failure"] == "").sum())
+    count = len(set(result["entry_member"].values))
     return (
-        f"{count} grids of {result.attrs['family']}, {result.attrs['model']} model, "
+        f"{count} grid{'s' * (count != 1)} of {result.attrs['family']}, {result.attrs['model']} model, "
         f"{result.attrs['samples']} kicks at each of {result.sizes['entry']} nodes"
     )
 
@@ -28,6 +28,7 @@ def summary(result: xr.Dataset) -> Iterator[str]:
 
 def answer(result: xr.Dataset) -> dict[str, Any]:
     facts = {"grid": result.attrs["family"], "samples": result.attrs["samples"]}
+    facts["power"] = " and ".join(sorted(set(result["member_power"].values) - {""}))
     facts |= {"grids": result["member"], "failure": result["failure"]}
     facts |= {f"mean_{name}": means for name, means in grid_means(result).items()}
     facts |= {"coupling_mw": result["member_coupling_mw"], "ids": result["entry_node"]}
