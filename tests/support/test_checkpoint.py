@@ -1,3 +1,4 @@
+import json
 from dataclasses import make_dataclass
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from swinglab.models.state import State
 from swinglab.support.checkpoint import Checkpoint, storable
+from swinglab.support.errors import InputError
 
 
 def test_pieces_come_back_exactly(tmp_path):
@@ -17,3 +19,12 @@ def test_pieces_come_back_exactly(tmp_path):
 def test_two_stored_classes_cannot_share_a_name():
     with pytest.raises(TypeError, match="State is taken"):
         storable(make_dataclass("State", []))
+
+
+def test_version_1_had_other_last_digits_in_a_default_coupling(tmp_path):
+    header = {"format_version": 1, "request": {"study": "basin", "coupling": 111.8047132468118}}
+    (tmp_path / "request.json").write_text(json.dumps(header))
+    how = {"resume": True, "overwrite": False}
+    Checkpoint.open(tmp_path, {"study": "basin", "coupling": 111.80471320391595}, **how)
+    with pytest.raises(InputError, match="coupling was"):
+        Checkpoint.open(tmp_path, {"study": "basin", "coupling": 111.805}, **how)

@@ -96,15 +96,15 @@ class Family:
         elif count > len(named):
             raise InputError(f"There are {len(named)} grids, not {count}. Give --grids all.")
         # Read once: the file may be edited meanwhile, and a cluster's workers may not see it.
-        model = {
-            key: Model.load(file) for key, file in self.system_options.items() if key == "model"
-        }
+        options = dict(self.system_options)
+        if "model" in options:
+            options["model"] = Model.load(options["model"])
         return [
             Member(
                 name,
                 source,
                 {**self.grid_options, "seed": first_grid + k},
-                {**self.system_options, **model, "seed": first + k},
+                {**options, "seed": first + k},
             )
             for k, (name, source) in enumerate(named if isinstance(count, str) else named[:count])
         ]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import shutil
 import zipfile
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from swinglab.support.progress import notice
 
 FORMAT_VERSION = 2
 REQUEST_FILE = "request.json"
+COUPLING_PRECISION = 1e-6
 
 T = TypeVar("T")
 _storable: dict[str, type] = {}
@@ -101,8 +103,10 @@ class Checkpoint:
             notice(f"The pieces in {folder} did not wait for the least damped node. Redoing them.")
             self.remove()
             return
-        if version == 1:  # it did not read them
-            earlier["node_columns"] = self._request.get("node_columns")
+        if version == 1:
+            earlier["node_columns"] = self._request.get("node_columns")  # it did not read them
+            if _same_coupling(earlier.get("coupling"), coupling := self._request.get("coupling")):
+                earlier["coupling"] = coupling
         changes = [
             f"{name.replace('_', ' ')} was {earlier.get(name)} and is now {now}"
             for name in self._request | earlier
@@ -157,6 +161,12 @@ class Checkpoint:
 def _waited_too_briefly(request: dict[str, Any]) -> bool:
     """Version 1 took its waiting times from the median damping. Uneven damping is a fingerprint."""
     return request.get("study") in ("basin", "screen") and isinstance(request.get("damping"), str)
+
+
+def _same_coupling(then: Any, now: Any) -> bool:
+    """Version 1 found K_c, and so a default coupling, with other last digits."""
+    are_numbers = isinstance(then, float) and isinstance(now, float)
+    return are_numbers and math.isclose(then, now, rel_tol=COUPLING_PRECISION)
 
 
 NO_CHECKPOINT = Checkpoint()

@@ -25,19 +25,12 @@ from swinglab.grids.tables.workbook import TABLE_SUFFIXES, is_workbook, starts_w
 from swinglab.support.progress import muted
 from swinglab.support.text import read_text, require_file
 
+_UCTE = (".uct", ".ucte")
 _KINDS = {
     "Tables and edge lists": (*TABLE_SUFFIXES, ".edges", ".edgelist"),
     "Matrices": (".npy", ".mtx", ".mat"),
     "GraphML, GML and Pajek": (".graphml", ".xml", ".gml", ".net"),
-    "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (
-        ".m",
-        ".mat",
-        ".raw",
-        ".json",
-        ".nc",
-        ".uct",
-        ".ucte",
-    ),
+    "MATPOWER, PSS/E, pandapower, PyPSA and UCTE": (".m", ".mat", ".raw", ".json", ".nc", *_UCTE),
 }
 SUFFIXES = tuple(dict.fromkeys(sum(_KINDS.values(), ())))
 FILE_FILTERS = tuple(
@@ -50,8 +43,7 @@ _BY_SUFFIX = {
     ".m": read_matpower,
     ".raw": read_psse,
     ".json": read_pandapower,
-    ".uct": read_ucte,
-    ".ucte": read_ucte,
+    **dict.fromkeys(_UCTE, read_ucte),
     ".graphml": read_graphml,
     ".xml": read_graphml,
     ".gml": read_gml,

@@ -13,8 +13,9 @@ from swinglab.studies.wording import listed
 
 def describe(result: xr.Dataset) -> str:
     count = len(set(result["entry_member"].values))
+    grids = "1 grid" if count == 1 else f"{count} grids"
     return (
-        f"{count} grid{'s' * (count != 1)} of {result.attrs['family']}, {result.attrs['model']} model, "
+        f"{grids} of {result.attrs['family']}, {result.attrs['model']} model, "
         f"{result.attrs['samples']} kicks at each of {result.sizes['entry']} nodes"
     )
 
