@@ -1,8 +1,10 @@
 import multiprocessing
+import os
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import wait
 from dataclasses import replace
 from pathlib import Path
 
@@ -85,6 +87,23 @@ def test_work_done_ahead_is_dropped_when_on_step_changes_the_protocol(windows):
     options = {"strategy": "frequency", "max_nodes": 2, "on_step": on_step}
     np.testing.assert_equal(*(cure(n, **options)["energy_mwh"].values for n in (1, 2)))
     assert len(windows) > len(set(windows))
+
+
+def test_workers_that_die_while_idle_end_the_run_with_a_message(windows, monkeypatch):
+    pools, kind, noted = [], lookahead.Lookahead, lookahead.run_window
+
+    def killing(operating, nodes, *settings):
+        if len(nodes) == 1:
+            wait(pools[0]._pending)
+            for worker in multiprocessing.active_children():
+                os.kill(worker.pid, signal.SIGTERM)
+            assert waited_for(lambda: not multiprocessing.active_children())
+        return noted(operating, nodes, *settings)
+
+    monkeypatch.setattr(lookahead, "Lookahead", lambda pool: pools.append(pool) or kind(pool))
+    monkeypatch.setattr(lookahead, "run_window", killing)
+    with pytest.raises(swinglab.SwinglabError, match="lost with its worker"):
+        cure(2, strategy="frequency")
 
 
 def test_a_users_strategy_is_asked_about_real_steps_only(windows):

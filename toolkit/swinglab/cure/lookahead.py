@@ -5,7 +5,6 @@ window. A guess decides only what is computed early, so the numbers are those of
 """
 
 import itertools
-import multiprocessing
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -71,8 +70,8 @@ class Lookahead:
         def begin(nodes: tuple[str, ...]) -> Step:
             window = run_window(operating, nodes, protocol, solver)
             compiled_module(operating.system, tangents=1)  # here, where it can be stopped
-            key = self._windows[window] = next(self._keys)
-            pool.submit(key, _spectrum, operating, window, alone)
+            pool.submit(key := next(self._keys), _spectrum, operating, window, alone)
+            self._windows[window] = key  # only now, since a job that was refused never finishes
             return window
 
         def estimate(window: Step) -> Step:
@@ -154,9 +153,7 @@ def looking_ahead(
         if solver.cores > 1 and solver.expects_jitc(system):
             _compile(system, protocol, stack.enter_context(job_pool(Solver("batch", workers=1))))
             gains = strategy in FORESEEABLE and protocol.exponents == 1
-            # A worker of multiprocessing's pools may not start processes.
-            is_allowed = not multiprocessing.current_process().daemon
-            if gains and is_allowed and system.grid.size >= FEWEST_NODES:
+            if gains and system.grid.size >= FEWEST_NODES:
                 pool = _started_workers(min(solver.cores, MOST_WORKERS), stack)
         yield None if pool is None else Lookahead(pool)
 
@@ -171,11 +168,13 @@ def _compile(system: System, protocol: Protocol, thread: JobPool) -> None:
 
 
 def _started_workers(count: int, stack: ExitStack) -> JobPool | None:
-    """None on a machine that has no processes or semaphores to give."""
+    """None where there are no processes to be had: jitc cannot run in two threads."""
+    pool = stack.enter_context(job_pool(Solver("jitc", workers=count)))
+    if pool.workers < count:
+        return None
     try:
-        pool = stack.enter_context(job_pool(Solver("jitc", workers=count)))
         for index in range(count):
             pool.submit(f"load.{index}", _load_engine)
-    except (OSError, NotImplementedError):
+    except OSError:
         return None
     return pool

@@ -1,12 +1,13 @@
 """The one executor for independent jobs: threads, processes or a dask cluster."""
 
+import multiprocessing
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from swinglab.engines.solver import Solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
@@ -111,24 +112,36 @@ def job_pool(
 
     Threads share Python's global lock, which only the batch kernels let go of. So jobs with much
     Python in them want `processes`, if they outlast the two seconds that those take to start.
+    Where there are none to be had, threads stand in; for jitc only one.
     """
     with ExitStack() as stack:
-        workers = solver.cores
+        workers, is_jitc = solver.cores, solver.engine == "jitc"
         if solver.scheduler:
             submit, workers = _cluster(solver.scheduler, stack)
-        elif (processes or solver.engine == "jitc") and solver.cores > 1:
-            import loky
-
-            start = partial(serve, os.getpid())
-            local = loky.ProcessPoolExecutor(solver.cores, timeout=IDLE_SECONDS, initializer=start)
-            stack.callback(local.shutdown, kill_workers=True)
-            submit = local.submit
+        elif (processes or is_jitc) and workers > 1 and (local := _processes(workers, stack)):
+            submit = local
         else:
-            threads, stopped = ThreadPoolExecutor(solver.cores), threading.Event()
+            workers = 1 if is_jitc else workers
+            threads, stopped = ThreadPoolExecutor(workers), threading.Event()
             stack.callback(threads.shutdown, cancel_futures=True)
             stack.callback(stopped.set)
             submit = partial(threads.submit, _Stoppable(stopped.is_set).call)
         yield JobPool(submit, workers, checkpoint)
+
+
+def _processes(count: int, stack: ExitStack) -> Submit | None:
+    """None in a worker of multiprocessing or dask, and on a machine without semaphores."""
+    if multiprocessing.current_process().daemon:
+        return None
+    import loky
+
+    start = partial(serve, os.getpid())
+    try:
+        pool = loky.ProcessPoolExecutor(count, timeout=IDLE_SECONDS, initializer=start)
+    except (OSError, NotImplementedError):
+        return None
+    stack.callback(pool.shutdown, kill_workers=True)
+    return cast(Submit, pool.submit)
 
 
 def _cluster(address: str, stack: ExitStack) -> tuple[Submit, int]:
