@@ -82,3 +82,13 @@ def test_a_folder_from_before_the_search_keeps_its_sweep(tmp_path):
     archive.obtain(sweep, GRID, SOLVER)
     assert surveys.italian_state(archive, sweep, GRID, SOLVER) is None
     assert (tmp_path / "italy-sweep.nc").exists()
+
+
+def test_a_map_from_before_the_search_gives_way_to_that_of_the_chosen_seed(monkeypatch, tmp_path):
+    state = italy.ItalianState(9, 400.0, (4, 23), 1, 1, True)
+    monkeypatch.setattr(surveys, "find_state", lambda *_: state)
+    archive = Archive(tmp_path, {}, resume=False, overwrite=False)
+    archive.obtain(scenario("italy-map"), GRID, SOLVER)
+    assert surveys.italian_state(archive, scenario("italy-sweep"), GRID, SOLVER) == state
+    archive.obtain(programme.leading_to(state, scenario("italy-map")), GRID, SOLVER)
+    assert archive.results["italy-map"].attrs["seed"] == 9

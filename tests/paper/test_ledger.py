@@ -78,6 +78,17 @@ def test_how_numbers_are_shown(result):
     assert ledger.rows[1].ours == "7 to 12, median 8.5, over 4 seeds; never for 1 more"
 
 
+def test_a_range_that_is_passed_over_is_told(result):
+    ledger = ledger_on(result)
+    ledger.results["fixed"] = result.assign_attrs(found=Measured([1, 2], "seeds at 1 MW"))
+    for beside in ("fixed", "absent"):
+        ledger.number("n", 5, lambda data: data.attrs.get("found", Measured(SEVEN)), beside=beside)
+    assert [row.reason for row in ledger.rows] == [
+        "within our range; not scored: above our range of 1 to 2, median 1.5, over 2 seeds at 1 MW",
+        "within our range",
+    ]
+
+
 def test_claims_from_one_run(result):
     ledger = ledger_on(result)
     for holds in (True, False, None):
@@ -139,6 +150,7 @@ def test_each_measure_takes_the_seeds_that_can_give_it():
             "first_exponent": ("seed", [0.07, 0.001, 0, nan]),
             "stabilized_at": (both, [[2], [0], [0], [nan]]),
             "synchronized_at": (both, [[10], [nan], [0], [nan]]),
+            "run_outcome": (both, [["locked_late"], ["out_of_step"], ["in_step"], [""]]),
         },
         {"strategy": ["lyapunov"]},
         {"kind": "seeds", "coupling": 565.0},
@@ -146,7 +158,8 @@ def test_each_measure_takes_the_seeds_that_can_give_it():
     assert measures.unlocked(ensemble) == Measured([12, 9, 0], "seeds at 565 MW")
     assert measures.exponent(ensemble).values == [0.07]
     assert measures.to_stabilise("lyapunov")(ensemble).values == [2]
-    assert measures.to_synchronise("lyapunov")(ensemble).values == [10, inf]
+    needed = measures.to_synchronise("lyapunov")(ensemble)
+    assert (needed.values, needed.note) == ([10, inf], "1 locked only after the control was off")
 
 
 @pytest.mark.skipif(not AT_HAND, reason="elmod2012 would need a download")
@@ -159,6 +172,8 @@ def test_the_papers_data_are_known_by_what_they_are_and_not_by_name():
     assert "the power of" in own_data.substitute(replace(powered, capacity_mw=2 * capacity), "real")
     for other in (
         replace(graph, weights=2 * graph.weights),
+        replace(graph, damping=np.full(438, 0.1)),
+        replace(graph, inertia=np.full(438, 1e4)),
         swinglab.load_grid("synthetic:438:662"),
     ):
         assert "not the paper's own grid" in own_data.substitute(other, "gaussian")

@@ -158,6 +158,7 @@ def test_on_its_own_data_the_papers_couplings_are_tried_and_its_numbers_judged(
     # Gaussian, real, machine, second Gaussian, second real, Italy.
     assert verdicts("Unlocked nodes") == [True, False, False, True, False, False]
     assert not any(verdicts("Coupling K") + verdicts("Zero exponents in synchrony"))
+    assert not any(verdicts("The main cluster turns at the nominal frequency", finished[1]))
     statement = "The upsweep is synchronous from"
     assert verdicts(statement) == [True, True]
     assert verdicts(statement, finished[1]) == [False, False]

@@ -178,12 +178,20 @@ class Ledger:
         unit: str = "",
         *,
         unscored: str = "",
+        beside: str = "",
     ) -> None:
-        """A number of the paper's one draw. On its own data, it must lie within our range."""
+        """A number of the paper's one draw. On its own data, it must lie within our range.
+
+        `beside` names a scenario whose range is told too, so that choosing between them hides none.
+        """
         if self._lacks_data(statement, _shown(paper, unit)):
             return
         found = measure(self._result)
         obstacle = self._unscored or unscored or self._substitute or _too_few(len(found.values))
         holds, reason = (None, obstacle) if obstacle else _placed(paper, found.values)
-        reason = "; ".join(filter(None, (reason, found.note)))
+        reasons = [reason, found.note]
+        if beside in self.results and (other := measure(self.results[beside])).values:
+            place = _placed(paper, other.values)[1]
+            reasons.append(f"not scored: {place} of {_summary(other, unit)}")
+        reason = "; ".join(filter(None, reasons))
         self.add(statement, _shown(paper, unit), _summary(found, unit), holds, reason)

@@ -15,6 +15,7 @@ from swinglab.results.setting import system_from, texts
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.criterion import Finding, criterion
 from swinglab.studies.seeds.control_claims import RANKINGS
+from swinglab.studies.seeds.dataset import locked_late
 from swinglab.studies.seeds.state_claims import Runs, uncontrolled
 
 Measure = Callable[[xr.Dataset], Measured]
@@ -39,14 +40,20 @@ def _as_ensemble(control: xr.Dataset) -> xr.Dataset:
     state["first_exponent"] = first["exponents"].item()
     runs = [texts(control["strategy"]).index(name) for name in RANKINGS]
     needs = {name: (("seed", "strategy"), control[name].values[None, runs]) for name in _NEEDS}
+    if "step_outcome" in control:  # older results do not say
+        last = [control["step_outcome"].values[control["step_run"].values == n][-1] for n in runs]
+        needs["run_outcome"] = (("seed", "strategy"), np.array([last]))
     per_seed = {name: ("seed", [value]) for name, value in state.items()}
     return xr.Dataset({**per_seed, **needs}, {"strategy": list(RANKINGS)})
 
 
+def where(ensemble: xr.Dataset) -> str:
+    coupling = ensemble.attrs.get("coupling", "auto")
+    return "at their own couplings" if isinstance(coupling, str) else f"at {coupling:g} MW"
+
+
 def _measured(result: xr.Dataset, values: xr.DataArray, among: str, note: str = "") -> Measured:
-    if not isinstance(coupling := result.attrs.get("coupling", "auto"), str):
-        among += f" at {coupling:g} MW"
-    return Measured(values.values.tolist(), among, note)
+    return Measured(values.values.tolist(), f"{among} {where(result)}", note)
 
 
 def _chaotic(result: xr.Dataset) -> xr.Dataset:
@@ -109,9 +116,11 @@ def to_stabilise(strategy: str) -> Measure:
 
 def to_synchronise(strategy: str) -> Measure:
     def measure(result: xr.Dataset) -> Measured:
-        states = draws(result)
-        needed = states["synchronized_at"].sel(strategy=strategy)
-        return _measured(result, needed[states["unlocked_count"].values > 0], "seeds")
+        runs = draws(result).sel(strategy=strategy)
+        runs = runs.isel(seed=runs["unlocked_count"].values > 0)
+        late = locked_late(runs).sum()
+        note = f"{late} locked only after the control was off" if late else ""
+        return _measured(result, runs["synchronized_at"], "seeds", note)
 
     return measure
 

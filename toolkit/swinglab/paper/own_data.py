@@ -27,7 +27,8 @@ def demand_gw(grid: Grid) -> float | None:
 
 def _is_own_graph(grid: Grid) -> bool:
     shape = (grid.size, len(grid.lines), dead_ends(grid).sum(), dead_trees(grid).sum())
-    plain = not grid.is_weighted and grid.loss_angles is None
+    own_values = (grid.loss_angles, grid.inertia, grid.damping)
+    plain = not grid.is_weighted and all(values is None for values in own_values)
     return plain and shape == (NODES, LINES, _DEAD_ENDS, _IN_DEAD_TREES)
 
 

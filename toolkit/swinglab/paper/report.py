@@ -17,6 +17,7 @@ from swinglab.paper.figures.catalogue import PLATES, Plate
 from swinglab.paper.figures.page import POWER_NAMES
 from swinglab.paper.italy import ItalianState
 from swinglab.paper.ledger import FEWEST_SEEDS, VERDICTS, Row
+from swinglab.paper.measures import where
 from swinglab.paper.own_data import advice_on
 from swinglab.results.setting import system_from
 from swinglab.studies.seeds.dataset import tallies
@@ -116,9 +117,8 @@ def _claims(rows: Iterable[Row]) -> str:
 
 
 def _ensemble(result: xr.Dataset) -> str:
-    seeds, coupling = result["seed"].values, result.attrs["coupling"]
-    where = "each at its own coupling" if isinstance(coupling, str) else f"at {coupling:g} MW"
-    title = f"Seeds {seeds[0]} to {seeds[-1]} with {POWER_NAMES[result.attrs['power']]}, {where}"
+    seeds, power = result["seed"].values, POWER_NAMES[result.attrs["power"]]
+    title = f"Seeds {seeds[0]} to {seeds[-1]} with {power}, {where(result)}"
     head = "<tr><th>Claim</th><th>Holds for</th><th>95% interval</th><th>Rule</th></tr>"
     body = "".join(f"<tr>{_cells(*tally)}</tr>" for tally in tallies(result))
     table = f'<table class="seeds"><thead>{head}</thead><tbody>{body}</tbody></table>'

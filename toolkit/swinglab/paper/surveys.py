@@ -19,11 +19,13 @@ def italian_state(
     """None on a stand-in, where no seed has a candidate, and where the sweep is older."""
     name = "italy-search"
     if not archive.holds(name):
-        # A folder from before the search may hold pieces of studies that have changed since.
+        searches = grid.name == sweep.grid_name and not archive.holds(sweep.name)
+        # A folder from before the search may hold the map of another seed, or pieces of studies
+        # that have changed since.
         for study in ITALIAN_STUDIES:
-            if not archive.holds(study):
+            if searches or not archive.holds(study):
                 archive.discard(study)
-        if grid.name != sweep.grid_name or archive.holds(sweep.name):
+        if not searches:
             return archive.survey(name, lambda checkpoint: None)
     return archive.survey(name, partial(find_state, finely(sweep), grid, solver))
 

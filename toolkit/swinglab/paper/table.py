@@ -80,11 +80,12 @@ def _state(ledger: Ledger, state: QuotedState, *, chosen: bool = True) -> None:
         ledger.number(f"Nodes to synchronise, {label}", count, measures.to_synchronise(name))
 
 
-def _chaos(ledger: Ledger, state: QuotedState) -> None:
+def _chaos(ledger: Ledger, state: QuotedState, *, beside: str = "") -> None:
     if state.exponent:
-        ledger.number("λ₁", state.exponent, measures.exponent, "1/s")
+        ledger.number("λ₁", state.exponent, measures.exponent, "1/s", beside=beside)
     for (name, label), count in zip(_LABELS.items(), state.to_stabilise, strict=True):
-        ledger.number(f"Nodes to stabilise, {label}", count, measures.to_stabilise(name))
+        measure = measures.to_stabilise(name)
+        ledger.number(f"Nodes to stabilise, {label}", count, measure, beside=beside)
 
 
 def _operating_point(ledger: Ledger, state: QuotedState) -> None:
@@ -101,6 +102,12 @@ def _strategies(ledger: Ledger) -> None:
     ledger.claim(control_claims.random_no_synchrony)
     ledger.claim(control_claims.random_no_stability)
     ledger.claim(control_claims.outlasts)
+
+
+def _profile(ledger: Ledger) -> None:
+    ledger.observation(state_claims.largest_component)
+    # It turns against the net power of the unlocked nodes, which is a matter of the draw.
+    ledger.observation(state_claims.main_at_zero)
 
 
 def _spectra(ledger: Ledger) -> None:
@@ -120,11 +127,10 @@ def _gaussian(ledger: Ledger, synchronous_from: Sequence[float]) -> None:
     _state(ledger, quoted.GAUSSIAN, chosen=source != "gaussian-819")
     # Few draws are chaotic at any one coupling, so here each seed has its own.
     ledger.turn_to("gaussian-seeds")
-    _chaos(ledger, quoted.GAUSSIAN)
+    _chaos(ledger, quoted.GAUSSIAN, beside="gaussian-819")
     _strategies(ledger)
     ledger.turn_to("gaussian-strategies")
-    ledger.claim(state_claims.largest_component)
-    ledger.claim(state_claims.main_at_zero)
+    _profile(ledger)
     reason = "the paper shows no data for it; `swinglab tune` maps it"
     ledger.add("The control is robust against changes of τ and g", "yes", "not run", None, reason)
     ledger.turn_to("gaussian-spectra")
@@ -139,9 +145,7 @@ def _real(ledger: Ledger, synchronous_from: Sequence[float]) -> None:
     _operating_point(ledger, quoted.REAL)
     _strategies(ledger)
     ledger.turn_to("real-strategies")
-    ledger.claim(state_claims.largest_component)
-    # It turns against the net power of the unlocked nodes, which is a matter of the data.
-    ledger.observation(state_claims.main_at_zero)
+    _profile(ledger)
     ledger.turn_to("real-spectra")
     _spectra(ledger)
 
