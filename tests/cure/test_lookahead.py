@@ -90,7 +90,11 @@ def test_work_done_ahead_is_dropped_when_on_step_changes_the_protocol(windows):
 
 
 def test_workers_that_die_while_idle_end_the_run_with_a_message(windows, monkeypatch):
-    pools, kind, noted = [], lookahead.Lookahead, lookahead.run_window
+    pools, start, noted = [], lookahead.Lookahead.__init__, lookahead.run_window
+
+    def started(self, pool):
+        pools.append(pool)
+        start(self, pool)
 
     def killing(operating, nodes, *settings):
         if len(nodes) == 1:
@@ -100,7 +104,7 @@ def test_workers_that_die_while_idle_end_the_run_with_a_message(windows, monkeyp
             assert waited_for(lambda: not multiprocessing.active_children())
         return noted(operating, nodes, *settings)
 
-    monkeypatch.setattr(lookahead, "Lookahead", lambda pool: pools.append(pool) or kind(pool))
+    monkeypatch.setattr(lookahead.Lookahead, "__init__", started)
     monkeypatch.setattr(lookahead, "run_window", killing)
     with pytest.raises(swinglab.SwinglabError, match="lost with its worker"):
         cure(2, strategy="frequency")
