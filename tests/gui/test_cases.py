@@ -52,3 +52,18 @@ def test_an_unfinished_study_is_not_taken_up_by_an_edited_system(edit):
     edited = EDITS[edit](droop_town())
     result = survey(lambda _: None, "screen", edited, arguments)
     assert result.dataset().equals(swinglab.screen(edited, **arguments))
+
+
+def test_a_state_that_is_offered_again_brings_back_its_runs_settings(launch, tmp_path):
+    start = {"initial": kicked(town()), "protocol": BRIEF, "max_nodes": 1, "solver": "batch"}
+    for name, coupling in (("frequency", 400), ("random", 410)):
+        swinglab.control(
+            town(), coupling=coupling, strategy=name, output=tmp_path / f"{name}.nc", **start
+        )
+    user = launch(tmp_path / "frequency.nc")
+    control = user.bench.control
+    first = control.case
+    user.open(tmp_path / "random.nc")
+    assert control.form["strategy"] == "random"
+    control.offer(first.scene, first.operating, "again", None)
+    assert control.case is first and control.form["strategy"] == "frequency"

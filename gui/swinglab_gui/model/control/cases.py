@@ -135,8 +135,8 @@ class Cases(PageModel):
         """Make a state from another page the operating point, unless it is one already."""
         for case in self.cases:
             if same_point(case.operating, operating) and case.scene.key == scene.key:
-                self.case, self.current, self._position = case, case.runs[-1], None
-                self.context.changed.emit()
+                self.case = case
+                self._show_run(case.runs[-1])
                 return
         self.cancel()
         solver = self.context.solver
@@ -163,6 +163,10 @@ class Cases(PageModel):
         self.choose_run((cures or case.runs)[-1])
 
     def choose_run(self, run: Run, position: int | None = None) -> None:
+        self._show_run(run, position)
+        self.measure()
+
+    def _show_run(self, run: Run, position: int | None = None) -> None:
         assert self.case
         self.current = run
         # A run holds the values that it used, where the form may say "automatic".
@@ -174,7 +178,6 @@ class Cases(PageModel):
             changes["gain"] = None if protocol.gain == usual else protocol.gain
         self.form.load(changes)
         self.go_to(position)
-        self.measure()
 
     def go_to(self, position: int | None) -> None:
         behind = self.current and position is not None and position < len(self.current.steps) - 1
