@@ -82,9 +82,9 @@ def coupling(paper: float) -> Measure:
         states = draws(result)
         critical = states["critical_coupling_mw"].values
         if len(critical) == 1:
-            note = f"it lies below our K_c = {critical[0]:.0f} MW"
+            note = f"the paper's lies below our K_c = {critical[0]:.0f} MW"
         else:
-            note = f"it lies below K_c for {(paper < critical).sum()} of our seeds"
+            note = f"the paper's lies below K_c for {(paper < critical).sum()} of our seeds"
         below = (paper < critical).any()
         return _measured(result, states["coupling_mw"], "seeds", note if below else "")
 
