@@ -86,6 +86,9 @@ def test_a_copy_is_edited_marked_used_and_kept(user, launch, tmp_path):
     assert "-3 * gain" in swinglab.Controller.load(tmp_path / "mine.toml").text
 
     rewrite(user, model, "[rates]", "[rates")
+    user.bench.context.system_form.set(model=swinglab.Model.load("machine"))
+    user.wait()
+    assert user.bench.editors["model"].title() == "Model: kuramoto-edit2.toml"
     assert user.bench.keeper.unsaved() == ["Equations"]
     user.will_name(tmp_path / "all.swinglab")
     user.window.commands.save_work()

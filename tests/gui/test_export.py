@@ -3,7 +3,11 @@ import csv
 import numpy as np
 import pytest
 
+import swinglab
+from swinglab_gui.jobs.drawing import draw
 from swinglab_gui.jobs.export import export
+from swinglab_gui.jobs.scene import scene_of
+from swinglab_gui.model.plots import grid_map
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, Series
 
 SIGNATURES = {".png": b"\x89PNG", ".svg": b"<?xml", ".pdf": b"%PDF"}
@@ -50,3 +54,11 @@ def test_a_heatmap_exports_cell_by_cell(tmp_path, categories):
     export(None, cells, "", tmp_path / "a.csv")
     expected = ["cured", "failed", ""] if categories else ["0.0", "1.0", ""]
     assert [row["v"] for row in rows_of(tmp_path / "a.csv")] == expected
+
+
+@pytest.mark.parametrize(("clipped", "ends"), [(True, "both"), (False, "neither")])
+def test_a_colour_bar_shows_that_values_lie_beyond_it(clipped, ends):
+    scene = scene_of(swinglab.build_system("synthetic:8"))
+    layer = Layer("v", "v", "", np.arange(8.0), "signed", (-1.0, 1.0), clipped=clipped)
+    axes = draw(grid_map(scene, None, "v", [layer]), "").axes[0]
+    assert [part.colorbar.extend for part in axes.collections if part.colorbar] == [ends]

@@ -26,6 +26,8 @@ def field_in(unit):
         ("1/s", "0.51/s", 0.51),
         ("kg m²", "4e4 kg m^2", 4e4),
         ("rad/s", "−3 rad/s", -3),
+        ("rad/s", "− 3", -3),
+        ("MW", "1\u202f200\u202f000", 1.2e6),
     ],
 )
 def test_a_field_takes_its_own_unit(unit, text, value):
@@ -46,6 +48,12 @@ def test_a_field_takes_its_own_unit(unit, text, value):
 def test_a_field_refuses_any_other_unit(unit, text):
     with pytest.raises(InputError, match=f"X cannot be '{text}'"):
         parse(field_in(unit), text)
+
+
+@pytest.mark.parametrize("text", ["1 2", "1, 2", "4 0.5", "1 2000", "1.200,5", "1,200"])
+def test_a_field_makes_no_number_of_two(text):
+    with pytest.raises(InputError, match=f"'{text}'"):
+        parse(field_in("s"), text)
 
 
 def half_type(user, widget, text):
@@ -214,7 +222,10 @@ def test_an_unfinished_study_says_so_also_from_its_file(launch, tmp_path):
 
     user, grid = launch(), "synthetic:30"
     assert stop_early(swinglab.basin, grid, samples=2) == "Stopped after 3 of 30 nodes"
+    stopped = user.bench.basin.study
+    stopped.revision, stopped.seconds = 1, 600.0  # as if it were unsaved, and had taken long
     user.press("Go on")
+    assert not user.questions and user.bench.basin.study.seconds > 600
     assert np.isfinite(user.bench.basin.result["stability"]).all()
     assert "Stopped" not in user.page.headline.words
 

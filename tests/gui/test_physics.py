@@ -207,9 +207,13 @@ def test_a_screened_cascade_plays_on_the_map(detour, tmp_path):
     detour.press("Watch this trip")
     time = screen.result["trip_times"][direct, 0]
     detour.save(tmp_path / "cascade.nc")
-    for reopened in (False, True):
-        if reopened:
-            detour.open(tmp_path / "cascade.nc")
+    detour.bench.save_workspace(tmp_path / "all.swinglab")
+    detour.wait()
+    caption = disturb.caption()
+    for file in (None, "all.swinglab", "cascade.nc"):
+        if file:
+            detour.open(tmp_path / file)
+        assert (disturb.caption() == caption) == (file != "cascade.nc")
         assert detour.page.headline.words == "1 line overloaded, 2 islands, 1.25 pu of load cut off"
         film, consumer = disturb.film, disturb.scene.grid.index("c")
         assert film.cascade.times == pytest.approx([time], abs=1e-3)
@@ -217,10 +221,26 @@ def test_a_screened_cascade_plays_on_the_map(detour, tmp_path):
         after = film.node_map(None, "")
         film.go_to(film.frame - 1)
         before = film.node_map(None, "")
+        flows = np.abs(disturb.result["flow_mw"][film.frame])
+        loading = disturb.line_loading(disturb.scene).values
+        assert loading[weak] == pytest.approx(100 * flows[weak] / (1.5 * 0.9), rel=1e-4)
+        assert loading[direct] == 0
         assert np.flatnonzero(~before.closed).tolist() == [direct]
         assert set(np.flatnonzero(~after.closed)) == {direct, weak}
         assert "cut off" in set(after.states(consumer)) - set(before.states(consumer))
     assert detour.bench.context.scene.grid.weights.all()
+
+
+def test_a_lossy_line_counts_at_its_more_loaded_end(detour):
+    detour.bench.context.system_form.set(loss_angle=0.2)
+    disturb = detour.bench.disturb
+    disturb.strike(["g"], coupling=3.0, kick_frequency=-5.0, duration=1.0)
+    detour.wait()
+    disturb.film.go_to(7)
+    start, end = disturb.result["phase"][7][disturb.scene.grid.lines.T]
+    ends = np.abs(np.sin(0.2) + np.sin([start - end - 0.2, end - start - 0.2]))
+    assert (ends[1] > ends[0]).any()
+    assert disturb.line_loading(disturb.scene).values == pytest.approx(100 * ends.max(axis=0))
 
 
 def test_a_disturbance_of_format_version_1_plays(launch):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+import swinglab
 from swinglab.grids.topology import dead_ends
 
 
@@ -131,3 +132,12 @@ def test_basins_colour_the_map(user, launch, tmp_path):
     )
     names = ("stability", "survivability", "controlled_stability")
     assert_round_trip(user, launch, tmp_path / "basins.nc", *names)
+
+
+def test_the_basins_of_many_grids_are_refused_with_the_way_to_see_them(launch, tmp_path):
+    user = launch()
+    swinglab.basin_over_grids("synthetic:8", 2, samples=1, output="many.nc")
+    scene = user.bench.context.scene
+    user.open(tmp_path / "many.nc")
+    assert "basins of 2 grids" in user.message and "run: swinglab plot " in user.message
+    assert user.bench.context.scene is scene

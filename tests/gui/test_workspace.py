@@ -1,12 +1,16 @@
 """All pages' work in one file, and after a crash."""
 
+import errno
 import json
+import shutil
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import swinglab
+from swinglab_gui.jobs.workspace import read_workspace
 from swinglab_gui.model.workspace import keeper
 from swinglab_gui.model.workspace.recovery import Recovery
 from swinglab_gui.pictures import same
@@ -113,6 +117,46 @@ def test_unsaved_work_is_offered_back_after_a_crash_only(operator, launch, monke
     assert list(folder.iterdir()) == [later.bench.keeper.recovery.path.parent]
     save_work(later, folder.parent / "kept.swinglab")
     later.until(lambda: not list(folder.iterdir()))
+
+
+def test_a_result_beyond_the_fields_limits_does_not_spoil_the_workspace(launch, tmp_path):
+    tuned = swinglab.load(Path(__file__).parents[1] / "release/version_1/results/tune.nc")
+    swinglab.save(tuned.isel(gain=[0] * 65).assign_coords(gain=np.linspace(1, 2, 65)), "wide.nc")
+    user = launch(tmp_path / "wide.nc")
+    before = user.bench.tune.form.values
+    save_work(user, path := tmp_path / "all.swinglab")
+    user.bench.tune.form.reset({})
+    user.will_answer("Replace")
+    user.open(path)
+    user.until(lambda: user.message or not user.bench.keeper.unsaved())
+    assert (user.message, user.bench.tune.staleness()) == ("", None)
+    assert user.bench.tune.form.values == before and before["gain_count"] == 65
+
+
+def test_a_half_typed_set_up_is_saved_and_a_late_save_claims_no_other_work(launch, tmp_path):
+    user = launch()
+    user.qtbot.keyClicks(user.field("damping"), "0.25")
+    save_work(user, first := tmp_path / "first.swinglab")
+    user.until(lambda: not user.bench.writing)
+    with zipfile.ZipFile(first) as archive:
+        assert (swinglab.load(archive.extract("setup.nc"))["damping"] == 0.25).all()
+
+    job = user.bench.keeper.save(tmp_path / "second.swinglab")
+    job.on_done, finish = lambda _: None, job.on_done
+    user.open(first)
+    finish(None)
+    assert user.bench.keeper.path == first
+
+
+def test_a_full_scratch_folder_is_not_taken_for_damage(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with zipfile.ZipFile(path := tmp_path / "all.swinglab", "w") as archive:
+        archive.writestr("workspace.json", "{}")
+    monkeypatch.setattr(shutil, "copyfileobj", full)
+    with pytest.raises(swinglab.InputError, match="no room"):
+        read_workspace(None, path)
 
 
 def with_manifest(edit):

@@ -132,7 +132,8 @@ def _map(axes: Axes, picture: NodeMap) -> None:
     axes.plot([], [], "^", color=style.GREY, label="dead tree")
     for mark in picture.marks:
         _outline(axes, mark, *positions[mark.nodes].T)
-    axes.figure.colorbar(coloured, ax=axes, label=_text(picture.colours.label), shrink=0.6)
+    label, ends = _text(picture.colours.label), "both" if picture.colours.clipped else "neither"
+    axes.figure.colorbar(coloured, ax=axes, label=label, shrink=0.6, extend=ends)
     if picture.view is not None:
         axes.set(xlim=picture.view[0], ylim=picture.view[1])
     axes.set_aspect("equal", adjustable="datalim" if picture.view is None else "box")

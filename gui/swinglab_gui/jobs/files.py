@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import swinglab
+from swinglab.grids.wording import counted
+from swinglab.support.errors import InputError
+from swinglab.support.shell import command_line
 from swinglab_gui.jobs.control import picked_by_hand
 from swinglab_gui.jobs.scene import Scene, scene_of
 from swinglab_gui.jobs.studies import Plain
@@ -42,6 +45,12 @@ def open_result(send: Send, path: Path) -> Opened:
     result = swinglab.load(path)
     require_uncut(result)
     kind = str(result.attrs["kind"])
+    if kind == "basins":
+        count = counted(result.sizes["member"], "grid")
+        raise InputError(
+            f"{path} holds the basins of {count}, and the app shows one grid at a time. "
+            f"To see them, run: {command_line(['swinglab', 'plot', str(path)])}"
+        )
     content: Any
     if kind == "control":
         runs = swinglab.control_sessions(result)

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import errno
 import json
+import lzma
 import shutil
 import tempfile
 import zipfile
 import zlib
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import swinglab
 from swinglab.equations.texts import Controller, Model, values_of
 from swinglab.support.errors import InputError
 from swinglab.support.files import atomic_write, require_writable
+from swinglab.support.progress import muted
 from swinglab.support.text import read_text
 from swinglab_gui.jobs.files import Builder, Opened, open_result
 from swinglab_gui.work.messages import Send
@@ -26,6 +31,9 @@ FORMAT, FORMAT_VERSION = "swinglab workspace", 1
 # Results are compressed already, so a member that unpacks to far more than its archive is not one.
 LARGEST_EXPANSION, SMALL_MEMBER = 50, 20_000_000
 
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError
+)  # fmt: skip
 _KINDS = {dict: "an object", list: "a list", str: "text", int: "a whole number", float: "a number"}
 
 
@@ -113,7 +121,12 @@ def read_workspace(send: Send, path: Path) -> Contents:
         raise InputError(unusable(path, str(error))) from None
     except PermissionError:
         raise InputError(f"{path} may not be read. Check its permissions.") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+    except _DAMAGE as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise InputError(
+                f"There is no room in {tempfile.gettempdir()} to unpack {path.name}. "
+                "Free some space there."
+            ) from None
         raise InputError(
             f"{path} is truncated, damaged or no workspace. Copy it again, or open another."
         ) from None
@@ -170,8 +183,20 @@ class _Reader:
         except InputError as error:
             raise InputError(str(error).replace(str(scratch), f"Its {name}")) from None
 
-    def _result(self, holder: dict[str, Any]) -> Opened:
-        return self._read(_field(holder, "file", str), lambda file: open_result(self._send, file))
+    def _result(self, holder: dict[str, Any], key: str = "file") -> Opened:
+        return self._read(_field(holder, key, str), lambda file: open_result(self._send, file))
+
+    def _page_result(self, stored: dict[str, Any]) -> Opened:
+        """Without notices, which would pass for those of the set-up."""
+        with muted():
+            opened = self._result(stored)
+            if "setup" not in stored:
+                return opened
+            scene = self._result(stored, "setup").scene
+        before, after = scene.grid, opened.scene.grid
+        if before.ids != after.ids or not np.array_equal(before.lines, after.lines):
+            raise InputError(f"Its {stored['setup'][:60]} is not the grid of its result.")
+        return replace(opened, scene=scene)
 
     def _manifest(self) -> dict[str, Any]:
         text = self._read(MANIFEST, read_text)
@@ -211,7 +236,7 @@ class _Reader:
         recipe = [w if isinstance(w, str) else _equations(words, n) for n, w in enumerate(words)]
         return Entry(
             _field(stored, "page", str),
-            self._result(stored),
+            self._page_result(stored),
             keys.get(basis, basis),
             recipe or None,
             _with_equations(_field(stored, "settings", dict)),

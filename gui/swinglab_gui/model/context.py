@@ -97,6 +97,10 @@ class Context:
     def solver(self) -> Solver:
         return Solver(**self.solver_form.values)
 
+    @property
+    def is_loading(self) -> bool:
+        return self.loading is not None and self.loading.active
+
     def finish_typing(self) -> None:
         """A click on a plot, or a shortcut, leaves the focus in a half-typed field."""
         typing, self.typing = self.typing, None
@@ -105,7 +109,7 @@ class Context:
 
     def with_scene(self, proceed: Callable[[Scene], None]) -> None:
         """Go on now, or as soon as the set-up that is loading is there."""
-        if self.loading and self.loading.active:
+        if self.is_loading:
             self.after_loading = lambda: self.with_scene(proceed)
         elif self.scene:
             proceed(self.scene)

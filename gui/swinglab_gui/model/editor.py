@@ -24,6 +24,7 @@ class Editor:
         self._files = context.equation_files
         self._verdict: Verdict | None = None
         self._job: Job | None = None
+        self._origin = ""
         context.changed.connect(self._settle)
 
     @property
@@ -58,7 +59,7 @@ class Editor:
         for copy in self._files.copies:
             if copy.text == self.text:
                 return copy.name
-        stem = re.sub(r"-edit\d+$", "", Path(self.in_use.name).stem)
+        stem = re.sub(r"-edit\d+$", "", Path(self._origin or self.in_use.name).stem)
         taken = {self.in_use.name, *(copy.name for copy in self._files.copies)}
         names = (f"{stem}-edit{number}.toml" for number in range(1, len(taken) + 2))
         return next(name for name in names if name not in taken)
@@ -67,8 +68,13 @@ class Editor:
         """A draft lasts until it is in use, so that it outlives a refusal by the set-up."""
         if self.draft == self.in_use.text:
             del self._files.drafts[self.role]
+        if self.draft is None:
+            self._origin = ""
 
     def edit(self, text: str) -> None:
+        """The copy is named after what it was made from, whatever is chosen meanwhile."""
+        if self.draft is None:
+            self._origin = self.in_use.name
         self._files.drafts[self.role] = text
         self._context.changed.emit()
 

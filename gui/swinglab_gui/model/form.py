@@ -16,6 +16,8 @@ Word = str | Model | Controller
 """Of a command. Equations get their name or path only when the command is copied."""
 
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# Any other space parts two numbers, and "1 2" is not 12.
+_IDLE_SPACES = re.compile(r"(?<=\d)\s(?=\d{3}(?!\d))|(?<=^[+-])\s+")
 # The 1 of "1/s" needs a space before it, or "0.51/s" would lose a digit.
 _SPELLINGS = {
     "1/s": r"\s1\s*/\s*s|/\s*s|s\^?[-−]1|s⁻¹",
@@ -46,7 +48,7 @@ def parse(setting: Setting, text: str, unit: str | None = None) -> Any:
     if not typed:
         return setting.default
     if isinstance(setting.kind, Number):
-        typed = "".join(_without_unit(typed, unit).split()).replace("−", "-")
+        typed = _IDLE_SPACES.sub("", _without_unit(typed, unit).strip().replace("−", "-"))
         if _THOUSANDS_OR_DECIMALS.fullmatch(typed):
             readings = f"{typed.replace(',', '')} or {typed.replace(',', '.')}"
             raise InputError(f"{setting.label}: '{text}' could be {readings}. Type one of those.")

@@ -1,10 +1,12 @@
 """Line loading, the size of a line's flow as a share of its capacity K w, as a layer of the map."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from swinglab.analysis.transient.overload import loadings
+from swinglab.models.system import System
 from swinglab.support.arrays import Floats
 from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.jobs.studies import Plain
@@ -33,11 +35,18 @@ def at_start(scene: Scene, result: Plain) -> Layer | None:
 
 
 def in_frame(scene: Scene, result: Plain, frame: int) -> Layer | None:
-    """A reopened result no longer knows the weights of the lines that it lost."""
-    if "flow_mw" not in result:
+    """A loading needs no weight, which a reopened result has lost with each line that opened."""
+    names = scene.system.equations.variables
+    if not all(name in result for name in ("flow_mw", *names)):
         return None
-    capacity = result.attrs["coupling_mw"] * scene.grid.weights
-    return layer("now", np.abs(result["flow_mw"][frame]) / np.where(capacity, capacity, np.nan))
+    values = np.array([result[name][frame] for name in names])
+    shares = loadings(_with_all_lines(scene), result.attrs["coupling_mw"], values)
+    return layer("now", np.where(result["flow_mw"][frame], shares, 0.0))
+
+
+@lru_cache(maxsize=1)
+def _with_all_lines(scene: Scene) -> System:
+    return replace(scene.system, grid=replace(scene.grid, weights=np.ones(len(scene.grid.lines))))
 
 
 def added(picture: NodeMap, loading: Layer | None, colour_by: str) -> NodeMap:

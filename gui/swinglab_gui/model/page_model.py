@@ -39,6 +39,8 @@ class PageModel(ABC):
     title: str
     fields: tuple[Setting, ...] = ()
     colour_by = ""
+    # Whether its results hold the grid as they leave it, and not as they found it.
+    alters_grid = False
 
     def __init__(self, context: Context) -> None:
         self.context, self.form = context, Form(self.fields)
@@ -75,6 +77,11 @@ class PageModel(ABC):
     @property
     def busy(self) -> bool:
         return self.job is not None and self.job.active
+
+    @property
+    def stopped(self) -> bool:
+        """Whether a run would go on where the last one stopped, and so replace nothing."""
+        return False
 
     @property
     def outdated(self) -> bool:
@@ -121,8 +128,13 @@ class PageModel(ABC):
     def run(self) -> None:
         """Compute the page's result with the settings of its form."""
         self.context.show(self.name)
-        if self.ready():
-            self.replacing(lambda: self.context.with_scene(self.begin))
+        if not self.ready():
+            return
+        proceed = partial(self.context.with_scene, self.begin)
+        if self.stopped and not self.context.is_loading:
+            proceed()
+        else:
+            self.replacing(proceed)
 
     def begin(self, scene: Scene) -> None:
         raise NotImplementedError

@@ -83,6 +83,11 @@ class SetupPageModel(PageModel):
         """The source of the grid that runs would use."""
         return (self.scene.grid.arguments or (self.scene.grid.name,))[0] if self.scene else None
 
+    @property
+    def building(self) -> bool:
+        """Whether the fields are on their way into the scene, rather than a file into the app."""
+        return self.job is not None and self.busy and self.job.function is load_scene
+
     def forms(self) -> dict[str, Form]:
         return {}
 

@@ -68,6 +68,7 @@ class Workbench:
         self.keeper = Keeper(context, self.page_models, self.setup)
         self.editors = {role: Editor(context, role, self._controlled_page) for role in BUILT_IN}
         self._writing: list[Job] = []
+        self._waiting_saves: list[tuple[Path, Callable[[], Any] | None]] = []
         self._study, self._page, self._warm = "control", context.page, False
         self._case: tuple[str, ...] | None = None
         self._grid: Grid | None = None
@@ -80,7 +81,7 @@ class Workbench:
 
     @property
     def writing(self) -> bool:
-        return any(job.active for job in self._writing)
+        return bool(self._waiting_saves) or any(job.active for job in self._writing)
 
     @property
     def idle(self) -> bool:
@@ -138,6 +139,9 @@ class Workbench:
 
     def pump(self) -> None:
         context = self.context
+        # First, or a workspace that has loaded meanwhile would be saved in place of this one.
+        while self._waiting_saves and not self.setup.building:
+            self.save_workspace(*self._waiting_saves.pop(0))
         context.chores.pump()
         context.engines.pump()
         self.keeper.pump()
@@ -214,8 +218,9 @@ class Workbench:
             context.preferences.remember(path)
             if page_model is self.setup:
                 context.tell(
-                    f"The app has no page for a {opened.kind} result, so it shows the grid of "
-                    f"{path.name}. To see the result, run: swinglab plot {path.name}"
+                    f"The app has no page for results of the kind '{opened.kind}', so it shows the "
+                    f"grid of {path.name}. To see the result, run: "
+                    + command_line(["swinglab", "plot", str(path)])
                 )
             else:
                 page_model.receive(opened, path.absolute())
@@ -249,7 +254,11 @@ class Workbench:
         self._write("Saving", path, (save_result, build, path), saved)
 
     def save_workspace(self, path: Path, then: Callable[[], Any] | None = None) -> None:
-        if job := self.keeper.save(path, then):
+        """A value that was just typed under Set-up belongs in it, so this waits for its loading."""
+        self.context.finish_typing()
+        if self.setup.building:
+            self._waiting_saves.append((path, then))
+        elif job := self.keeper.save(path, then):
             self._writing.append(job)
 
     def _export(self, path: Path, *job: Any) -> None:

@@ -32,7 +32,7 @@ def _of_the_run(values: dict[str, Any]) -> dict[str, Any]:
 
 class DisturbPageModel(StudyPageModel):
     name, title, doing = "disturb", "Disturb", "Simulating"
-    declaration = STUDY
+    declaration, alters_grid = STUDY, True
     fields = (*STUDY.settings, *fields.DISTURBANCE, *fields.STANDING_FEEDBACK)
 
     def __init__(self, context: Context, cure: Callable[..., None]) -> None:

@@ -69,10 +69,13 @@ class StudyPageModel(PageModel):
         count = f"{done} of {counted(total, self.trial)}"
         return wording.unfinished(count, self.busy) if done < total else ""
 
+    @property
+    def stopped(self) -> bool:
+        return bool(self.unfinished()) and not self.busy and not self.staleness()
+
     def starter(self, label: str, tip: str = "") -> Action:
-        """The main button. With the same settings, a run goes on where the last one stopped."""
-        stopped = self.unfinished() and not self.busy and not self.staleness()
-        return Action("Go on" if stopped else label, self.run, not self.busy, tip)
+        """The main button."""
+        return Action("Go on" if self.stopped else label, self.run, not self.busy, tip)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         """The keyword arguments of the toolkit's study."""
@@ -111,6 +114,7 @@ class StudyPageModel(PageModel):
         context, values = self.context, self.form.values
         solver, basis = context.solver, self.basis()
         mine: list[StudyDocument] = []
+        earlier = self.study.seconds if self.study and self.stopped else 0.0
 
         def take(result: Plain) -> None:
             if not mine:
@@ -119,6 +123,7 @@ class StudyPageModel(PageModel):
                 self.show_study(mine[0])
             mine[0].result = result
             self.revise(mine[0])
+            mine[0].seconds += earlier
 
         context.message = None
         # Notices would only repeat the coupling, which the headline gives.

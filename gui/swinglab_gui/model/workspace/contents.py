@@ -1,8 +1,11 @@
 """Between the page models and what a workspace file holds."""
 
+import json
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from swinglab.equations.texts import Controller
 from swinglab.settings.kinds import Equations
@@ -29,13 +32,22 @@ def forms_of(context: Context, pages: Pages) -> dict[str, Form]:
     return {"solver": context.solver_form, **named}
 
 
-def _storable(values: dict[str, Any]) -> dict[str, Any]:
-    """A strategy that was a function, or values for each node, stay in their result alone."""
-    return {
-        key: value
-        for key, value in values.items()
-        if not (callable(value) or isinstance(value, dict))
-    }
+def _is_storable(field: Setting, value: Any) -> bool:
+    try:
+        if not isinstance(value, Controller):
+            _checked_value(field, json.loads(json.dumps(value, default=np.generic.item)))
+    except (InputError, TypeError):
+        return False
+    return True
+
+
+def _storable(form: Form, values: dict[str, Any]) -> dict[str, Any]:
+    """A result made in Python may hold what no field takes, which stays in that result alone."""
+    return {k: v for k, v in values.items() if k in form.fields and _is_storable(form.fields[k], v)}
+
+
+def _unstorable(form: Form, values: dict[str, Any]) -> dict[str, Any]:
+    return {k: values[k] for k in values.keys() - _storable(form, values)}
 
 
 def gather(
@@ -50,13 +62,17 @@ def gather(
             builders[name], documents[name] = builder, document
             entry: dict[str, Any] = {"file": name, "page": page.name, "origin": document.origin}
             entry |= {"basis": document.basis, "recipe": document.recipe}
-            entry |= {"settings": _storable(document.values), "seconds": round(document.seconds, 1)}
+            entry["settings"] = _storable(page.form, document.values)
+            entry["seconds"] = round(document.seconds, 1)
+            if page.alters_grid:
+                entry["setup"] = f"{page.name}-{number}-{SETUP_FILE}"
+                builders[entry["setup"]] = partial(setup_result, document.scene.system)
             results.append(entry)
     manifest = {
         "page": context.page,
         "selected": context.selected,
         "setup": {"file": SETUP_FILE, "key": scene.key},
-        "settings": {name: _storable(f.values) for name, f in forms_of(context, pages).items()},
+        "settings": {name: _storable(f, f.values) for name, f in forms_of(context, pages).items()},
         "views": {name: view for name, page in pages.items() if (view := page.view())},
         "copies": context.equation_files.copies,
         "drafts": context.equation_files.drafts,
@@ -81,8 +97,7 @@ def _checked_value(field: Setting, value: Any) -> Any:
 
 
 def _checked(form: Form, values: dict[str, Any]) -> dict[str, Any]:
-    known = {k: _checked_value(form.fields[k], v) for k, v in values.items() if k in form.fields}
-    return form.defaults | known
+    return {k: _checked_value(form.fields[k], v) for k, v in values.items() if k in form.fields}
 
 
 def restore(context: Context, pages: Pages, setup: SetupPageModel, contents: Contents) -> None:
@@ -101,8 +116,11 @@ def restore(context: Context, pages: Pages, setup: SetupPageModel, contents: Con
     context.system_form.refused.clear()
     setup.adopt(contents.setup.scene)
     for entry, own in zip(contents.results, values, strict=True):
-        document = pages[entry.page].restore(entry.opened)
-        document.basis, document.recipe, document.values = entry.basis, entry.recipe, own
+        form, document = pages[entry.page].form, pages[entry.page].restore(entry.opened)
+        left_out = _unstorable(form, document.values)
+        settings[entry.page] = left_out | settings[entry.page]
+        document.values = form.defaults | left_out | own
+        document.basis, document.recipe = entry.basis, entry.recipe
         document.origin, document.seconds, document.revision = entry.origin, entry.seconds, 1
     settings["solver"]["workers"] = context.solver.workers  # which belongs to this machine
     for name, form in forms.items():

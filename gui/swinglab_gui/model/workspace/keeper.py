@@ -34,6 +34,7 @@ class Keeper:
         self._copying: Job | None = None
         self._saving: Job | None = None
         self._saving_to: Path | None = None
+        self._openings = 0
         self._due, self._warned = time.monotonic() + COPY_SECONDS, False
 
     def _documents(self) -> list[Document]:
@@ -84,8 +85,12 @@ class Keeper:
         state, texts = self._state(), context.equation_files.edited
         revisions = {document: document.revision for document in self._documents()}
 
+        openings = self._openings
+
         def saved(_: None) -> None:
-            self._note_saved(path, state, revisions, texts)
+            # Work that was opened meanwhile must not get this file, and later overwrite it.
+            if openings == self._openings:
+                self._note_saved(path, state, revisions, texts)
             context.confirmed.emit(f"Saved {path}")
             if then:
                 then()
@@ -108,7 +113,7 @@ class Keeper:
             document.kept = revision
         self._context.equation_files.saved |= texts
         self._context.preferences.remember(path)
-        if not (self.unsaved() or _active(self._copying)):
+        if not (self.unsaved() or _active(self._copying) or _active(self._saving)):
             self.forget()
 
     def open(self, path: Path) -> None:
@@ -130,6 +135,7 @@ class Keeper:
                 self._setup.cancel()
                 self._context.fail(unusable(path, str(error)))
             else:
+                self._openings += 1
                 then()
 
         self._context.after_loading = None
