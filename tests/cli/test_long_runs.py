@@ -43,7 +43,7 @@ def slow_machine(clock, monkeypatch):
         "sweep --transient 1e9",
         "control --coupling 300 --initial kicked.csv --settle 1e8",
         "disturb --kick a --kick-phase 1 --settle 1e9",
-        "basin --nodes a --samples 10000 --settle 1e7 --max-frequency 50 --workers 1",
+        "basin --nodes a --samples 100000 --settle 1e7 --max-frequency 50 --workers 1",
     ],
 )
 def test_a_long_study_says_so_once_even_into_a_file(line, slow_machine, capsys, tmp_path):
