@@ -30,7 +30,7 @@ COMMANDS = {
 }
 # The release has no per-unit systems, so this inertia makes u = 1.
 KICKING = """
-import json, math, os, sys, time
+import dataclasses, json, math, os, sys, time
 import numpy as np, swinglab
 size, grids, samples = map(int, sys.argv[1:])
 os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
@@ -40,7 +40,8 @@ seconds, shares = 0, []
 for seed in range(grids):
     grid = swinglab.load_grid(f"synthetic:{size}", seed=seed)
     power = np.random.default_rng(seed).permutation(np.resize([1.0, -1.0], size))
-    system = swinglab.build_system(grid, power=power, damping=0.1, inertia=1e4 / math.pi)
+    grid = dataclasses.replace(grid, power_mw=power)
+    system = swinglab.build_system(grid, power="real", damping=0.1, inertia=1e4 / math.pi)
     swinglab.basin(system, nodes=["1"], samples=1, **options)
     begun = time.perf_counter()
     result = swinglab.basin(system, samples=samples, **options)
@@ -95,7 +96,7 @@ def kicks(other: Checkout, ours: Checkout) -> None:
 def commands(other: Checkout, ours: Checkout) -> None:
     heading("Command", "Other (s)", "Ours (s)", "Faster by")
     for name, words in ({"control, empty cache": ["control"]} | COMMANDS).items():
-        if name == "screen":  # the first use of a kernel compiles it
+        if name == "screen":  # a kernel's first use compiles it
             for checkout in (other, ours):
                 checkout.command("basin", "synthetic:10", "--samples", "1")
                 checkout.command("tune", "--coupling", "675", "--gains", "1", "--delays", "4")

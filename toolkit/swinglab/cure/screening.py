@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from swinglab.analysis.equilibrium import find_equilibrium
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.synchronous import synchronous_state
 from swinglab.analysis.transient.certificate import Certificate
@@ -17,9 +18,13 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.engines.solver import Solver
+from swinglab.grids.topology import islanded
 from swinglab.models.feedback import Feedback
+from swinglab.models.state import State, state_of
+from swinglab.models.system import System
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import ImpossibleError, IntegrationError
+from swinglab.support.memo import unedited
 
 # The worst first.
 OUTCOMES = ("islanded", "no_synchronous_state", "uncured", "locked_late", "cured", "in_step")
@@ -95,10 +100,7 @@ def _try_trip(
         observer.follow(run, trip.duration)
     certificate = None
     if how.overload is None and run.loop is None:
-        rest = None
-        with suppress(ImpossibleError):
-            rest = synchronous_state(run.system, coupling)
-        certificate = Certificate(run.system, coupling, rest)
+        certificate = Certificate(run.system, coupling, _rest_after(run.system, intact))
     profile = final_profile(run, certificate, observer, *waiting_times(intact.system))
     after = PostFault.of(run.system, coupling, trip)
     found = Contingency(
@@ -119,6 +121,18 @@ def _try_trip(
         return replace(found, outcome="uncured")
     broken = OperatingPoint(after.system, coupling, run.state.wrapped())
     return _try_cure(broken, found, how.protocol, solver)
+
+
+def _rest_after(system: System, intact: OperatingPoint) -> State | None:
+    """Most trips move the state so little that Newton's method finds it from the intact one."""
+    if not islanded(system.grid).any():
+        with unedited(system):
+            near = find_equilibrium(system, intact.coupling, intact.state.values)
+        if near and near.is_minimum:
+            return state_of(system, near.values)
+    with suppress(ImpossibleError):
+        return synchronous_state(system, intact.coupling)
+    return None
 
 
 def _try_cure(

@@ -14,6 +14,10 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import outcome_of
 from swinglab.engines.solver import Solver
+from swinglab.equations.texts import is_built_in
+from swinglab.models.feedback import DEFAULT_CONTROLLER
+from swinglab.models.lines import dynamics_in
+from swinglab.models.system import System
 from swinglab.support.arrays import Floats, Indices, Mask
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import (
@@ -27,6 +31,8 @@ from swinglab.support.memo import unedited
 
 # Some hours' work for one core on a national grid.
 MOST_SETTINGS = 100_000
+# −1 / min(sin x / x). Below this gain, the paper's control cannot destabilise the swing equation.
+HARMLESS_GAIN = 4.603
 
 
 @storable
@@ -110,11 +116,19 @@ def linear_verdict(certificate: Certificate, nodes: Indices, protocol: Protocol)
     system, coupling, rest = certificate.system, certificate.coupling, certificate.rest
     if rest is None:
         return math.nan
+    if _is_harmless(system, protocol):
+        return 1.0
     try:
         at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
         return float(is_linearly_stable(at.linear))
     except ImpossibleError:
         return math.nan
+
+
+def _is_harmless(system: System, protocol: Protocol) -> bool:
+    is_papers = protocol.controller == DEFAULT_CONTROLLER and "latency" not in system.grid.columns
+    is_swing = is_built_in(system.equations) and dynamics_in(system).is_swing
+    return is_papers and is_swing and protocol.gain is not None and protocol.gain < HARMLESS_GAIN
 
 
 def margins(works: Mask) -> Floats:
