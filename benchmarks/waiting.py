@@ -28,13 +28,14 @@ COMMANDS = {
     "tune": ["tune"],
     "basin": ["basin", "--samples", "20"],
 }
-# The release has no per-unit systems, so this inertia makes u = 1.
+# The release has no per-unit systems, so this inertia makes u = 1. Its averaging window is fixed,
+# at 167 s for this damping.
 KICKING = """
 import dataclasses, json, math, os, sys, time
 import numpy as np, swinglab
 size, grids, samples = map(int, sys.argv[1:])
 os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-options = dict(coupling=9, max_frequency=15, settle=400, average=100)
+options = dict(coupling=9, max_frequency=15, settle=333)
 options["solver"] = swinglab.Solver("batch", workers=1)
 seconds, shares = 0, []
 for seed in range(grids):
