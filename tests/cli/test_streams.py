@@ -34,9 +34,14 @@ def is_cured(folder):
     return swinglab.load(folder / "x.nc")["synchronized_at"].item() == 3
 
 
+def messages(done):
+    """A run that has to wait for the compiler also logs its progress."""
+    return [line for line in done.stderr.splitlines() if not line.startswith("Controlling")]
+
+
 def test_a_run_whose_reader_has_left_still_saves_its_result(control, unread, tmp_path):
-    done = control(stdout=unread, stderr=subprocess.PIPE)
-    assert (done.returncode, done.stderr) == (0, b"")
+    done = control(stdout=unread, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, messages(done)) == (0, [])
     assert is_cured(tmp_path)
 
 
@@ -50,7 +55,8 @@ def test_output_to_a_full_disk_is_one_message_after_the_result_is_saved(control,
     with Path("/dev/full").open("w") as full:
         done = control(stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 2
-    assert done.stderr.startswith("Error: The command finished, but could not print")
+    (message,) = messages(done)
+    assert message.startswith("Error: The command finished, but could not print")
     assert is_cured(tmp_path)
 
 
