@@ -33,6 +33,14 @@ def inlined(function: Callable[..., Any]) -> Any:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
+def pasted(function: Callable[..., Any]) -> Any:
+    """Paste a thin function into its callers before anything is compiled.
+
+    Numba optimises each kernel together with all that it calls, so every layer costs seconds.
+    """
+    return numba.njit(inline="always", no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 class EntryPoint:
     """A kernel that Python calls. It releases the GIL, and is cached on disk.
 

@@ -5,6 +5,8 @@ its neighbours' phasors, so one gather serves every model and its linearisation.
 the nodes stores the phasors, and a second gathers them and plays the model's program.
 """
 
+import sys
+from collections.abc import Iterator
 from functools import lru_cache
 
 from llvmlite import ir
@@ -208,9 +210,8 @@ class _Forces(Function):
             row,
             _,
         ):
-            for lane, total in enumerate(sums):
+            for lane, (total, neighbour) in enumerate(zip(sums, self._row(row), strict=True)):
                 slot = builder.add(row, WORD(lane))
-                neighbour = builder.zext(builder.load(builder.gep(self._neighbours, [slot])), WORD)
                 pair = self._weighted(self.load(self._phasors, neighbour, 2), slot)
                 builder.store(builder.fadd(builder.load(total), pair), total)
         builder.store(end, self._slot)
@@ -219,6 +220,15 @@ class _Forces(Function):
             halves = zip(parts[::2], parts[1::2], strict=True)
             parts = [self.shuffle(low, high, range(width)) for low, high in halves]
         return self._rotated(*self._apart(*parts))
+
+    def _row(self, first: Value) -> Iterator[Value]:
+        """Eight slots' neighbours. Loads limit the gather, so each load fetches two."""
+        builder = self.builder
+        words = builder.bitcast(builder.gep(self._neighbours, [first]), WORD.as_pointer())
+        for index in range(LANES // 2):
+            word = builder.load(builder.gep(words, [WORD(index)]), align=4)
+            halves = builder.and_(word, WORD(2**32 - 1)), builder.lshr(word, WORD(32))
+            yield from halves if sys.byteorder == "little" else halves[::-1]
 
     def _rotated(self, x: Value, y: Value) -> tuple[Value, Value]:
         if self._rotation:

@@ -4,8 +4,9 @@ import math
 
 from swinglab.engines.batch.compiling import EntryPoint, kernel
 from swinglab.engines.batch.history import STORED
-from swinglab.engines.batch.simd import splat
+from swinglab.engines.batch.simd import largest, load, splat, widened
 from swinglab.engines.batch.steps import Workspace, evaluate, record_phases, take_step, try_halves
+from swinglab.engines.batch.vectors import LANES
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.support.arrays import Floats, Indices
 
@@ -16,20 +17,23 @@ SPEED_UP = 1.08
 
 @kernel
 def _distance(first: Floats, second: Floats, nodes: int) -> float:
-    largest = 0.0
+    furthest = 0.0
     for row in range(first.shape[0]):
         for i in range(nodes):
             distance = abs(first[row, i] - second[row, i])
             if math.isnan(distance):
                 return math.inf
-            largest = max(largest, distance)
-    return largest
+            furthest = max(furthest, distance)
+    return furthest
 
 
 @kernel
 def _top_speed(frequency: Floats, nodes: int) -> float:
-    fastest = 1.0
-    for i in range(nodes):
+    top, whole = splat(1.0), nodes - nodes % LANES
+    for i in range(0, whole, LANES):
+        top = widened(top, load(frequency, i))
+    fastest = largest(top)
+    for i in range(whole, nodes):
         fastest = max(fastest, abs(frequency[i]))
     return fastest
 

@@ -75,6 +75,14 @@ widened = _binary(Vectors.widened)
 
 
 @intrinsic
+def largest(typing: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return Vectors(builder).largest(values[0])
+
+    return types.float64(vector), generate
+
+
+@intrinsic
 def fma(typing: Any, factor: Any, other: Any, summand: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return Vectors(builder).fma(*values)
@@ -92,3 +100,13 @@ def call(typing: Any, address: Any, arguments: Any, source: Any, target: Any, fi
         builder.call(builder.inttoptr(values[0], SIGNATURE.as_pointer()), [*pointers, values[4]])
 
     return types.void(types.int64, arguments, source, target, types.int64), generate
+
+
+@intrinsic
+def keep_apart(typing: Any) -> Any:
+    """Keep the calling kernel from being copied into its callers, which is slow to compile."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.function.attributes.add("noinline")
+
+    return types.void(), generate

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from swinglab.engines.batch.compiling import inlined, kernel
+from swinglab.engines.batch.compiling import inlined, kernel, pasted
 from swinglab.engines.batch.control import Control, add_control
 from swinglab.engines.batch.generating import Generated
 from swinglab.engines.batch.history import STORED, History
 from swinglab.engines.batch.schemes import DRIFTS, KICKS, RUNGE_KUTTA_STAGES, Tableau
-from swinglab.engines.batch.simd import call, fma, load, multiply, splat, store
+from swinglab.engines.batch.simd import call, fma, keep_apart, load, multiply, splat, store
 from swinglab.engines.batch.vectors import LANES
 from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.support.arrays import Floats
@@ -43,7 +43,7 @@ def copy(source: Floats, target: Floats) -> None:
         store(target, i, load(source, i))
 
 
-@inlined
+@pasted
 def evaluate(
     work: Workspace,
     state: Floats,
@@ -70,6 +70,7 @@ def splitting_step(
     drift: Floats,
 ) -> None:
     """Kicks by a force of the phases alternate with exact damped drifts."""
+    keep_apart()
     n, force, width = state.shape[2], work.rates[0], drift.shape[2]
     middle = time + h / 2
     for stage in range(len(DRIFTS)):
@@ -140,6 +141,7 @@ def runge_kutta_step(
     dense: bool,
 ) -> None:
     """For all other equations. With `dense`, the step leaves its dense output in the history."""
+    keep_apart()
     origin, end = state, RUNGE_KUTTA_STAGES
     if dense:
         origin = work.spare[1]
@@ -155,7 +157,7 @@ def runge_kutta_step(
         copy(work.rates[end], work.rates[0])
 
 
-@kernel
+@pasted
 def take_step(
     work: Workspace,
     state: Floats,
@@ -174,7 +176,7 @@ def take_step(
         runge_kutta_step(work, state, fields, controlled, time, h, lengths, dense)
 
 
-@inlined
+@pasted
 def try_halves(
     work: Workspace, state: Floats, controlled: bool, time: float, h: float, lengths: Any
 ) -> None:

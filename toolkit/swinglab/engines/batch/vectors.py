@@ -102,6 +102,13 @@ class Vectors:
         """The larger of a bound and a value's magnitude. A NaN of either stays."""
         return self._choose(">", bound, self._intrinsic("fabs", value))
 
+    def largest(self, values: Value) -> Value:
+        """Of the lanes; NaN if any is."""
+        for shift in (4, 2, 1):
+            others = self.shuffle(values, values, [lane ^ shift for lane in range(LANES)])
+            values = self._choose(">", values, others)
+        return self.builder.extract_element(values, INDEX(0))
+
     def _horner(self, coefficients: Sequence[float], z: Value) -> Value:
         total = coefficients[0]
         for coefficient in coefficients[1:]:
