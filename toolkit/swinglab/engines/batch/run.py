@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from swinglab.engines.batch.adapting import error_ratio, next_step
 from swinglab.engines.batch.bundle import Bundle, Problem
 from swinglab.engines.batch.history import NO_HISTORY, STORED, History, cubic_records
 from swinglab.engines.batch.schemes import RUNGE_KUTTA_ORDER, SPLITTING_ORDER
@@ -25,11 +26,6 @@ FIRST_TURN = 2.0
 FIRST_STRETCH, LONGEST_STRETCH = 32, 512
 # Node updates per stretch: about a tenth of a second, so that Ctrl-C acts at once.
 STRETCH_WORK = 4_000_000
-# A step's error varies along the orbit; aiming below the tolerance makes a redo rare.
-TARGET_ERROR = 0.4
-LARGEST_GROWTH, LARGEST_CUT = 1.1, 0.3
-# Rounding errors in the error check, relative to the largest variable times `fastest_rate`.
-ROUNDING = 4e-15
 # A bundle of more vectors leaves the second-level cache; fewer are not worth a thread.
 MOST_VECTORS, FEWEST_VECTORS = 24, 4
 
@@ -166,19 +162,17 @@ class BatchRun(Run):
         else:
             error = max(map(march, self._bundles))
         trajectory = self._bundles[0].state[0, :, : self.system.grid.size]
-        rounding = ROUNDING * float(np.abs(trajectory).max()) * (1 + self.fastest_rate)
-        error = error / (self.tolerance + rounding) if math.isfinite(rounding) else math.inf
-        ideal = step * (TARGET_ERROR / max(error, 1e-9)) ** (1 / (self._order + 1))
-        if error <= 1:
+        largest = float(np.abs(trajectory).max())
+        ratio = error_ratio(error, self.tolerance, largest, self.fastest_rate)
+        ratio = ratio if math.isfinite(largest) else math.inf
+        self._step = next_step(self._step, step, ratio, self._order, self._longest_step)
+        if ratio <= 1:
             self.require_bounded(trajectory)
-            # A step that was shortened to land on a sample says little about longer ones.
-            if error > TARGET_ERROR or ideal > self._step:
-                self._step = min(ideal, LARGEST_GROWTH * self._step, self._longest_step)
             self._stretch = min(2 * self._stretch, LONGEST_STRETCH)
             return True
         for bundle in self._bundles:
             bundle.undo()
-        self._step, self._stretch = max(ideal, LARGEST_CUT * step), FIRST_STRETCH
+        self._stretch = FIRST_STRETCH
         if self._step < SHORTEST_STEP:
-            raise self.too_fast() if math.isfinite(error) else self.blown_up("has no finite value")
+            raise self.too_fast() if math.isfinite(ratio) else self.blown_up("has no finite value")
         return False

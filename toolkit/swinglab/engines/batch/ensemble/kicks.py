@@ -70,13 +70,15 @@ def follow_kicks(
         response=trap.response[order],
     )
     verdicts, survivals, taken = (np.zeros(n, dtype=np.intp) for n in (len(nodes), len(nodes), 1))
-    kicks = Kicks(position[nodes], np.array(jumps, order="C"), verdicts, survivals, taken)
+    # The hardest kicks run longest. Taken first, they leave few lanes idle at the end.
+    queue = np.argsort(-np.abs(jumps[:, 1]), kind="stable")
+    kicks = Kicks(position[nodes[queue]], jumps[queue].copy("C"), verdicts, survivals, taken)
     scratch = _scratch(state[0], len(trap.lines))
     rounds = max(STRETCH_WORK // (lanes.STEPS_PER_ROUND * state.shape[-1]), 1)
     while not run_rounds(work, state, arranged, rules, kicks, scratch, rounds):
         poll()
-    outcomes = np.column_stack([kicks.verdicts == lanes.IN_STEP, kicks.survivals == 1])
-    return outcomes, kicks.verdicts != lanes.UNDECIDED
+    verdicts, survivals = np.array([verdicts, survivals])[:, np.argsort(queue)]
+    return np.column_stack([verdicts == lanes.IN_STEP, survivals == 1]), verdicts != lanes.UNDECIDED
 
 
 def _in_all_lanes(values: Floats) -> Floats:

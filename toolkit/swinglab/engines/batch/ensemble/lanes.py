@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from swinglab.engines.batch.adapting import error_ratio, next_step
 from swinglab.engines.batch.compiling import EntryPoint, inlined, kernel
-from swinglab.engines.batch.ensemble.watching import (
+from swinglab.engines.batch.ensemble.observers import (
     find_crests,
     forget_angles,
     holds_together,
@@ -23,7 +24,6 @@ from swinglab.engines.batch.ensemble.watching import (
     speed_bound,
 )
 from swinglab.engines.batch.march import SPEED_UP
-from swinglab.engines.batch.run import LARGEST_CUT, LARGEST_GROWTH, ROUNDING, TARGET_ERROR
 from swinglab.engines.batch.schemes import DRIFTS
 from swinglab.engines.batch.simd import fma, load, multiply, splat, store, subtract, widened
 from swinglab.engines.batch.steps import Workspace, evaluate, take_step, try_halves
@@ -50,6 +50,8 @@ TIME_ROUNDING = 1e-14
 LONGEST_CREST_STEP, HEADROOM = 2.0, 2.0
 # (1 − exp(−x)) / x, highest power first. The cap on the step keeps |x| below 1.1.
 _DECAY_SERIES = tuple((-1) ** k / math.factorial(k + 1) for k in range(17, -1, -1))
+
+_error_ratio, _next_step = inlined(error_ratio), inlined(next_step)
 
 LANE = np.dtype(
     [
@@ -298,19 +300,13 @@ def _check(state: Floats, halved: Floats, rules: Rules, own: Scratch) -> bool:
         lane, step, largest = own.lanes[index], own.steps[index], own.errors[LANES + index]
         if not lane.is_checked:
             continue
-        ratio = own.errors[index] / (
-            rules.tolerance + ROUNDING * largest * (1 + rules.fastest_rate)
-        )
+        ratio = _error_ratio(own.errors[index], rules.tolerance, largest, rules.fastest_rate)
         ratio = ratio if largest < LARGEST_VARIABLE else math.inf
-        ideal = step * (TARGET_ERROR / max(ratio, 1e-9)) ** (1 / (rules.order + 1))
+        lane.wanted = _next_step(lane.wanted, step, ratio, rules.order, rules.longest_step)
         if ratio <= 1:
-            # A step that was shortened to land on the window says little about longer ones.
-            if ratio > TARGET_ERROR or ideal > lane.wanted:
-                lane.wanted = min(ideal, LARGEST_GROWTH * lane.wanted, rules.longest_step)
             lane.record = max(lane.record, _turn(rules, own, index) * step)
             _save(state, own, index)
             continue
-        lane.wanted = ideal if ideal > LARGEST_CUT * step else LARGEST_CUT * step
         lane.has_failed = lane.wanted < SHORTEST_STEP
         lane.time, lane.survives = lane.saved_time, lane.saved_survives
         lane.is_judged &= _has_reached(lane.time, rules.settle)
