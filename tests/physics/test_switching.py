@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import swinglab
 from single_machine import COUPLING, single_machine
 from small_grids import dense_rates, pair, town
-from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
+from swinglab.analysis.transient.clearing import SlipWindow, critical_clearing_time
 from swinglab.analysis.transient.switching import start_disturbed
 from swinglab.models.feedback import Feedback
 
@@ -98,7 +98,9 @@ def test_the_controller_keeps_its_past_across_a_switch(engine):
 
 def clearing(system, fault, control=None):
     rest, solver = swinglab.synchronous_state(system, COUPLING), swinglab.Solver("batch", 1e-8)
-    return critical_clearing_time(system, COUPLING, rest, fault, Watching(6, True), solver, control)
+    return critical_clearing_time(
+        system, COUPLING, rest, fault, SlipWindow(6, True), solver, control
+    )
 
 
 def test_a_bus_fault_without_damping_has_the_equal_area_time():

@@ -1,4 +1,4 @@
-"""Watching `screen`, `tune` and `basin` fill up, interrupting them, and resuming."""
+"""SlipWindow `screen`, `tune` and `basin` fill up, interrupting them, and resuming."""
 
 from functools import partial
 

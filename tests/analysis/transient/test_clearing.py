@@ -9,12 +9,12 @@ from scipy.integrate import solve_ivp
 import swinglab
 from single_machine import COUPLING, single_machine
 from small_grids import town
-from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
+from swinglab.analysis.transient.clearing import SlipWindow, critical_clearing_time
 
 
 def clearing_time(system, fault):
     rest = swinglab.synchronous_state(system, COUPLING)
-    return critical_clearing_time(system, COUPLING, rest, fault, Watching(100), swinglab.Solver())
+    return critical_clearing_time(system, COUPLING, rest, fault, SlipWindow(100), swinglab.Solver())
 
 
 def equal_area_time(system, load):

@@ -136,10 +136,6 @@ def _spectrum(operating: OperatingPoint, window: Step, solver: Solver) -> Spectr
         return None
 
 
-def _load_engine() -> None:
-    import swinglab.engines.jitc.run  # noqa: F401
-
-
 @contextmanager
 def looking_ahead(
     system: System, strategy: str | Strategy, protocol: Protocol, solver: Solver
@@ -169,12 +165,6 @@ def _compile(system: System, protocol: Protocol, thread: JobPool) -> None:
 
 def _started_workers(count: int, stack: ExitStack) -> JobPool | None:
     """None where there are no processes to be had: jitc cannot run in two threads."""
-    pool = stack.enter_context(job_pool(Solver("jitc", workers=count)))
-    if pool.workers < count:
-        return None
-    try:
-        for index in range(count):
-            pool.submit(f"load.{index}", _load_engine)
-    except OSError:
-        return None
-    return pool
+    modules = __name__, "swinglab.engines.jitc.run"
+    pool = stack.enter_context(job_pool(Solver("jitc", workers=count), preload=modules))
+    return pool if pool.workers == count else None

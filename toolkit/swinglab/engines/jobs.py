@@ -59,8 +59,9 @@ def _on_dask_worker(*job: Any) -> Any:
 class JobPool:
     """Jobs by key. Finished ones are checkpointed, and checkpointed ones are not run again."""
 
-    def __init__(self, submit: Submit, workers: int, checkpoint: Checkpoint) -> None:
+    def __init__(self, submit: Submit, workers: int, backlog: int, checkpoint: Checkpoint) -> None:
         self._submit, self.workers, self._checkpoint = submit, workers, checkpoint
+        self._backlog = backlog
         self._pending: dict[Future[Any], str] = {}
         self._restored: list[tuple[str, Any]] = []
 
@@ -71,6 +72,32 @@ class JobPool:
         else:
             with _explaining_losses():
                 self._pending[self._submit(function, *arguments)] = key
+
+    def run_all(
+        self,
+        label: str,
+        function: Callable[..., T],
+        jobs: Sequence[tuple[Any, ...]],
+        on_result: Callable[[int, T], None] | None = None,
+    ) -> list[T]:
+        """`function(*job)` for each job, in parallel and in order."""
+        results: dict[int, T] = {}
+
+        def collect(leave: int) -> None:
+            for key, result in self.finished(leave=leave):
+                results[int(key)] = result
+                progress.update(len(results))
+                if on_result:
+                    on_result(int(key), result)
+
+        with task(label, len(jobs)) as progress:
+            progress.side_by_side = self.workers
+            for index, arguments in enumerate(jobs):
+                self.submit(str(index), function, *arguments)
+                if len(self) >= self._backlog:
+                    collect(leave=self._backlog // 2)
+            collect(leave=0)
+        return [results[index] for index in range(len(jobs))]
 
     def __len__(self) -> int:
         return len(self._pending) + len(self._restored)
@@ -106,19 +133,25 @@ def _explaining_losses() -> Iterator[None]:
 
 @contextmanager
 def job_pool(
-    solver: Solver, checkpoint: Checkpoint = NO_CHECKPOINT, *, processes: bool = False
+    solver: Solver,
+    checkpoint: Checkpoint = NO_CHECKPOINT,
+    *,
+    processes: bool = False,
+    preload: Sequence[str] = (),
 ) -> Iterator[JobPool]:
     """Leaving the block stops whatever still runs.
 
     Threads share Python's global lock, which only the batch kernels let go of. So jobs with much
     Python in them want `processes`, if they outlast the two seconds that those take to start.
-    Where there are none to be had, threads stand in; for jitc only one.
+    Where there are none to be had, threads stand in; for jitc only one. With modules to `preload`,
+    the processes start and import them at once, while the caller does other work.
     """
     with ExitStack() as stack:
         workers, is_jitc = solver.cores, solver.engine == "jitc"
+        wants_processes = (processes or is_jitc) and workers > 1
         if solver.scheduler:
             submit, workers = _cluster(solver.scheduler, stack)
-        elif (processes or is_jitc) and workers > 1 and (local := _processes(workers, stack)):
+        elif wants_processes and (local := _processes(workers, preload, stack)):
             submit = local
         else:
             workers = 1 if is_jitc else workers
@@ -126,21 +159,24 @@ def job_pool(
             stack.callback(threads.shutdown, cancel_futures=True)
             stack.callback(stopped.set)
             submit = partial(threads.submit, _Stoppable(stopped.is_set).call)
-        yield JobPool(submit, workers, checkpoint)
+        backlog = CLUSTER_BACKLOG if solver.scheduler else BACKLOG_PER_WORKER * workers
+        yield JobPool(submit, workers, backlog, checkpoint)
 
 
-def _processes(count: int, stack: ExitStack) -> Submit | None:
+def _processes(count: int, preload: Sequence[str], stack: ExitStack) -> Submit | None:
     """None in a worker of multiprocessing or dask, and on a machine without semaphores."""
     if multiprocessing.current_process().daemon:
         return None
     import loky
 
-    start = partial(serve, os.getpid())
+    start = partial(serve, os.getpid(), preload)
     try:
         pool = loky.ProcessPoolExecutor(count, timeout=IDLE_SECONDS, initializer=start)
+        stack.callback(pool.shutdown, kill_workers=True)
+        if preload:
+            pool.submit(os.getpid)  # the first job starts all workers
     except (OSError, NotImplementedError):
         return None
-    stack.callback(pool.shutdown, kill_workers=True)
     return cast(Submit, pool.submit)
 
 
@@ -170,29 +206,9 @@ def run_jobs(
     jobs: Sequence[tuple[Any, ...]],
     solver: Solver,
     checkpoint: Checkpoint = NO_CHECKPOINT,
-    on_result: Callable[[int, T], None] | None = None,
     *,
     processes: bool = False,
 ) -> list[T]:
     """`function(*job)` for each job, in parallel and in order. Give jobs `solver.for_job()`."""
-    results: dict[int, T] = {}
-
-    def collect(leave: int) -> None:
-        for key, result in pool.finished(leave=leave):
-            results[int(key)] = result
-            progress.update(len(results))
-            if on_result:
-                on_result(int(key), result)
-
-    with (
-        task(label, len(jobs)) as progress,
-        job_pool(solver, checkpoint, processes=processes) as pool,
-    ):
-        progress.side_by_side = pool.workers
-        backlog = CLUSTER_BACKLOG if solver.scheduler else BACKLOG_PER_WORKER * pool.workers
-        for index, arguments in enumerate(jobs):
-            pool.submit(str(index), function, *arguments)
-            if len(pool) >= backlog:
-                collect(leave=backlog // 2)
-        collect(leave=0)
-    return [results[index] for index in range(len(jobs))]
+    with job_pool(solver, checkpoint, processes=processes) as pool:
+        return pool.run_all(label, function, jobs)

@@ -1,6 +1,6 @@
 """The equations of motion in NumPy: their values and their sparse Jacobian at one state."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -116,7 +116,19 @@ def assemble(blocks: dict[tuple[int, int], Entries], count: int, size: int) -> c
         for (row, column), (rows, columns, values) in blocks.items()
     )
     rows, columns, values = map(np.concatenate, zip(*shifted, strict=True))
-    return csc_array((values, (rows, columns)), shape=(count * size,) * 2)
+    order = count * size
+    slots, *pattern = _compressed((columns * order + rows).astype(np.int64).tobytes(), order)
+    matrix = csc_array((np.bincount(slots, values), *pattern), shape=(order, order), copy=True)
+    matrix.has_canonical_format = True
+    return matrix
+
+
+@lru_cache(maxsize=4)
+def _compressed(places: bytes, order: int) -> tuple[Indices, Any, Any]:
+    """Each entry's slot, and the rows and column starts. Newton's method asks again and again."""
+    distinct, slots = np.unique(np.frombuffer(places, np.int64), return_inverse=True)
+    starts = np.searchsorted(distinct, order * np.arange(order + 1))
+    return slots, (distinct % order).astype(np.int32), starts.astype(np.int32)
 
 
 @until_edited

@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from swinglab.engines.jobs import run_jobs
-from swinglab.engines.solver import Solver
+from swinglab.engines.jobs import JobPool
 from swinglab.studies.destination import Destination
 
 SECONDS_PER_PARTIAL = 0.5
@@ -26,12 +25,9 @@ def gather(
     function: Callable[..., T],
     jobs: Sequence[tuple[Any, ...]],
     build: Callable[[dict[int, T]], xr.Dataset],
-    solver: Solver,
+    pool: JobPool,
     destination: Destination,
     on_partial: OnPartial,
-    *,
-    part: str = "job",
-    processes: bool = False,
 ) -> xr.Dataset:
     """`build` makes the dataset from the results so far, by the numbers of their jobs."""
     results: dict[int, T] = {}
@@ -45,6 +41,5 @@ def gather(
             pause = max(SECONDS_PER_PARTIAL, (time.monotonic() - start) / PARTIAL_SHARE)
             due = time.monotonic() + min(pause, LONGEST_SILENCE)
 
-    checkpoint = destination.checkpoint.part(part)
-    run_jobs(label, function, jobs, solver, checkpoint, note, processes=processes)
+    pool.run_all(label, function, jobs, note)
     return destination.deliver(build(results))

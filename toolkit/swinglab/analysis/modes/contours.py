@@ -9,6 +9,7 @@ all phases is divided out.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -161,17 +162,18 @@ class Counter:
 
 def _elimination_places(linear: LinearSystem) -> Indices:
     """Node by node, for the least fill-in. A phase goes just before the first row that needs it."""
-    rank = _node_ranks(linear)[linear.nodes]
+    pairs = linear.nodes[[linear.rows, linear.columns]].astype(np.int64)
+    rank = _node_ranks(pairs.tobytes(), int(linear.nodes.max()) + 1)[linear.nodes]
     needed = rank.copy()
     np.minimum.at(needed, linear.columns, rank[linear.rows])
     return np.argsort(np.lexsort((linear.variables, np.where(linear.is_phase, needed, rank))))
 
 
-def _node_ranks(linear: LinearSystem) -> Indices:
+@lru_cache(maxsize=1)  # a map of gains asks for the same in each cell
+def _node_ranks(pairs: bytes, count: int) -> Indices:
     """By least degree, and then one subtree of the elimination at a time, which suits the cache."""
-    count = int(linear.nodes.max()) + 1
-    pairs = linear.nodes[linear.rows], linear.nodes[linear.columns]
-    links = csc_array((np.ones(len(linear.rows)), pairs), shape=(count, count))
+    rows, columns = np.frombuffer(pairs, np.int64).reshape(2, -1)
+    links = csc_array((np.ones(len(rows)), (rows, columns)), shape=(count, count))
     links = links + links.T
     dominant = (diags_array(1.001 * links.sum(axis=0) + 1e-3) - links).tocsc()
     options = {"SymmetricMode": True}

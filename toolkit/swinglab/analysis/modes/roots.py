@@ -95,7 +95,8 @@ class _Search:
     def __init__(self, linear: LinearSystem) -> None:
         self._linear, self._counter, self._scale = linear, Counter(linear), linear.scale
         self._doubt = -math.inf
-        if (fastest := linear.highest_frequency(0.0)) * linear.longest_lag > MOST_POINTS:
+        self._fastest = fastest = linear.highest_frequency(0.0)
+        if fastest * linear.longest_lag > MOST_POINTS:
             raise ImpossibleError(
                 f"The grid can swing at up to {fastest:.3g} rad/s under this control, so a lag of "
                 f"{linear.longest_lag:g} s makes too many roots to count. Give a shorter --delay, "
@@ -104,7 +105,9 @@ class _Search:
 
     def _right_of(self, left: float) -> Box:
         """The box that holds every root right of this line, on or above the real axis."""
-        top = MARGIN * self._linear.highest_frequency(left) + FIRST_LINE * self._scale
+        is_near_axis = 0 <= left <= NEUTRAL * self._scale
+        fastest = self._fastest if is_near_axis else self._linear.highest_frequency(left)
+        top = MARGIN * fastest + FIRST_LINE * self._scale
         return Box(left, MARGIN * self._linear.fastest_growth, -BELOW_AXIS * self._scale, top)
 
     def _count(self, box: Box, wanted: int, affordable: float) -> int:

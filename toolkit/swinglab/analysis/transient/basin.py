@@ -190,7 +190,7 @@ def try_kicks(
 
 def wilson_interval(share: Floats, samples: int) -> Floats:
     """The 95 % score interval, along a new last axis. It stays honest at shares of 0 and 1."""
-    pull = QUANTILE**2 / samples
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    low, high = ((share + pull / 2 + side * half) / (1 + pull) for side in (-1, 1))
+    shift = QUANTILE**2 / samples
+    half = np.sqrt(shift * share * (1 - share) + shift**2 / 4)
+    low, high = ((share + shift / 2 + side * half) / (1 + shift) for side in (-1, 1))
     return np.stack([np.clip(low, 0, share), np.clip(high, share, 1)], axis=-1)

@@ -45,7 +45,7 @@ NEAR_SLIP = np.pi / 2
 CLOSER_LOOKS = 10
 
 
-class Watching(NamedTuple):
+class SlipWindow(NamedTuple):
     """For how long a slip counts: `seconds` after the clearing, or else after the strike."""
 
     seconds: float
@@ -85,7 +85,7 @@ class _WidestAngle(Observer):
 
 class _Search:
     def __init__(
-        self, cleared: System, coupling: float, rest: State, watch: Watching, controlled: bool
+        self, cleared: System, coupling: float, rest: State, watch: SlipWindow, controlled: bool
     ) -> None:
         self._cleared, self._rest, self._watch = cleared, rest, watch
         natural = np.sqrt(cleared.response * coupling * cleared.strength)
@@ -147,7 +147,7 @@ def critical_clearing_time(
     coupling: float,
     rest: State,
     fault: Fault,
-    watch: Watching,
+    watch: SlipWindow,
     solver: Solver,
     control: Feedback | None = None,
 ) -> float:

@@ -122,7 +122,8 @@ class LastSlip(Observer):
         phases = np.concatenate([self._last, samples.states[:, 0]])
         self._last = phases[-1:].copy()
         # Most lines' ends move too little for any slip, as their nodes' extremes show.
-        phases -= np.median(phases[:, ::MEDIAN_STRIDE], axis=1, keepdims=True)
+        some = np.sort(phases[:, ::MEDIAN_STRIDE], axis=1)
+        phases -= some[:, [some.shape[1] // 2]]
         low, high, (start, end) = phases.min(axis=0), phases.max(axis=0), self._lines.T
         may_slip = _turns(low[start] - high[end]) != _turns(high[start] - low[end])
         turns = _turns(phases[:, start[may_slip]] - phases[:, end[may_slip]])

@@ -8,6 +8,7 @@ import xarray as xr
 
 from swinglab.analysis.transient.basin import Kicking
 from swinglab.cure.protocol import Protocol
+from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.studies.basin.dataset import basin_dataset
 from swinglab.studies.basin.plan import KickPlan
@@ -73,11 +74,9 @@ def basin(
         shares = kicking.shares({ranges[job]: counts for job, counts in results.items()})
         return basin_dataset(kicking, shares, used, chosen)
 
-    how: dict[str, Any] = {"part": "kicks"}
-    how["processes"] = control and samples * len(kicking.nodes) >= MANY_SINGLE_KICKS
-    return gather(
-        "Kicking nodes", Kicking.count, jobs, build, chosen, destination, on_partial, **how
-    )
+    many = control and samples * len(kicking.nodes) >= MANY_SINGLE_KICKS
+    with job_pool(chosen, destination.checkpoint.part("kicks"), processes=many) as pool:
+        return gather("Kicking nodes", Kicking.count, jobs, build, pool, destination, on_partial)
 
 
 def _version_1(checkpoint: Checkpoint, batches: range) -> dict[int, Mask]:

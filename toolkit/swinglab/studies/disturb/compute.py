@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from swinglab.analysis.transient.aftermath import follow_disturbance
-from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
+from swinglab.analysis.transient.clearing import SlipWindow, critical_clearing_time
 from swinglab.analysis.transient.disturbances import Disturbance, Kick
+from swinglab.analysis.transient.following import follow_disturbance
 from swinglab.analysis.transient.settling import waiting_times
 from swinglab.analysis.transient.switching import check_overload, start_disturbed
 from swinglab.cure.at_rest import mention_control_at_rest
@@ -74,10 +74,10 @@ def disturb(
     feedback = origin.feedback(control, gain, delay, 0.0, None, controller, cap_mw)
     if duration is None:
         settle, average = waiting_times(system, settle, average)
-        watch = Watching(settle + average)
+        watch = SlipWindow(settle + average)
     else:
         settle = average = _after_clearing(disturbance, duration, settle, average) / 2
-        watch = Watching(duration, from_strike=True)
+        watch = SlipWindow(duration, from_strike=True)
     destination = Destination(STUDY, locals())
     intact = at_rest(origin, coupling)
     start = (system, intact.coupling, intact.state)
@@ -86,7 +86,7 @@ def disturb(
 
     single = chosen.for_single_run(system)
     run, switching = start_disturbed(*start, disturbance, single, feedback, overload)
-    aftermath = follow_disturbance(
+    transient = follow_disturbance(
         run,
         switching,
         intact.state,
@@ -101,7 +101,7 @@ def disturb(
         facts["critical_clearing_time"] = critical
         engines.append(chosen.for_volume().engine)
     return destination.deliver(
-        disturb_dataset(intact, disturbance, feedback, aftermath, chosen, engines, **facts)
+        disturb_dataset(intact, disturbance, feedback, transient, chosen, engines, **facts)
     )
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from swinglab.analysis.transient.aftermath import Aftermath
 from swinglab.analysis.transient.disturbances import Disturbance, in_words, struck_nodes
+from swinglab.analysis.transient.following import Transient
 from swinglab.cure.operating import OperatingPoint
 from swinglab.engines.solver import Solver
 from swinglab.grids.topology import closed_lines, islanded, parts
@@ -35,24 +35,24 @@ def disturb_dataset(
     intact: OperatingPoint,
     disturbance: Disturbance,
     feedback: Feedback,
-    aftermath: Aftermath,
+    transient: Transient,
     solver: Solver,
     engines: list[str],
     **facts: Any,
 ) -> xr.Dataset:
     """Its grid and final state are those that the disturbance leaves, ready for `control`."""
-    after, recording = aftermath.after, aftermath.recording
+    after, recording = transient.after, transient.recording
     grid = after.system.grid
     times, order = np.full(len(grid.lines), np.nan), np.zeros(len(grid.lines), dtype=np.int32)
-    for place, trip in enumerate(aftermath.trips, start=1):
+    for place, trip in enumerate(transient.trips, start=1):
         times[trip.line], order[trip.line] = trip.time, place
     variables = {
         "disturbed": ("node", struck_nodes(disturbance, grid)),
         "controlled": ("node", np.isin(np.arange(grid.size), feedback.nodes)),
         "islanded": ("node", islanded(grid)),
         "island": ("node", parts(grid, closed_lines(grid))),
-        "slip_time": ("node", aftermath.slip_times),
-        "phase_change": ("node", aftermath.last.phase - intact.state.phase),
+        "slip_time": ("node", transient.slip_times),
+        "phase_change": ("node", transient.last.phase - intact.state.phase),
         "trip_time": ("line", times),
         "trip_order": ("line", order),
     }
@@ -60,8 +60,8 @@ def disturb_dataset(
         series_part(recording),
         labelled(variables, {"time": recording.times}, _MEANINGS),
         state_part("initial", intact.state),
-        state_part("final", after.in_its_frame(aftermath.last)),
-        profiles_part("only", [aftermath.profile]).isel(only=0),
+        state_part("final", after.in_its_frame(transient.last)),
+        profiles_part("only", [transient.profile]).isel(only=0),
     ]
     for name, value in asdict(disturbance).items():
         facts[f"disturbance_{name}"] = Ids().text(value) if name == "trip" and value else value
@@ -73,7 +73,7 @@ def disturb_dataset(
         pieces,
         coupling_mw=intact.coupling,
         critical_coupling_mw=after.critical_coupling_mw,
-        outcome=aftermath.outcome,
+        outcome=transient.outcome,
         frequency_offset=after.frequency_offset(intact.coupling),
         cut_off_mw=after.cut_off_mw,
         disturbance=in_words(disturbance, after.system),

@@ -5,11 +5,12 @@ from typing import Any
 
 import xarray as xr
 
-from swinglab.analysis.transient.clearing import Watching, critical_clearing_time
+from swinglab.analysis.transient.clearing import SlipWindow, critical_clearing_time
 from swinglab.analysis.transient.disturbances import BusFault, faultable_buses
 from swinglab.analysis.transient.settling import waiting_times
 from swinglab.cure.at_rest import standing_control
 from swinglab.cure.protocol import Protocol
+from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
@@ -41,7 +42,7 @@ def faults(
     """Find each bus's critical clearing time, for a fault that leaves all lines closed."""
     origin, chosen = Source.of(source), as_solver(solver)
     system = origin.system
-    watching = Watching(sum(waiting_times(system))) if watch is None else Watching(watch, True)
+    window = SlipWindow(sum(waiting_times(system))) if watch is None else SlipWindow(watch, True)
     intact, used = at_rest(origin, coupling), origin.protocol(protocol)
     standing = standing_control(intact, used, control)
     buses = faultable_buses(system)
@@ -51,7 +52,8 @@ def faults(
     def build(times: dict[int, float]) -> xr.Dataset:
         return faults_dataset(intact, buses, times, standing, chosen)
 
-    start, rest = (system, intact.coupling, intact.state), (watching, chosen.for_job(), standing)
+    start, rest = (system, intact.coupling, intact.state), (window, chosen.for_job(), standing)
     jobs = [(*start, BusFault(bus, ANY_DURATION), *rest) for bus in buses]
     label = "Shorting buses"
-    return gather(label, critical_clearing_time, jobs, build, chosen, destination, on_partial)
+    with job_pool(chosen, destination.checkpoint.part("job")) as pool:
+        return gather(label, critical_clearing_time, jobs, build, pool, destination, on_partial)

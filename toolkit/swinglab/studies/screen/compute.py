@@ -12,6 +12,7 @@ from swinglab.analysis.transient.switching import check_overload
 from swinglab.cure.at_rest import standing_control
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.screening import Contingency, Screening, try_trips
+from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.events import branches
@@ -95,16 +96,9 @@ def screen(
         (intact, trips[first : first + LINES_PER_JOB], how, chosen.for_job())
         for first in range(0, len(trips), LINES_PER_JOB)
     ]
-    return gather(
-        "Tripping lines",
-        try_trips,
-        jobs,
-        build,
-        chosen,
-        destination,
-        on_partial,
-        processes=len(trips) >= MANY_TRIPS,
-    )
+    many = len(trips) >= MANY_TRIPS
+    with job_pool(chosen, destination.checkpoint.part("job"), processes=many) as pool:
+        return gather("Tripping lines", try_trips, jobs, build, pool, destination, on_partial)
 
 
 def _trips(grid: Grid, reclose: float | None) -> dict[int, LineTrip]:

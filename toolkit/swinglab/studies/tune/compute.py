@@ -18,6 +18,7 @@ from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.step import run_window
 from swinglab.cure.tuning import MOST_SETTINGS, Trial, geometric_axis, linear_verdict, try_setting
+from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller, document_of
 from swinglab.models.units import power_text
@@ -38,6 +39,7 @@ from swinglab.support.progress import notice
 
 # Half of a trial is Python, so this many are worth processes.
 MANY_SETTINGS = 150
+TRIAL_MODULES = "swinglab.cure.tuning", "swinglab.analysis.modes.roots", "scipy.interpolate"
 
 
 @declared(
@@ -92,45 +94,29 @@ def tune(
     request |= {"gains": fingerprint(axes[0]), "delays": fingerprint(axes[1])}
     destination = Destination(STUDY, locals(), request)
 
-    operating = start.locate(origin, chosen, destination.checkpoint)
-    free = run_window(operating, (), common, chosen.for_job()).profile
-    if free.synchronized:
-        in_step = (
-            f"At K = {power_text(system, operating.coupling)} this state is in step without control"
-        )
-        if not len(given):
-            raise InputError(
-                f"{in_step}, so there is nothing to tune. Start from a broken one, such as a "
-                "result of `swinglab disturb`."
-            )
-        notice(f"{in_step}, so the map only shows which settings leave it so.")
-    controlled = given if len(given) else _default_nodes(origin, free)
-    mention_control_at_rest(system, operating.coupling, common.feedback(system, controlled))
-    rest = None
-    with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
-        rest = synchronous_state(system, operating.coupling)
-    certificate = Certificate(system, operating.coupling, rest)
-    jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
+    # Opened before the sweep, so that its processes are ready when that ends.
+    checkpoint, many = destination.checkpoint.part("job"), len(protocols) >= MANY_SETTINGS
+    with job_pool(chosen, checkpoint, processes=many, preload=TRIAL_MODULES) as pool:
+        operating = start.locate(origin, chosen, destination.checkpoint)
+        free = run_window(operating, (), common, chosen.for_job()).profile
+        controlled = _nodes_to_control(origin, operating, free, given)
+        mention_control_at_rest(system, operating.coupling, common.feedback(system, controlled))
+        rest = None
+        with suppress(ImpossibleError):  # `force` has let a coupling below K_c through
+            rest = synchronous_state(system, operating.coupling)
+        certificate = Certificate(system, operating.coupling, rest)
+        jobs = [(operating, certificate, controlled, each, chosen.for_job()) for each in protocols]
 
-    def build(trials: dict[int, Trial]) -> xr.Dataset:
-        for cell, trial in trials.items():
-            if trial.linearly_stable is None:
-                stable = linear_verdict(certificate, controlled, protocols[cell])
-                trials[cell] = replace(trial, linearly_stable=stable)
-        if free.synchronized:
-            trials = {cell: trial.without_credit() for cell, trial in trials.items()}
-        return tune_dataset(operating, controlled, *axes, trials, common, chosen)
+        def build(trials: dict[int, Trial]) -> xr.Dataset:
+            for cell, trial in trials.items():
+                if trial.linearly_stable is None:
+                    stable = linear_verdict(certificate, controlled, protocols[cell])
+                    trials[cell] = replace(trial, linearly_stable=stable)
+            if free.synchronized:
+                trials = {cell: trial.without_credit() for cell, trial in trials.items()}
+            return tune_dataset(operating, controlled, *axes, trials, common, chosen)
 
-    return gather(
-        "Trying settings",
-        try_setting,
-        jobs,
-        build,
-        chosen,
-        destination,
-        on_partial,
-        processes=len(jobs) >= MANY_SETTINGS,
-    )
+        return gather("Trying settings", try_setting, jobs, build, pool, destination, on_partial)
 
 
 def _uses_delay(controller: Controller) -> bool:
@@ -143,7 +129,20 @@ def _axis(values: Iterable[float] | None, default: tuple[float, float, int]) -> 
     return np.unique(np.array(chosen, dtype=float))
 
 
-def _default_nodes(origin: Source, free: Profile) -> Indices:
+def _nodes_to_control(
+    origin: Source, operating: OperatingPoint, free: Profile, given: Indices
+) -> Indices:
+    if free.synchronized:
+        coupling = power_text(origin.system, operating.coupling)
+        in_step = f"At K = {coupling} this state is in step without control"
+        if not len(given):
+            raise InputError(
+                f"{in_step}, so there is nothing to tune. Start from a broken one, such as a "
+                "result of `swinglab disturb`."
+            )
+        notice(f"{in_step}, so the map only shows which settings leave it so.")
+    if len(given):
+        return given
     if origin.result is not None and origin.kind == "control":
         last = control_sessions(origin.result)[-1].current
         if last.controlled and last.profile.synchronized:

@@ -19,7 +19,7 @@ from swinglab.support.progress import task
 
 
 @dataclass(frozen=True, eq=False)
-class Aftermath:
+class Transient:
     """What a disturbance has led to. `last` is in the frame of the nominal frequency."""
 
     after: PostFault
@@ -40,7 +40,7 @@ def follow_disturbance(
     interval: float | None,
     *,
     settles: bool,
-) -> Aftermath:
+) -> Transient:
     """After the clearing, wait for the first of `waits` in s, and average over the second.
 
     Unless the grid `settles` in that time, a window without a full turn proves little. A slip
@@ -63,4 +63,4 @@ def follow_disturbance(
     in_doubt = outcome == "in_step" and not settles and np.isfinite(slips.times).any()
     if in_doubt and rest_state_near(run.system, run.coupling, run.state) is None:
         outcome = "out_of_step"
-    return Aftermath(after, outcome, recording, profile, run.state, slips.times, switching.trips)
+    return Transient(after, outcome, recording, profile, run.state, slips.times, switching.trips)
