@@ -1,9 +1,14 @@
 """Find the nodes that keep a power grid from synchronising, and cure them with delayed feedback.
 
-The public interface is the list of names in `__init__.pyi`; the subpackages may change between
-releases. Each name loads on first use, which keeps `swinglab --help` instant.
+`build_system` puts a model and its parameters on a grid. Each study, such as `simulate`, `sweep` or
+`control`, takes that system and returns an xarray dataset, which `plot` draws and `save` stores.
+`dir(swinglab)` lists the public names, and `help` explains each of them with an example. The
+subpackages may change between releases.
 """
 
 import lazy_loader
 
+__version__ = "0.1.0"
+
+# Each name in __init__.pyi loads on first use, which keeps `swinglab --help` instant.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -39,3 +39,5 @@ from .support.errors import ImpossibleError as ImpossibleError
 from .support.errors import InputError as InputError
 from .support.errors import IntegrationError as IntegrationError
 from .support.errors import SwinglabError as SwinglabError
+
+__version__: str

@@ -22,12 +22,31 @@ SAMPLES_PER_SLIP_CHECK = 4
 @storable
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Time averages over one window.
+    """How fast each node turns and which nodes turn together, averaged over a window of time.
+
+    A step's `profile` is one. A line counts as locked if the phase difference across it spans less
+    than a full turn in the window, and a cluster is a set of nodes that locked lines connect.
+    Arrays follow the order of the grid's ids.
 
     Attributes:
-        mean_frequency: ⟨ω_i⟩ in rad/s.
-        deviation_hz: Δω, the time average of the frequencies' standard deviation, in Hz.
-        cluster: each node's cluster, numbered by falling size; 0 is the main cluster.
+        mean_frequency: The mean frequency ⟨ω⟩ of each node, in rad/s.
+        deviation_hz: The frequency deviation Δω, in Hz. It is the standard deviation of the nodes'
+            frequencies, averaged over the window.
+        cluster: The number of each node's cluster. The main cluster is 0, and the others follow by
+            falling size.
+
+    Examples:
+        Without control, node "2" keeps turning on its own.
+
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> session = swinglab.ControlSession(point, solver="batch")
+        >>> profile = session.current.profile
+        >>> profile.mean_frequency.round().tolist(), profile.unlocked.tolist()
+        ([-4.0, -4.0, 8.0], [False, False, True])
     """
 
     mean_frequency: Floats
@@ -36,24 +55,34 @@ class Profile:
 
     @classmethod
     def at_rest(cls, rest: State) -> "Profile":
+        """Make the profile of a synchronous state, which needs no averaging.
+
+        Args:
+            rest: The synchronous `State`.
+
+        Returns:
+            A profile with that state's frequencies, and with all nodes in the main cluster.
+        """
         return cls(rest.frequency.copy(), 0.0, np.zeros(len(rest.phase), dtype=np.intp))
 
     @property
     def unlocked(self) -> Mask:
-        """The nodes outside the main cluster."""
+        """A boolean array that is True for the nodes outside the main cluster."""
         return self.cluster > 0
 
     @property
     def solitary(self) -> Mask:
-        """The unlocked nodes that are alone in their cluster."""
+        """A boolean array that is True for the unlocked nodes that are alone in their cluster."""
         return self.unlocked & (np.bincount(self.cluster)[self.cluster] == 1)
 
     @property
     def unlocked_count(self) -> int:
+        """The number of nodes outside the main cluster."""
         return int(self.unlocked.sum())
 
     @property
     def synchronized(self) -> bool:
+        """Whether all nodes are in the main cluster."""
         return not self.unlocked.any()
 
 

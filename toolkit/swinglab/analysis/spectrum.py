@@ -11,6 +11,7 @@ from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.state import State
 from swinglab.models.system import System
+from swinglab.settings.docstrings import documented
 from swinglab.support.arrays import Complexes, Floats, Mask
 from swinglab.support.checkpoint import storable
 
@@ -18,19 +19,43 @@ from swinglab.support.checkpoint import storable
 EVEN_VECTOR = 1e-2
 
 
+@documented()
 @storable
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The leading Lyapunov exponents of a state.
+    """The largest Lyapunov exponents of a state, and the nodes at which deviations from it grow.
+
+    A step's `spectrum` is one. The exponents are measured by Benettin's method. A synchronous state
+    needs no run, because its exponents are the real parts of the Jacobian's eigenvalues. All phases
+    can be shifted together, so the largest exponent λ₁ of a regular state is 0 and not negative.
 
     Attributes:
-        exponents: in 1/s, largest first.
-        errors: their standard errors from block averages, in 1/s.
-        verdict: "chaotic", "regular" or "undecided".
-        vector: ξ_i, each node's time-averaged share in the first tangent vector.
-        duration: the time averaged over, in s; 0 for a closed answer.
-        engine: "jitc" or "batch", or "eigenvalues" for a closed answer.
-        vector_errors: the standard errors of ξ; None or NaN where a stored result has none.
+        exponents: The exponents in 1/s, the largest first.
+        errors: Their standard errors in 1/s, from the averages over blocks of the run.
+        verdict: "chaotic" if λ₁ exceeds both the protocol's resolution and three standard errors,
+            "regular" if λ₁ plus two standard errors is below the resolution, and else "undecided".
+        vector: The Lyapunov vector ξ, with a pure number for each node. It is the time average of
+            √(δθ² + δω²) in the first tangent vector, whose length is normalised to 1.
+        duration: The simulated time that was averaged over, in s. It is 0 for eigenvalues.
+        engine: "jitc" or "batch" for a run, or "eigenvalues".
+        vector_errors: The standard errors of ξ. They are None or NaN if a stored result has none.
+
+    References:
+        {benettin}
+
+    Examples:
+        Once this grid is cured, its swings decay at half the damping α = 1/s.
+
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> protocol = swinglab.Protocol(exponents=3)
+        >>> session = swinglab.ControlSession(point, protocol=protocol, solver="batch")
+        >>> spectrum = session.step("2").spectrum
+        >>> spectrum.verdict, spectrum.exponents.round(3).tolist()
+        ('regular', [0.0, -0.5, -0.5])
     """
 
     exponents: Floats
@@ -42,12 +67,20 @@ class Spectrum:
     vector_errors: Floats | None = None
 
     def zeros(self, resolution: float) -> Mask:
-        """The exponents that lie within `resolution` and two standard errors of zero."""
+        """Find the exponents that cannot be told from zero.
+
+        Args:
+            resolution: How near to zero counts as zero, in 1/s.
+
+        Returns:
+            A boolean array that is True for each exponent within `resolution` plus two standard
+            errors of zero.
+        """
         return np.abs(self.exponents) <= resolution + 2 * self.errors
 
     @property
     def vector_is_unique(self) -> bool:
-        """False where λ₁ = 0 is degenerate, so that ξ depends on the seed."""
+        """Whether ξ is unique. Where λ₁ = 0 is degenerate, it is not, and depends on the seed."""
         return self.verdict == "chaotic" or np.ptp(self.vector) < EVEN_VECTOR * self.vector.mean()
 
 

@@ -247,7 +247,36 @@ def require_supercritical(system: System, coupling: float, cure: str = "Raise --
 
 
 def synchronous_state(system: System, coupling: float) -> State:
-    """The stable synchronous state at a coupling in MW. Raises `ImpossibleError` without one."""
+    """Find the stable state in which all nodes turn at one frequency.
+
+    The state is followed down from strong coupling by Newton's method, so states with a flow that
+    circulates around a loop are not found. The machines of a real case start from its power flow.
+
+    Args:
+        system: A `System`, as `build_system` returns it.
+        coupling: The coupling K in MW, which is the most power that a line of weight 1 can carry.
+            It is a plain number in a system that is per unit.
+
+    Returns:
+        A `State` with each node's `phase` in rad, its `frequency` in rad/s and any further
+        variables of the model. Only the differences between the phases matter. The common frequency
+        is 0 without losses, and a little below 0 where the damping has to make up for losses.
+
+    Raises:
+        ImpossibleError: If there is no stable synchronous state, as below the critical coupling
+            K_c. The message then gives K_c and the lines that cannot carry their power.
+        InputError: If the coupling is not above 0, or the power does not sum to zero.
+
+    Examples:
+        A line that carries half of its capacity has an angle of arcsin(1/2) = 30° across it.
+
+        >>> import math
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100])
+        >>> state = swinglab.synchronous_state(pair, coupling=200)
+        >>> round(math.degrees(state.phase[0] - state.phase[1]), 3)
+        30.0
+    """
     rest = locked_state(system, coupling)
     if rest.accelerates:
         raise ImpossibleError(

@@ -39,13 +39,31 @@ CHAOS_TEST = LyapunovSettings(transient=1000.0, time_cap=2000.0)
 
 @dataclass(frozen=True, eq=False)
 class OperatingPoint:
-    """A system, a coupling in MW and the state to cure. `operating_point` finds one."""
+    """The uncontrolled state that is to be cured, with its system and its coupling.
+
+    `operating_point` returns one. Give it to a `ControlSession`, whose steps all restart from it,
+    or to `tune`.
+
+    Attributes:
+        system: The `System`.
+        coupling: The coupling K, in MW.
+        state: The `State`, with each node's `phase` in rad and `frequency` in rad/s.
+        engine: The engine whose sweep led to the state. It is empty for a state that you gave.
+
+    Examples:
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> point.coupling, point.state.frequency.tolist()
+        (200.0, [-4.0, -4.0, 8.0])
+    """
 
     system: System
     coupling: float
     state: State
     engine: str = ""
-    """The engine whose sweep led to the state; empty for a state that was given."""
 
 
 def _band(system: System, target: int) -> tuple[float, float]:

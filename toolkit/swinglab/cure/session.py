@@ -13,6 +13,7 @@ from swinglab.cure.search import Plan, Problem, search
 from swinglab.cure.step import Step, control_step
 from swinglab.cure.strategies import BY_HAND, Strategy, name_of, next_node, require_strategy, ties
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.settings.docstrings import documented
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.errors import InputError, require_count
 from swinglab.support.memo import arrays_in
@@ -22,23 +23,71 @@ from swinglab.support.progress import notice, task
 PATIENCE = 2
 
 
+@documented()
 class ControlSession:
-    """A growing set of controlled nodes, with the outcome of each.
+    """Put the nodes of a grid under control one by one, and see the outcome of each choice.
 
-    `steps[n]` is the outcome with the first n nodes; step 0 is computed when first needed.
-    `strategy`, `protocol` and `solver` may be changed between steps. After an edit of the system
-    or of the operating state, the steps so far are computed again.
+    This does by hand what `control` does in one call. Each step adds a node, restarts from the
+    operating point, controls all nodes so far together, switches off and measures the outcome.
+    Since no step builds on the state that another left, undoing one is exact. `control_dataset`
+    turns a session into a result that you can save and plot.
+
+    Each argument is also an attribute, and you may assign a new `strategy`, `protocol` or `solver`
+    between steps. If you edit the arrays of the system or of the operating state, the steps so far
+    are computed again.
 
     Args:
-        operating: where every step restarts from.
-        strategy: "lyapunov" (largest ξ), "frequency" (largest |⟨ω⟩|), "random" or "search" (a
-            small set, which the first suggestion takes a while to find). Or a function of the
-            system and the steps so far that returns ids, the best first, or a score per node.
-        protocol: the gain, delay and times.
-        solver: a `Solver`, or an engine's name.
-        solitary_only: suggest solitary nodes only, rather than all unlocked ones.
-        draw: which of the seed's random orders the random strategy follows.
-        steps: earlier steps to go on from.
+        operating: The system, the coupling and the state to cure, as `operating_point` returns
+            them.
+        strategy: How the next node is chosen. Default: "lyapunov".
+
+            - "lyapunov" takes the unlocked node with the largest share ξ in the Lyapunov vector of
+              the latest step.
+            - "frequency" takes the unlocked node whose mean frequency without control is largest in
+              magnitude.
+            - "random" takes any node, in an order that the system's seed fixes.
+            - "search" follows a small set of nodes that cures the grid. Finding that set makes the
+              first suggestion slow.
+            - Your own function is called with the system and the steps so far. It returns ids, the
+              best first, or an array of floats with a score for each node, where the highest wins.
+
+        protocol: A `Protocol`, with the controller, its gain and delay, and the times of a step.
+            Default: the paper's delayed feedback, with a delay of 4 s, for 40 s.
+        solver: A `Solver`, or the name of an engine: "auto", "jitc" or "batch". Default: "auto".
+        solitary_only: Whether to suggest only solitary nodes, which turn on their own, rather than
+            all unlocked ones. The random strategy ignores it. Default: False.
+        draw: Which of the seed's random orders the random strategy follows. Default: 0.
+        steps: Earlier steps to go on from. Default: none. The attribute is the list of all steps so
+            far, in which `steps[n]` has n controlled nodes. Step 0, without control, is computed
+            when it is first needed.
+
+    Raises:
+        InputError: If the strategy or the engine is unknown, or `draw` is negative.
+
+    References:
+        {taher}
+
+        {pyragas}
+
+    Examples:
+        The generator at node "2" starts out of step, and stays so without control.
+
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> session = swinglab.ControlSession(point, solver="batch")
+        >>> session.current.profile.unlocked_count
+        1
+        >>> session.suggest()
+        '2'
+        >>> session.step().outcome
+        'cured'
+        >>> session.synchronized_at
+        1
+        >>> session.undo().controlled
+        ()
     """
 
     def __init__(
@@ -62,6 +111,7 @@ class ControlSession:
 
     @property
     def strategy(self) -> str | Strategy:
+        """The name or the function of the strategy that suggests the next node. You may set it."""
         return self._strategy
 
     @strategy.setter
@@ -71,6 +121,7 @@ class ControlSession:
 
     @property
     def solver(self) -> Solver:
+        """The `Solver` of the coming steps. You may set it, also to the name of an engine."""
         return self._solver
 
     @solver.setter
@@ -79,7 +130,7 @@ class ControlSession:
 
     @property
     def current(self) -> Step:
-        """The latest step."""
+        """The latest `Step`. Asking for it computes step 0 if there is none yet."""
         if is_stale(self):
             self.steps[:] = _repeated(self)
             self._basis, self._plan = arrays_in(self.operating), None
@@ -89,17 +140,24 @@ class ControlSession:
 
     @property
     def stabilized_at(self) -> int | None:
-        """The first N_c with a regular verdict."""
+        """The number of controlled nodes in the first step with a regular verdict, or None."""
         regular = (s for s in self.steps if s.spectrum and s.spectrum.verdict == "regular")
         return next((len(step.controlled) for step in regular), None)
 
     @property
     def synchronized_at(self) -> int | None:
-        """The first N_c with no unlocked node."""
+        """The number of controlled nodes in the first step that ends synchronous, or None."""
         return next((len(s.controlled) for s in self.steps if s.profile.synchronized), None)
 
     def suggest(self) -> str | None:
-        """The strategy's next node; None once the grid is in step or no candidate is left."""
+        """Ask the strategy for the next node, without controlling it.
+
+        Returns:
+            The node's id, or None if the grid is synchronous or the strategy has no candidate left.
+
+        Raises:
+            InputError: If your own strategy returns neither ids nor scores.
+        """
         if self.current.profile.synchronized:
             return None
         if self.strategy == "search":
@@ -110,17 +168,46 @@ class ControlSession:
         )
 
     def search(self) -> tuple[str, ...]:
-        """The nodes that the search strategy would end with, beginning with the present ones."""
+        """Search for a small set of nodes that cures the grid, without adding a step.
+
+        The search adds nodes greedily and then prunes them, whatever the session's strategy is. It
+        tries many sets, so it takes far longer than a step.
+
+        Returns:
+            The ids in the order in which to control them, beginning with those under control now.
+            If no cure was found, they are the nodes with which the search got furthest.
+        """
         in_step = self.current.profile.synchronized
         return self.current.controlled if in_step else _planned(self).nodes
 
     def solver_for(self, controlled: tuple[str, ...]) -> Solver:
-        """The steps on the way to a search's set stay on the engine that has tried them."""
+        """Tell which solver a step would use.
+
+        Args:
+            controlled: The ids of that step's controlled nodes, in their order.
+
+        Returns:
+            The session's solver. But the steps on the way to a search's set stay on the engine that
+            has tried them, which for "auto" is batch.
+        """
         tried = self.strategy == "search" and self._plan and controlled in self._plan[1].failures
         return self.solver.for_volume() if tried else self.solver
 
     def step(self, node: str | None = None) -> Step:
-        """Control one more node: this one, or else the suggested one."""
+        """Control one more node, together with those that are controlled already.
+
+        Args:
+            node: The node's id. Default: the node that the strategy suggests.
+
+        Returns:
+            The new `Step`, which is also appended to `steps`. It has the `outcome` in a word, the
+            mean frequencies in its `profile`, and the Lyapunov exponents in its `spectrum`.
+
+        Raises:
+            InputError: If the node is unknown or under control already, or there is none to
+                suggest.
+            IntegrationError: If the run blows up.
+        """
         choice = choose(self, node)
         solver = self.solver_for(choice.controlled)
         step = control_step(self.operating, choice.controlled, self.protocol, solver)
@@ -128,20 +215,40 @@ class ControlSession:
         return self.current
 
     def undo(self) -> Step:
-        """Release the node that was added last, and return the step before."""
+        """Release the node that was added last, and drop its step.
+
+        Returns:
+            The `Step` before it, which is now the latest.
+
+        Raises:
+            InputError: If no node is under control.
+        """
         if len(self.steps) < 2:
             raise InputError("No node is under control, so there is nothing to undo.")
         self.steps.pop()
         return self.current
 
     def reset(self) -> None:
-        """Release all nodes."""
+        """Release all nodes, and drop every step but step 0."""
         del self.steps[1:]
 
     def run(self, max_nodes: int | None = None) -> list[Step]:
-        """Follow the strategy until the grid is in step or `max_nodes` are under control.
+        """Follow the strategy until the grid is synchronous, or no candidate is left.
 
-        By default random gets as many nodes as were unlocked, and the others twice as many.
+        If you interrupt it, the session keeps the steps that were finished.
+
+        Args:
+            max_nodes: The most nodes to have under control. Default: twice as many as are unlocked
+                in step 0, or just as many for the random strategy.
+
+        Returns:
+            The list of all steps, from step 0 on. `synchronized_at` tells whether any of them
+            worked.
+
+        Raises:
+            InputError: If `max_nodes` is negative, or your own strategy returns neither ids nor
+                scores.
+            IntegrationError: If a run blows up.
         """
         system = self.operating.system
         with looking_ahead(system, self.strategy, self.protocol, self.solver) as lookahead:

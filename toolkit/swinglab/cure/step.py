@@ -34,7 +34,30 @@ MOST_STRAYS, STRAY_FREQUENCY, STRAY_WINDOW = 24, 1.0, 4.0
 @storable
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """ω_i(t) in rad/s, shaped (time, node), for the controlled, the stray and one typical node."""
+    """The frequencies of some nodes through a control step, as a step's `traces` holds them.
+
+    They run from the start of the step until 20 s after the control goes off, or to the end of the
+    settling time if that is sooner. Where this would take more than 2000 samples, each value is the
+    mean of several.
+
+    Attributes:
+        times: The times in s since the start of the step. The control goes on after one delay.
+        nodes: The positions in the grid's `ids` of the nodes that were kept. These are the
+            controlled ones, up to 24 that start out of step, and a typical one.
+        frequency: Their frequencies in rad/s, in the shape (time, node).
+
+    Examples:
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> session = swinglab.ControlSession(point, solver="batch")
+        >>> traces = session.step("2").traces
+        >>> column = traces.nodes.tolist().index(system.grid.index("2"))
+        >>> float(traces.frequency[0, column]), bool(abs(traces.frequency[-1, column]) < 0.01)
+        (8.0, True)
+    """
 
     times: Floats
     nodes: Indices
@@ -44,23 +67,43 @@ class Traces:
 @storable
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The outcome of controlling some nodes, measured after the control is off.
+    """The outcome of controlling some nodes, measured after the control is off again.
+
+    A `ControlSession` returns steps, and keeps them in its list `steps`.
 
     Attributes:
-        controlled: the ids of the controlled nodes, in the order they were chosen.
-        protocol: the settings used.
-        profile: mean frequencies, Δω and clusters.
-        state: the state at the end of the averaging window.
-        traces: ω_i(t) through the control window.
-        peak_power_mw: the largest sum over the nodes of the control power's magnitude.
-        energy_mwh: the time integral of that sum.
-        engine: the engine that ran the window.
-        spectrum: Lyapunov exponents, verdict and ξ; None until they are measured.
-        lock_time: from switching on to the last slip of any line, in s. NaN for a grid that ends
-            out of step or had no control, and in results of format version 1.
-        chosen_by: the strategy that chose the last of the nodes, or "hand". Empty where there
-            is no node, or a stored result does not say.
-        tied_with: the nodes that this strategy ranked as high, within the errors of ξ.
+        controlled: The ids of the controlled nodes, in the order in which they were chosen.
+        protocol: The `Protocol` that was used, with its gain filled in.
+        profile: The averages over the last window, as a `Profile`. It has each node's
+            `mean_frequency` in rad/s, their spread `deviation_hz`, the mask `unlocked`, the
+            `unlocked_count`, and whether the grid is `synchronized`.
+        state: The `State` at the end of that window.
+        traces: The `Traces`, with the `frequency` of some `nodes` at the `times` of the control.
+        peak_power_mw: The peak of the control power in MW, with its magnitude summed over the
+            nodes.
+        energy_mwh: The time integral of that sum, in MWh.
+        engine: The engine that integrated the control and the averaging.
+        spectrum: The `Spectrum`, with the Lyapunov `exponents` in 1/s, the `verdict` on chaos and
+            the Lyapunov `vector` ξ. It is None until these have been measured.
+        lock_time: The time from switching on to the last phase slip of any line, in s. It is NaN if
+            the grid ends out of step or needed no control, and in results of format version 1.
+        chosen_by: The name of the strategy that chose the last node, or "hand" if you named it. It
+            is empty if there is no node, or if a stored result does not say.
+        tied_with: The ids of the nodes whose ξ was as large as the chosen node's, within the
+            errors.
+
+    Examples:
+        >>> import swinglab
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
+        >>> start = {"phase": 0, "frequency": [-4, -4, 8]}
+        >>> point = swinglab.operating_point(system, coupling=200, initial=start)
+        >>> session = swinglab.ControlSession(point, solver="batch")
+        >>> step = session.step()
+        >>> step.controlled, step.chosen_by, step.outcome
+        (('2',), 'lyapunov', 'cured')
+        >>> step.lock_time < step.protocol.duration
+        True
     """
 
     controlled: tuple[str, ...]
@@ -78,7 +121,13 @@ class Step:
 
     @property
     def outcome(self) -> str:
-        """One of "cured", "locked_late" and "out_of_step"; "in_step" without a `lock_time`."""
+        """What the control achieved, as one of four words.
+
+        - "cured" means that the grid locked while the control was on, and stayed synchronous.
+        - "locked_late" means that it locked only after the control was off, which may be luck.
+        - "out_of_step" means that some nodes are unlocked in the averaging window.
+        - "in_step" means that it ends synchronous and has no `lock_time`, as without control.
+        """
         return outcome_of(self.profile, self.lock_time, self.protocol)
 
 

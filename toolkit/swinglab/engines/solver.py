@@ -9,6 +9,8 @@ from swinglab.engines.run import Run
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
 from swinglab.models.system import System, check_system
+from swinglab.settings.docstrings import documented
+from swinglab.settings.shared import SOLVER
 from swinglab.support.defaults import ENGINES, MOST_WORKERS, TOLERANCE, TOLERANCE_RANGE
 from swinglab.support.errors import InputError, require_choice, require_count
 from swinglab.support.progress import notice
@@ -17,15 +19,43 @@ from swinglab.support.progress import notice
 LARGEST_AUTOMATIC_JITC = 3000
 
 
+@documented(*SOLVER)
 @dataclass(frozen=True)
 class Solver:
-    """How to compute. Only `engine` and `tolerance` affect the numbers.
+    """Which engine integrates the equations, how exactly, and on which cores.
 
-    Attributes:
-        engine: "jitc", "batch", or "auto": jitc for single runs and batch for volume.
-        tolerance: the absolute error allowed in one step, in rad and rad/s.
-        workers: how many cores to use; all by default.
-        scheduler: the address of a dask scheduler that takes the independent jobs.
+    Every study takes a solver as its argument `solver`, where the name of an engine stands for a
+    solver with that engine. Only `engine` and `tolerance` affect the numbers. Each argument is also
+    an attribute.
+
+    The engine "jitc" compiles the equations with jitcode and jitcdde, and controls the error of
+    every step. The engine "batch" needs no C compiler, and checks its error on a sample of the
+    steps. "auto" gives all work to batch, and says so, if there is no working C compiler or the
+    system has more than 3000 variables.
+
+    Args:
+        engine: {engine}
+        tolerance: {tolerance} It is an absolute error, which also holds for frequencies in rad/s.
+        workers: {workers}
+        scheduler: {scheduler} Default: none, so that all work stays on this computer.
+
+    Raises:
+        InputError: If the engine is unknown, the tolerance is not between 1e-12 and 0.01, or
+            `workers` is not a whole number from 1 to 4096.
+
+    References:
+        G. Ansmann, "Efficiently and easily integrating differential equations with JiTCODE,
+        JiTCDDE, and JiTCSDE", Chaos 28, 043116 (2018).
+
+        The batch engine integrates the swing equation with the splitting of S. Blanes and P. C.
+        Moan, J. Comput. Appl. Math. 142, 313 (2002).
+
+    Examples:
+        >>> import swinglab
+        >>> solver = swinglab.Solver("batch", tolerance=1e-8, workers=1)
+        >>> result = swinglab.simulate("synthetic:10", coupling=300, duration=20, solver=solver)
+        >>> result.attrs["engine"], result.attrs["tolerance"]
+        ('batch', 1e-08)
     """
 
     engine: str = "auto"
@@ -43,29 +73,68 @@ class Solver:
 
     @property
     def cores(self) -> int:
+        """The number of cores to use: `workers`, or else all that this process may run on."""
         if self.workers is None and hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return self.workers or os.cpu_count() or 1
 
     def for_volume(self) -> "Solver":
-        """The solver for sweeps, spectra of several exponents, searches and ensembles."""
+        """Choose the engine for sweeps, searches, ensembles and spectra of several exponents.
+
+        Returns:
+            This solver, with "batch" in place of "auto".
+        """
         return replace(self, engine="batch") if self.engine == "auto" else self
 
     def for_single_run(self, system: System) -> "Solver":
-        """The solver for the run that a person looks at."""
+        """Choose the engine for a single simulation or control step. That may compile the model.
+
+        Args:
+            system: The `System` to integrate.
+
+        Returns:
+            This solver, with "jitc" in place of "auto" if that engine can take the system, and with
+            "batch" if it cannot.
+        """
         return replace(self, engine=_automatic(system)) if self.engine == "auto" else self
 
     def expects_jitc(self, system: System) -> bool:
-        """Whether single runs will go to jitc, as far as can be told without compiling."""
+        """Tell whether single runs will go to the jitc engine, without compiling anything.
+
+        Args:
+            system: The `System` to integrate.
+
+        Returns:
+            True if they will, provided that the C compiler works.
+        """
         return self.engine == "jitc" or (self.engine == "auto" and not _plain_obstacle(system))
 
     def for_job(self) -> "Solver":
-        """The solver inside one of many parallel jobs."""
+        """Choose the settings for one of many jobs that run in parallel.
+
+        Returns:
+            This solver with one core, no scheduler, and "batch" in place of "auto".
+        """
         return replace(self.for_volume(), workers=1, scheduler=None)
 
     def start(
         self, system: System, coupling: float, state: State, feedback: Feedback | None = None
     ) -> Run:
+        """Begin a trajectory at time 0. The studies call this; for a time series use `simulate`.
+
+        Args:
+            system: The `System` to integrate.
+            coupling: The coupling K, in MW.
+            state: The `State` at time 0.
+            feedback: The control, as `Protocol.feedback` returns it. Default: none.
+
+        Returns:
+            The run. Its method `advance` integrates up to a time in s, and its attributes `time`
+            and `state` say where it is.
+
+        Raises:
+            InputError: If the system or the coupling is not valid.
+        """
         check_system(system)
         if self.for_single_run(system).engine == "jitc":
             from swinglab.engines.jitc.run import JitcRun

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from swinglab.equations.document import Document, read_document
+from swinglab.settings.docstrings import documented
 from swinglab.support.checkpoint import storable
 from swinglab.support.defaults import CONTROLLER, CONTROLLERS, MODELS
 from swinglab.support.errors import InputError, did_you_mean
@@ -56,7 +57,20 @@ class _Equations:
 
     @classmethod
     def load(cls, source: Self | PathLike) -> Self:
-        """A built-in one by its name, or the one in a TOML file."""
+        """Load built-in equations by their name, or your own from a TOML file.
+
+        Args:
+            source: The name or the path. The built-in models are "kuramoto", "machine" and "droop",
+                and the built-in controllers "pyragas", "proportional" and "difference". An object
+                of this class is returned as it is.
+
+        Returns:
+            The model or the controller. One from a file is named after that file.
+
+        Raises:
+            InputError: If the name is unknown, the file cannot be read, or its equations have a
+                mistake.
+        """
         kind, known = cls._kind, BUILT_IN[cls._kind]
         if isinstance(source, cls):
             return source
@@ -76,21 +90,75 @@ class _Equations:
 
     @property
     def description(self) -> str:
+        """The description that the text gives, which may be empty."""
         return document_of(self).description
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Its parameters, with their defaults."""
+        """A dictionary of the parameters that the text declares, with their defaults."""
         return dict(document_of(self).parameters)
 
 
+@documented()
 @dataclass(frozen=True, repr=False)
 class Model(_Equations):
-    """The equations of a node, for `build_system`. `Model.load` finds built-in ones and files.
+    """The equations of a node, written as text.
+
+    Give a model to `build_system`, and it works in every study and on both engines. `Model.load`
+    reads a file or finds a built-in model: "kuramoto" is the swing equation, "machine" adds the
+    voltage dynamics of a synchronous machine, and "droop" those of a grid-forming inverter.
+
+    The text is TOML. It begins with `format_version = 1`, and its table `[rates]` has a formula for
+    the time derivative of `frequency`. The phase's is always the frequency. The table
+    `[parameters]` may declare constants with their defaults. The table `[variables]` may declare
+    further variables with a first guess of their values at rest, and each of them needs a rate too.
+    The key `amplitude` may give the voltage E in the sums below, which is 1 otherwise.
+
+    A formula has numbers, the operators ``+ - * / **``, the functions sin, cos, tanh, exp, log,
+    sqrt, abs, min and max, your parameters and variables, `pi`, and these names:
+
+    - `frequency` is the node's deviation from the nominal frequency, in rad/s.
+    - `power` is its net power P, and `coupling` is K, both in MW.
+    - `damping` is α in 1/s, and `response` is the acceleration that one MW gives the node.
+    - `i_p` and `i_q` are the currents into its lines. Without losses they are
+      Σ w_ij E_j sin(θ_i − θ_j) and Σ w_ij [E_i − E_j cos(θ_i − θ_j)].
+    - `p_out` and `q_out` are the active and the reactive power, which are K E_i times those.
+
+    The text is parsed and never run as Python. Both arguments are also attributes.
 
     Args:
-        text: the equations as TOML, in the format of the built-in ones.
-        name: what results and messages call them.
+        text: The equations as TOML.
+        name: What results and messages call the model. Default: "own".
+
+    Raises:
+        InputError: If the text has a mistake. The message says where it is.
+
+    References:
+        {filatrella}
+
+        {taher}
+
+    Examples:
+        >>> import swinglab
+        >>> swinglab.Model.load("machine").variables
+        ('phase', 'frequency', 'voltage')
+
+        The swing equation with a governor, which lowers the power as the frequency rises:
+
+        >>> text = '''
+        ... format_version = 1
+        ... [parameters]
+        ... droop = 20.0  # in MW per rad/s
+        ... [variables]
+        ... relief = 0.0
+        ... [rates]
+        ... frequency = "response * (power - relief - p_out) - damping * frequency"
+        ... relief = "droop * frequency - relief"
+        ... '''
+        >>> model = swinglab.Model(text, "governed")
+        >>> system = swinglab.build_system("synthetic:10", model=model, parameters={"droop": 5})
+        >>> system.shape
+        (3, 10)
     """
 
     _kind = "model"
@@ -100,19 +168,72 @@ class Model(_Equations):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The names of a state's rows: the phase, the frequency and the model's own."""
+        """The names of a node's variables: the phase, the frequency and then the model's own."""
         return ("phase", "frequency", *document_of(self).variables)
 
 
+@documented()
 @storable
 @dataclass(frozen=True, repr=False)
 class Controller(_Equations):
-    """The equations of the control. `Controller.load` finds built-in ones and files.
+    """The equations of the control, written as text.
+
+    Give a controller to a `Protocol`, or to a study that has the argument `controller`.
+    `Controller.load` reads a file or finds a built-in one. With the gain g, the delay τ and the
+    damping α, these add the following to the acceleration of each controlled node:
+
+    - "pyragas", the paper's time-delayed feedback, adds −(g α / τ) [θ(t) − θ(t − τ)].
+    - "proportional" adds −g α ω, which is extra damping.
+    - "difference" adds the time integral of (g α / τ) Σ_j (ω_j − ω_i) over the neighbours j.
+
+    The first two have the parameter `latency`, which is the age of their measurements in s, and is
+    0 by default.
+
+    The text is TOML. It begins with `format_version = 1`, and its key `control` has the formula for
+    the added acceleration in rad/s². The table `[parameters]` may declare constants with their
+    defaults. The table `[variables]` may declare variables with the values that they have when the
+    control goes on, and `[rates]` then gives their time derivatives.
+
+    A formula has numbers, the operators ``+ - * / **``, the functions sin, cos, tanh, exp, log,
+    sqrt, abs, min and max, your parameters and variables, `pi`, and these names:
+
+    - `phase` in rad, `frequency` in rad/s and the model's other variables are those of the node.
+    - `gain` is g, and `delay` is τ in s.
+    - `power` is the node's net power P, and `coupling` is K, both in MW.
+    - `damping` is α in 1/s, and `response` is the acceleration that one MW gives the node.
+    - `past(VARIABLE, LAG)` is a variable's value LAG seconds ago.
+    - `neighbour_difference(VARIABLE)` is the sum of x_j − x_i over the node's lines.
+
+    The text is parsed and never run as Python. Each argument is also an attribute.
 
     Args:
-        text: the equations as TOML, in the format of the built-in ones.
-        name: what results and messages call them.
-        values: what `with_values` has set.
+        text: The equations as TOML.
+        name: What results and messages call the controller. Default: "own".
+        values: The parameters that have been set, as pairs of a name and a value. Set them with
+            `with_values`. Default: none.
+
+    Raises:
+        InputError: If the text has a mistake. The message says where it is.
+
+    References:
+        {pyragas}
+
+        {taher}
+
+    Examples:
+        >>> import swinglab
+        >>> swinglab.Controller.load("pyragas").parameters
+        {'latency': 0.0}
+
+        Feedback of the frequency, in place of the paper's feedback of the phase:
+
+        >>> text = '''
+        ... format_version = 1
+        ... control = "-gain * (frequency - past(frequency, delay))"
+        ... '''
+        >>> protocol = swinglab.Protocol(controller=swinglab.Controller(text, "mine"), delay=0.5)
+        >>> protocol.controller.name
+        'mine'
     """
 
     values: tuple[tuple[str, Any], ...] = ()
@@ -128,10 +249,23 @@ class Controller(_Equations):
         return super().__repr__() + "".join(f".with_values({n}={v!r})" for n, v in self.values)
 
     def with_values(self, /, **values: Any) -> Controller:
-        """This controller with some parameters set, in place of node columns and defaults.
+        """Set some of the controller's parameters, in place of the grid's columns and the defaults.
 
-        A value is a number, an array with one for each node, or a mapping from ids to numbers.
-        `gain` may be set in this way too. None takes a value back.
+        Args:
+            **values: The parameters by name, among which may be `gain`. A value is one number, an
+                array with a number for each node, or a mapping from ids to numbers. None takes an
+                earlier value back.
+
+        Returns:
+            A new controller with these values. This one stays as it is.
+
+        Raises:
+            InputError: If the controller has no such parameter, or a value is not a finite number.
+
+        Examples:
+            >>> import swinglab
+            >>> swinglab.Controller.load("pyragas").with_values(latency=0.1)
+            Controller('pyragas').with_values(latency=0.1)
         """
         require_parameters(values, [*self.parameters, "gain"], f"The controller {self.name}")
         merged = dict(self.values) | {name: _hashable(name, v) for name, v in values.items()}

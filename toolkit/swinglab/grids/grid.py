@@ -18,15 +18,77 @@ LINE_COLUMNS = ("loss_angles", "back_weights", "back_loss_angles")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Grid:
-    """A connected grid without parallel lines or self-loops. `load_grid` makes one.
+    """The nodes and lines of a power grid, with the data that came with them.
 
-    Per-node arrays follow the order of `ids` and are None where the source has no such data.
-    NaN in `lon`, `lat`, `inertia` or `damping` means that this one node has no value.
+    `load_grid` makes a grid from a name, a file, a graph or a matrix, but you can also make one
+    directly. It must be connected, and have neither parallel lines nor a line from a node to
+    itself. That is checked when the grid is used.
+
+    Each argument is also an attribute, and lists of numbers become arrays. Values per node follow
+    the order of `ids`, and values per line that of `lines`. Optional data is None by default, which
+    means that the grid has none. NaN in `lon`, `lat`, `inertia`, `damping` or `columns` means that
+    this one node has no value.
+
+    Args:
+        ids: The id of each node, as text.
+        lines: The positions in `ids` of each line's two ends, in the shape (lines, 2).
+        weights: The weight w of each line, a pure number. At the coupling K, a line can carry at
+            most the power K w.
+        name: What messages and figures call the grid. Default: "grid".
+        names: A readable name for each node.
+        lon: The longitude of each node, in degrees. It is only used for drawing.
+        lat: The latitude of each node, in degrees.
+        power_mw: The net power of each node in MW, which is positive for generators and negative
+            for consumers. It takes precedence over capacity and demand.
+        capacity_mw: The generating capacity of each node, in MW.
+        demand_mw: The demand of each node, in MW. A node's net power is then its share of all
+            capacity less its share of all demand, times `total_power_mw`.
+        inertia: The moment of inertia I of each node, in kg m².
+        damping: The damping α of each node, in 1/s.
+        total_power_mw: The total to which capacity and demand are both scaled, in MW. Default: the
+            sum of the demand.
+        from_catalogue: Whether the grid was loaded by a built-in name. `build_system` gives such a
+            grid Gaussian power unless you ask for its own. Default: False.
+        synthetic: Whether the grid was grown at random, which its figures then say. Default: False.
+        credit: The source of the data and its licence. Default: empty.
+        notes: Sentences that say what the import merged, dropped, rebalanced or did not use.
+            Default: none.
+        arguments: The command-line words that load this grid again. Default: none, as for any grid
+            that came from memory.
+        columns: Further numbers per node, by their headings. A column sets the parameter of its
+            name in a model or a controller. Default: none.
+        unread_power: What looked like power data in the source of a grid that has no power.
+            Default: none.
+        loss_angles: The loss angle arctan(r/x) of each line, in rad. NaN counts as 0. In a network
+            that was reduced to its machines it can be any angle.
+        back_weights: The weight of each line as its second node sees it, where phase shifters make
+            that differ from what its first node sees.
+        back_loss_angles: The loss angle of each line as its second node sees it, in rad.
+        machines: The buses, branches and machines of a power-flow case, if the nodes are its
+            classical machines. The argument `dynamics` of `load_grid` fills this in, and `power_mw`
+            then sums to the losses.
+
+    Raises:
+        InputError: If an array does not hold real numbers, or `lines` does not hold whole ones.
+
+    Examples:
+        A plant feeds a town, and a mill beyond it.
+
+        >>> import swinglab
+        >>> grid = swinglab.Grid(
+        ...     ids=["plant", "town", "mill"],
+        ...     lines=[[0, 1], [1, 2]],
+        ...     weights=[2, 1],
+        ...     power_mw=[150, -100, -50],
+        ... )
+        >>> grid
+        Grid('grid', 3 nodes, 2 lines)
+        >>> float(grid.power_mw[grid.index("town")])
+        -100.0
     """
 
     ids: tuple[str, ...]
     lines: Indices
-    """Shape (lines, 2): the positions in `ids` of each line's ends."""
     weights: Floats
     name: str = "grid"
     names: tuple[str, ...] | None = None
@@ -38,27 +100,17 @@ class Grid:
     inertia: Floats | None = None
     damping: Floats | None = None
     total_power_mw: float | None = None
-    """What capacity and demand are both scaled to; None means the sum of the demand."""
     from_catalogue: bool = False
     synthetic: bool = False
     credit: str = ""
     notes: tuple[str, ...] = ()
-    """What the import merged, dropped or rebalanced."""
     arguments: tuple[str, ...] = ()
-    """The command-line words that load this grid again; empty if it came from memory."""
     columns: Mapping[str, Floats] = field(default_factory=dict)
-    """Further numbers per node, by their headings, for the parameters of models and controllers.
-    NaN means that this one node has no value."""
     unread_power: tuple[str, ...] = ()
-    """What looked like power data in the source of a grid that has no power."""
     loss_angles: Floats | None = None
-    """Per line, arctan(r/x) in rad; any angle in a reduced network. NaN counts as 0."""
     back_weights: Floats | None = None
-    """With `back_loss_angles`, each line as its second node sees it, if phase shifters make that
-    differ from what its first node sees."""
     back_loss_angles: Floats | None = None
     machines: Machines | None = None
-    """Present if the nodes are classical machines. `power_mw` then sums to the losses."""
 
     def __post_init__(self) -> None:
         """Lists become arrays. Arrays of the right type are kept as they are, without a copy."""
@@ -78,14 +130,17 @@ class Grid:
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.ids)
 
     @property
     def has_power(self) -> bool:
+        """Whether the grid has power data of its own, as net power or as capacity and demand."""
         return self.power_mw is not None or self.capacity_mw is not None
 
     @property
     def is_weighted(self) -> bool:
+        """Whether any line has a weight other than 1."""
         return bool((self.weights != 1).any())
 
     @cached_property
@@ -93,7 +148,17 @@ class Grid:
         return {node: position for position, node in enumerate(self.ids)}
 
     def index(self, node: str) -> int:
-        """The position of a node in `ids`."""
+        """Find a node in the arrays that hold a value per node.
+
+        Args:
+            node: The node's id.
+
+        Returns:
+            Its position in `ids`.
+
+        Raises:
+            InputError: If the grid has no such node.
+        """
         node = str(node)
         if node not in self._positions:
             hint = did_you_mean(node, self.ids) or f" Its ids start {', '.join(self.ids[:3])}."
@@ -101,13 +166,40 @@ class Grid:
         return self._positions[node]
 
     def indices(self, nodes: Iterable[str]) -> Indices:
+        """Find several nodes in the arrays that hold a value per node.
+
+        Args:
+            nodes: The nodes' ids.
+
+        Returns:
+            An array of their positions in `ids`, in the order given.
+
+        Raises:
+            InputError: If the grid lacks one of the nodes.
+        """
         return np.array([self.index(node) for node in nodes], dtype=np.intp)
 
     def ids_at(self, positions: Iterable[int]) -> list[str]:
+        """Turn positions into ids, which undoes `indices`.
+
+        Args:
+            positions: Positions in `ids`. For a boolean mask, give `numpy.flatnonzero(mask)`.
+
+        Returns:
+            A list of the ids at those positions.
+        """
         return [self.ids[position] for position in positions]
 
     def node_sum(self, at_start: Floats, at_end: Floats) -> Floats:
-        """Add up per-line values at the nodes where the lines start and end."""
+        """Add up values per line at the nodes where the lines start and end.
+
+        Args:
+            at_start: What each line adds to its first node.
+            at_end: What each line adds to its second node.
+
+        Returns:
+            An array with the sum at each node, in the unit of the arguments.
+        """
         start, end = self.lines.T
         total = np.bincount(start, at_start, self.size) + np.bincount(end, at_end, self.size)
         return total.astype(np.float64)

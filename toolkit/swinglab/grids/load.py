@@ -16,6 +16,8 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.machines.nearby import note_dyr_files
 from swinglab.grids.readers.objects import read_object
 from swinglab.grids.readers.paths import read_path, whole_source
+from swinglab.settings.docstrings import documented
+from swinglab.settings.shared import GRID
 from swinglab.support.errors import InputError, did_you_mean, require_choice, require_count
 from swinglab.support.files import PathLike
 from swinglab.support.text import decoding, without_stray_bytes
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 GridSource: TypeAlias = "Grid | PathLike | nx.Graph | ArrayLike | sparray | spmatrix | pd.DataFrame"
 
 
+@documented(*GRID)
 def load_grid(
     source: GridSource = "germany",
     *,
@@ -39,21 +42,58 @@ def load_grid(
     encoding: str | None = None,
     dynamics: PathLike | None = None,
 ) -> Grid:
-    """Load a grid. Its `notes` say what was merged, dropped, rebalanced or not used.
+    """Load a grid by its name, from a file, or from a graph or a matrix in memory.
+
+    The format of a file is recognised by itself. Parallel lines are merged into one, and the grid's
+    `notes` say what was merged, dropped, rebalanced or not used.
 
     Args:
-        source: A catalogue name, `synthetic:NODES[:LINES]`, a file, a folder, a networkx
-            graph, an adjacency matrix (NumPy, SciPy, nested lists or a labelled DataFrame), or a
-            DataFrame of lines with the columns `from` and `to`. A `Grid` is checked and returned.
-        weights: `given` (the source's weights, or 1 without any), `unit`, `rating`,
-            `susceptance` or `admittance`. The last three are scaled to a mean of 1, and the last
-            also gives each line the loss angle arctan(r/x).
-        largest_island: Keep the largest connected part instead of refusing a disconnected grid.
-        rebalance: Scale the generation to the demand instead of refusing unbalanced power.
-        seed: Chooses among synthetic grids, and has no effect on others.
-        encoding: Of text files without a byte-order mark, such as `cp1250`. Detected by default.
-        dynamics: A PSS/E `.dyr` file, or a table of `bus`, `H` and `xd_transient`, for a PSS/E,
-            MATPOWER or pandapower case. The grid's nodes are then the case's classical machines.
+        source: The grid, in any of these forms. Default: "germany".
+
+            - A name from the catalogue. "germany" is bundled, while "elmod", "elmod2012", "europe",
+              "italy" and "scigrid" are downloaded when they are first used.
+            - "synthetic:NODES" or "synthetic:NODES:LINES", for a random grid of that size.
+            - The path of a file or a folder, such as tables of nodes and lines, a list of edges, a
+              GraphML file, or a MATPOWER, PSS/E, pandapower or PyPSA case.
+            - A networkx graph. Its nodes may have attributes such as `power_mw`, `inertia` and
+              `damping`, and its edges a `weight`.
+            - An adjacency matrix: a NumPy array, a SciPy sparse matrix, nested lists, or a
+              DataFrame that is labelled with the ids. Without labels the ids are "0", "1" and so
+              on.
+            - A DataFrame of lines, with the columns `from` and `to`.
+            - A `Grid`, which is checked and returned as it is.
+
+        weights: {weights} Give "given", "unit", "rating", "susceptance" or "admittance".
+        largest_island: {largest_island}
+        rebalance: {rebalance}
+        seed: {seed}
+        encoding: {encoding}
+        dynamics: {dynamics} Default: none.
+
+    Returns:
+        A `Grid`, with the `ids` of its nodes, its `lines` and their `weights`, and whatever power
+        and positions the source has. Give it to `build_system` or to any study.
+
+    Raises:
+        InputError: If the source cannot be found, downloaded or read. Also if the grid is not
+            connected or its power does not sum to zero, unless `largest_island` or `rebalance`
+            mends that.
+
+    References:
+        Synthetic grids grow as in P. Schultz, J. Heitzig and J. Kurths, Eur. Phys. J. Special
+        Topics 223, 2593 (2014). The `credit` of a grid from the catalogue names its source and its
+        licence.
+
+    Examples:
+        >>> import swinglab
+        >>> swinglab.load_grid("germany")
+        Grid('germany', 464 nodes, 644 lines)
+
+        The entries of an adjacency matrix become the weights of the lines.
+
+        >>> grid = swinglab.load_grid([[0, 2, 0], [2, 0, 1], [0, 1, 0]])
+        >>> grid.ids, grid.weights.tolist()
+        (('0', '1', '2'), [2.0, 1.0])
     """
     if dynamics is not None:
         _require_plain_case(source, weights=weights, rebalance=rebalance)

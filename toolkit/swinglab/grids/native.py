@@ -35,9 +35,31 @@ def require_grid_folder(folder: PathLike, *, overwrite: bool) -> None:
 
 
 def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None:
-    """Write a folder that `load_grid` reads back with the same nodes, lines and their values.
+    """Write a grid as a folder of tables that you can edit.
 
-    Other files in an existing folder are left alone.
+    The folder gets the files nodes.csv, lines.csv and grid.json, from which `load_grid` reads the
+    same nodes, lines and values back. Other files in an existing folder are left alone.
+
+    Args:
+        grid: The `Grid` to write.
+        folder: The path of the folder. It is created if need be, but its parent must exist.
+        overwrite: Whether to replace a grid that the folder holds already. Default: False.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: If the folder cannot be written, or holds a grid that may not be replaced. Also
+            if the tables cannot hold the grid, as for a case that was reduced to its machines.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import swinglab
+        >>> with tempfile.TemporaryDirectory() as scratch:
+        ...     folder = pathlib.Path(scratch, "my-grid")
+        ...     swinglab.write_grid(swinglab.load_grid("synthetic:10:12"), folder)
+        ...     swinglab.load_grid(folder)
+        Grid('my-grid', 10 nodes, 12 lines)
     """
     target = Path(folder)
     _require_plain_lines(grid)

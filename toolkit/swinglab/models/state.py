@@ -24,11 +24,29 @@ from swinglab.support.seeds import random_stream
 @storable
 @dataclass(frozen=True, eq=False)
 class State:
-    """Phases in rad, frequencies in rad/s, and any further variables of the model, in node order.
+    """The variables of every node at one moment.
 
-    Attributes:
-        voltage: for a model that has a variable of this name.
-        others: the model's other variables by name.
+    Studies take a state as their argument `initial`, and `synchronous_state` returns one. Each
+    variable is an array in the order of the grid's ids, and each argument is also an attribute.
+
+    Args:
+        phase: The phase θ of each node in rad, in the frame that turns at the nominal frequency.
+        frequency: The frequency ω = dθ/dt of each node in rad/s. It is the deviation from the
+            nominal frequency, so 0 stands for 50 Hz on a 50 Hz grid.
+        voltage: The voltage E of each node per unit, for a model that has a variable of this name.
+            Default: None.
+        others: The model's other variables, by name. Default: none.
+
+    Examples:
+        Start a generator at 5 rad/s above the nominal frequency, and let it settle.
+
+        >>> import numpy as np
+        >>> import swinglab
+        >>> state = swinglab.State(phase=np.zeros(2), frequency=np.array([5.0, 0.0]))
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100])
+        >>> result = swinglab.simulate(pair, coupling=200, initial=state, solver="batch")
+        >>> int(result["unlocked_count"])
+        0
     """
 
     phase: Floats
@@ -38,17 +56,24 @@ class State:
 
     @property
     def variables(self) -> dict[str, Floats]:
-        """All variables by name."""
+        """A dictionary of all variables by name, beginning with the phase and the frequency."""
         voltage = {} if self.voltage is None else {"voltage": self.voltage}
         return {"phase": self.phase, "frequency": self.frequency, **voltage, **self.others}
 
     @property
     def values(self) -> Floats:
-        """A new array with one row per variable."""
+        """A new array in the shape (variable, node), with its rows in the order of `variables`."""
         return np.array(list(self.variables.values()), dtype=np.float64)
 
     def wrapped(self) -> "State":
-        """The same state with phases in [−π, π). Never apply it while control is on."""
+        """Take the whole turns out of the phases.
+
+        Delayed feedback compares a phase with its own past, so do not wrap a state that is under
+        control.
+
+        Returns:
+            The same state with its phases from −π up to, but not including, π.
+        """
         return replace(self, phase=(self.phase + np.pi) % (2 * np.pi) - np.pi)
 
 

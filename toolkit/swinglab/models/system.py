@@ -16,6 +16,8 @@ from swinglab.grids.load import load_grid
 from swinglab.grids.power import GAUSSIAN_MEAN_MW, gaussian_power, real_power
 from swinglab.grids.topology import infinite_buses
 from swinglab.models.per_node import mention_near_columns, per_node, require_per_node, resolved
+from swinglab.settings.docstrings import documented
+from swinglab.settings.shared import SYSTEM
 from swinglab.support.arrays import Floats
 from swinglab.support.defaults import (
     DAMPING,
@@ -50,17 +52,53 @@ INFINITE_BUS_INERTIA, INFINITE_BUS_DAMPING = 1e12, 1.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class System:
-    """The parameters of the equations of motion. `build_system` makes one.
+    """A grid with its model, power and parameters: everything about the dynamics but the coupling.
 
-    The arrays may be edited in place; every later computation uses their new values.
+    Make one with `build_system`, which fills in the defaults, and give it to a study as the first
+    argument. With the default model, the phase of node i obeys the swing equation::
+
+        θ_i″ = −α_i θ_i′ + u_i [P_i + K Σ_j w_ij sin(θ_j − θ_i)]
+
+    Here P is `power_mw`, α is `damping`, u is `response`, w holds the weights of the grid's lines,
+    and K is the coupling that you give to a study.
+
+    Arrays have one value per node, in the order of `grid.ids`. You may edit them in place, and
+    every later computation checks and uses the new values. The attributes themselves cannot be
+    assigned.
 
     Attributes:
-        model: the name of the `equations`.
-        parameters: the values per node of those parameters of the model that were set.
-        per_unit: whether power and inertia are plain numbers, so that u = 1 / inertia.
-        drifts: whether the power may be unbalanced, as a lasting power step leaves it, or
-            because it covers the losses between real machines.
-        loss_angle: of all lines in rad, in place of the grid's own.
+        grid: The `Grid`, with the nodes and the lines.
+        model: The name of the model, such as "kuramoto".
+        power: Where the power came from: "gaussian" if it was drawn at random, and "real"
+            otherwise.
+        seed: The seed of every random draw, such as that of the first state.
+        power_mw: The net power P of each node in MW, which is positive for generators.
+        inertia: The moment of inertia I of each node, in kg m².
+        damping: The damping α of each node, in 1/s.
+        frequency_hz: The nominal frequency of the grid, in Hz.
+        voltage_time: The time constant m_v of the voltages in s, in a model that has this
+            parameter.
+        field_voltage: The field voltage E_f per unit, in a model that has this parameter.
+        reactance: The reactance X per unit, in a model that has this parameter.
+        equations: The `Model`, which holds the equations as text.
+        parameters: The values per node of those other parameters of the model that you have set, by
+            name. One of the three above is here instead if it differs between the nodes.
+        per_unit: Whether power, coupling and inertia are plain numbers rather than in MW and kg m².
+        drifts: Whether the power need not sum to zero. That is so after a lasting power step, and
+            where the power covers the losses between the machines of a real case.
+        loss_angle: The loss angle arctan(r/x) of all lines in rad, or None for the grid's own.
+
+    Examples:
+        >>> import swinglab
+        >>> system = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100], damping=0.5)
+        >>> system.free_frequency.round(1).tolist()
+        [15.9, -15.9]
+
+        With twice the damping, the first node would turn half as fast without its line.
+
+        >>> system.damping[0] = 1.0
+        >>> system.free_frequency.round(1).tolist()
+        [8.0, -15.9]
     """
 
     grid: Grid
@@ -95,39 +133,45 @@ class System:
 
     @property
     def has_voltage(self) -> bool:
+        """Whether the model has a variable called voltage."""
         return "voltage" in self.equations.variables
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Variables per node, and nodes."""
+        """The number of variables at each node, and the number of nodes."""
         return (len(self.equations.variables), self.grid.size)
 
     @property
     def dimension(self) -> int:
+        """The number of variables at all nodes together."""
         return self.shape[0] * self.shape[1]
 
     @property
     def response(self) -> Floats:
-        """u_i: the acceleration that one MW gives each node, in rad/s² per MW."""
+        """The acceleration u that one MW gives each node, in rad/s² per MW.
+
+        It is 10⁶ / (I ω_G), where ω_G is the nominal frequency in rad/s. Per unit it is 1 / I.
+        """
         if self.per_unit:
             return 1 / self.inertia
         return 1e6 / (self.inertia * 2 * np.pi * self.frequency_hz)
 
     @property
     def strength(self) -> Floats:
-        """The summed weight of each node's lines."""
+        """The sum of the weights of each node's lines, which is its degree if all weights are 1."""
         return self.grid.node_sum(self.grid.weights, self.grid.weights)
 
     @property
     def free_frequency(self) -> Floats:
-        """The frequency that each node would settle at without lines, in rad/s.
+        """The frequency u P / α at which each node would settle without its lines, in rad/s.
 
-        It is infinite at a node with power and without damping.
+        It is infinite at a node that has power but no damping.
         """
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.power_mw == 0, 0, self.response * self.power_mw / self.damping)
 
 
+@documented(*SYSTEM)
 def build_system(
     grid: Any = "germany",
     *,
@@ -146,29 +190,61 @@ def build_system(
 ) -> System:
     """Choose the model, the power and the parameters for a grid.
 
-    Values per node are an array in the order of the grid's ids, or a mapping from ids to numbers.
-    A node that a mapping leaves out keeps the grid's own value or the default, which is 0 MW.
+    With the default model, the phase of node i obeys the swing equation::
+
+        θ_i″ = −α_i θ_i′ + u_i [P_i + K Σ_j w_ij sin(θ_j − θ_i)],    u_i = 10⁶ / (I_i ω_G)
+
+    P is the power, α the damping, I the inertia, ω_G the nominal frequency in rad/s, and w holds
+    the weights of the lines. The coupling K is no part of the system: you give it to each study.
+
+    Values per node are an array in the order of the grid's ids, or a mapping from ids to numbers. A
+    node that a mapping leaves out keeps the grid's own value or else the default, which for the
+    power is 0 MW.
 
     Args:
-        grid: anything that `load_grid` takes.
-        model: "kuramoto"; "machine" or "droop", which add voltage dynamics; a TOML file; or a
-            `Model`.
-        parameters: values for the model's parameters by name, each for all nodes or per node.
-            The others come from the grid's column of their name, else from their default.
-        per_unit: take power and inertia as plain numbers, so that θ̈ = P − α θ̇ + K Σ sin with
-            the default inertia of 1. Gaussian power is then drawn around ±1.
-        power: "gaussian", "real", or values per node in MW that sum to zero, which count as
-            real. By default real for your own grid if it has power data.
-        seed: of every random draw: power, first state, tangent vectors, random strategy.
-        damping: α in 1/s, for all nodes or per node. By default the grid's own column, else 5/6
-            with Gaussian power and 2 with real power.
-        inertia: I in kg m², for all nodes or per node. By default the grid's own column, else
-            40000.
-        loss_angle: arctan(r/x) of all lines, in rad. By default the grid's own, else 0.
-        frequency_hz: the nominal frequency. By default that of a case with machines, else 50.
-        voltage_time: m_v of the machine model, in s.
-        field_voltage: E_f of the machine model.
-        reactance: X of the machine model.
+        grid: A `Grid`, or what `load_grid` makes one from: a name from the catalogue,
+            "synthetic:NODES", a path, a networkx graph or an adjacency matrix. Default: "germany".
+        model: {model} You may also give a `Model`.
+        parameters: A mapping from the names of the model's parameters to their values, each one
+            number or values per node. Default: the grid's column of that name, else the value in
+            the model's text.
+        per_unit: {per_unit}
+        power: {power} Give "gaussian", "real", or values per node in MW that sum to zero, which
+            count as real power. Gaussian power is drawn around ±105 MW, or around ±1 per unit.
+        seed: {seed}
+        damping: {damping} You may also give values per node.
+        inertia: {inertia} You may also give values per node.
+        loss_angle: {loss_angle}
+        frequency_hz: {frequency_hz}
+        voltage_time: {voltage_time}
+        field_voltage: {field_voltage}
+        reactance: {reactance}
+
+    Returns:
+        A `System`, which every study takes as its first argument. It has the `grid`, and the arrays
+        `power_mw`, `inertia` and `damping` with a value for each node.
+
+    Raises:
+        InputError: If the grid or the model cannot be read, a value is out of its range, the power
+            does not sum to zero, or real power is asked of a grid that has none.
+
+    References:
+        {filatrella}
+
+        {taher}
+
+    Examples:
+        >>> import swinglab
+        >>> system = swinglab.build_system("germany", model="machine", power="real")
+        >>> system.shape
+        (3, 464)
+
+        A generator and two consumers, of which one is damped less than the other nodes:
+
+        >>> star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
+        >>> system = swinglab.build_system(star, power=[200, -120, -80], damping={"2": 0.5})
+        >>> system.damping.tolist()
+        [2.0, 2.0, 0.5]
     """
     loaded = load_grid(grid)
     if power is None:

@@ -15,7 +15,32 @@ FORMATS = (".png", ".svg", ".pdf")
 
 
 def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = False) -> Figure:
-    """The matplotlib figure of a result or a result file, saved if `output` is given."""
+    """Draw the figure of a study's result.
+
+    The figure belongs to no window, and pyplot does not know of it. To see it from a script, save
+    it with `output`.
+
+    Args:
+        result: The dataset that a study returned, or the path of its .nc file.
+        output: A file to save the figure in, whose name ends in .png, .svg or .pdf. Default: none.
+        overwrite: Whether `output` may replace a file. Default: False.
+
+    Returns:
+        The matplotlib `Figure`. You can change its `axes`, and save it again with its `savefig`.
+
+    Raises:
+        InputError: If `result` is not a study's result, or lacks variables that the figure needs.
+            Also if `output` has another ending, cannot be written or may not be replaced.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import swinglab
+        >>> result = swinglab.simulate("synthetic:10", coupling=300, duration=20, solver="batch")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     figure = swinglab.plot(result, pathlib.Path(folder, "run.svg"))
+        >>> print(figure.get_suptitle().partition(", seed")[0])
+        synthetic:10, kuramoto model, Gaussian power
+    """
     dataset = load(result)
     with house_style(), explaining_cuts(dataset):
         figure = study_of(dataset).part("figure").draw(dataset)

@@ -10,25 +10,88 @@ SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
 
 
 class SwinglabError(Exception):
-    """A failure with a message meant for the user."""
+    """The base class of swinglab's errors, whose messages name the cause and the cure.
+
+    Catch it to handle `InputError`, `ImpossibleError` and `IntegrationError` alike. It is raised
+    itself when a worker process or a dask scheduler is lost. The messages are those of the command
+    line too, so a flag such as --largest-island stands for the keyword `largest_island`.
+
+    Attributes:
+        exit_code: The exit status of the swinglab command after this error, which is 1.
+
+    Examples:
+        >>> import swinglab
+        >>> try:
+        ...     swinglab.Solver("euler")
+        ... except swinglab.SwinglabError as error:
+        ...     print(error)
+        Unknown engine 'euler'. Choose from: auto, jitc, batch.
+    """
 
     exit_code = 1
 
 
 class InputError(SwinglabError, ValueError):
-    """A bad argument or file."""
+    """An argument or a file cannot be used. This is also a `ValueError`.
+
+    Attributes:
+        exit_code: The exit status of the swinglab command after this error, which is 2.
+
+    Examples:
+        >>> import swinglab
+        >>> try:
+        ...     swinglab.build_system([[0, 1], [1, 0]], power=[100, -80])
+        ... except swinglab.InputError as error:
+        ...     print(str(error).partition(",")[0])
+        The power is unbalanced: it sums to +20 MW
+    """
 
     exit_code = 2
 
 
 class ImpossibleError(SwinglabError):
-    """A request that physics rules out, such as control below the critical coupling."""
+    """The input is valid, but the physics rules the request out.
+
+    The usual cause is a coupling below the critical coupling K_c, where no synchronous state exists
+    and so no control can work. A grid that tripped lines have split into islands is another.
+
+    Attributes:
+        exit_code: The exit status of the swinglab command after this error, which is 3.
+
+    Examples:
+        A line with a capacity of 80 MW cannot carry 100 MW.
+
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100])
+        >>> try:
+        ...     swinglab.synchronous_state(pair, coupling=80)
+        ... except swinglab.ImpossibleError as error:
+        ...     print(str(error).partition(":")[0])
+        At K = 80 MW the grid has no synchronous state
+    """
 
     exit_code = 3
 
 
 class IntegrationError(SwinglabError):
-    """A run that blew up or cannot meet its tolerance."""
+    """A run blew up, or cannot meet its tolerance with steps of a useful length.
+
+    Look for a wrong sign in your own equations, a gain that is too large, or a tiny inertia.
+
+    Attributes:
+        exit_code: The exit status of the swinglab command after this error, which is 2.
+
+    Examples:
+        With an inertia this small, the nodes swing too fast to follow.
+
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100], inertia=1e-9)
+        >>> try:
+        ...     swinglab.simulate(pair, coupling=200, solver="batch")
+        ... except swinglab.IntegrationError as error:
+        ...     print(type(error).__name__)
+        IntegrationError
+    """
 
     exit_code = 2
 

@@ -65,7 +65,33 @@ def _reduced_again(system: System, grid: Grid, how: str) -> System:
 
 @dataclass(frozen=True)
 class Kick:
-    """A node's frequency and phase jump by these amounts, in rad/s and rad."""
+    """A sudden jump in the frequency and the phase of one node.
+
+    Give it to `disturb`, which applies it to the synchronous state at time 0. Each argument is also
+    an attribute.
+
+    Args:
+        node: The id of the node.
+        frequency: The jump in its frequency, in rad/s. Default: 0.
+        phase: The jump in its phase, in rad. Default: 0.
+
+    Attributes:
+        duration: Always 0 s, since a kick takes no time.
+
+    Raises:
+        InputError: If a jump is not a finite number.
+
+    Examples:
+        A weakly damped generator recovers from a small kick, but not from a large one.
+
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100], damping=0.5)
+        >>> for size in (2, 40):
+        ...     kick = swinglab.Kick("0", frequency=size)
+        ...     print(swinglab.disturb(pair, kick, coupling=200, solver="batch").attrs["outcome"])
+        in_step
+        out_of_step
+    """
 
     node: str
     frequency: float = 0.0
@@ -78,15 +104,36 @@ class Kick:
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The id of the kicked node, in a tuple."""
         return (self.node,)
 
     def strike(self, system: System, state: State) -> tuple[System, State]:
+        """Apply the kick to a state, as `disturb` does at time 0.
+
+        Args:
+            system: The undisturbed `System`.
+            state: Its `State` just before time 0.
+
+        Returns:
+            The same system, and a new state with the jumps added.
+
+        Raises:
+            InputError: If the grid has no such node, or the node is an infinite bus.
+        """
         require_kickable(system.grid, [self.node])
         values = state.values
         values[:2, system.grid.index(self.node)] += self.phase, self.frequency
         return system, state_of(system, values)
 
     def cleared(self, system: System) -> System:
+        """Give the system that holds once the kick is over.
+
+        Args:
+            system: The undisturbed `System`.
+
+        Returns:
+            The same system, since a kick only changes the state.
+        """
         return system
 
     def __str__(self) -> str:
@@ -97,7 +144,31 @@ class Kick:
 
 @dataclass(frozen=True)
 class PowerStep:
-    """A node's power rises by `power_mw`: for good, or as a pulse of `duration` seconds."""
+    """A change in the power of one node, for good or as a pulse.
+
+    Give it to `disturb`, which applies it to the synchronous state at time 0. After a lasting step
+    the power no longer sums to zero, so a grid that stays synchronous settles at a frequency other
+    than the nominal one. Each argument is also an attribute.
+
+    Args:
+        node: The id of the node.
+        power_mw: What is added to its net power, in MW. A negative step means more load or less
+            generation. It is a plain number in a system that is per unit.
+        duration: How long the step lasts, in s. Default: None, which means for good.
+
+    Raises:
+        InputError: If the step is not a finite number, or the duration is not above 0.
+
+    Examples:
+        After 20 MW of further load, both nodes turn 0.4 rad/s below the nominal frequency.
+
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100], damping=2)
+        >>> step = swinglab.PowerStep("1", power_mw=-20)
+        >>> result = swinglab.disturb(pair, step, coupling=200, solver="batch")
+        >>> result["mean_frequency"].values.round(2).tolist()
+        [-0.4, -0.4]
+    """
 
     node: str
     power_mw: float
@@ -109,9 +180,22 @@ class PowerStep:
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The id of the node whose power changes, in a tuple."""
         return (self.node,)
 
     def strike(self, system: System, state: State) -> tuple[System, State]:
+        """Apply the step to a system, as `disturb` does at time 0.
+
+        Args:
+            system: The undisturbed `System`.
+            state: Its `State` just before time 0.
+
+        Returns:
+            A new system with the changed power, and the same state.
+
+        Raises:
+            InputError: If the grid has no such node.
+        """
         power = system.power_mw.copy()
         power[system.grid.index(self.node)] += self.power_mw
         grid = _altered(
@@ -120,6 +204,14 @@ class PowerStep:
         return replace(system, grid=grid, power_mw=power), state
 
     def cleared(self, system: System) -> System:
+        """Give the system that holds once the pulse is over.
+
+        Args:
+            system: The undisturbed `System`.
+
+        Returns:
+            The same system, since the power returns to what it was.
+        """
         return system
 
     def __str__(self) -> str:
@@ -132,10 +224,31 @@ def _step_in_words(step: PowerStep, unit: str) -> str:
 
 @dataclass(frozen=True)
 class LineTrip:
-    """The line between two nodes opens: for good, or to reclose after `duration` seconds.
+    """The opening of a line, for good or until it recloses.
 
-    Among real machines the two ends are buses of the case, and `circuit` may choose one of
-    several parallel branches; by default all of them open.
+    Give it to `disturb`, which applies it to the synchronous state at time 0. In a case that was
+    loaded with `dynamics`, the two ends are buses of the case, which need not have a machine. Each
+    argument is also an attribute.
+
+    Args:
+        start: The id of the node or the bus at one end of the line.
+        end: The id of the one at its other end. The order does not matter.
+        duration: The time after which the line recloses, in s. Default: None, which means never.
+        circuit: The id of the one branch that opens, among several parallel ones. Only a case with
+            `dynamics` keeps those apart. Default: None, which opens all of them.
+
+    Raises:
+        InputError: If the duration is not above 0.
+
+    Examples:
+        A triangle survives the loss of a line, because the power can take the other way round.
+
+        >>> import swinglab
+        >>> triangle = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+        >>> system = swinglab.build_system(triangle, power=[100, -50, -50])
+        >>> trip = swinglab.LineTrip("0", "1")
+        >>> swinglab.disturb(system, trip, coupling=200, solver="batch").attrs["outcome"]
+        'in_step'
     """
 
     start: str
@@ -148,12 +261,37 @@ class LineTrip:
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The ids of the line's two ends."""
         return self.start, self.end
 
     def strike(self, system: System, state: State) -> tuple[System, State]:
+        """Open the line, as `disturb` does at time 0.
+
+        Args:
+            system: The undisturbed `System`.
+            state: Its `State` just before time 0.
+
+        Returns:
+            A new system without the line, and the same state.
+
+        Raises:
+            InputError: If the grid has no such line or circuit in service.
+        """
         return self.opened(system), state
 
     def opened(self, system: System) -> System:
+        """Take the line out of a system, for example to study the grid without it.
+
+        Args:
+            system: The `System` that has the line.
+
+        Returns:
+            A new system in which the line has the weight 0. A case with `dynamics` is instead
+            reduced to its machines again, without the branch.
+
+        Raises:
+            InputError: If the grid has no such line or circuit in service.
+        """
         how = f"without {self._name()}"
         if system.grid.machines:
             ends = (str(self.start), str(self.end), self.circuit)
@@ -166,6 +304,14 @@ class LineTrip:
         return without_lines(system, [self._line(system.grid)], how)
 
     def cleared(self, system: System) -> System:
+        """Give the system that holds once the trip is over.
+
+        Args:
+            system: The undisturbed `System`.
+
+        Returns:
+            The same system, since the line has reclosed.
+        """
         return system
 
     def _name(self) -> str:
@@ -188,12 +334,34 @@ class LineTrip:
 
 @dataclass(frozen=True)
 class BusFault:
-    """A short circuit grounds a bus for `duration` seconds.
+    """A solid three-phase short circuit at a bus, which is cleared after a time.
 
-    Attributes:
-        bus: among real machines a bus of the case, and otherwise a node.
-        trip: the two ends of a line that opens for good as the fault clears.
-        circuit: which of several parallel branches that is; by default all of them.
+    Give it to `disturb`, which applies it to the synchronous state at time 0. In a case that was
+    loaded with `dynamics`, the network is reduced to its machines again with the bus grounded. In
+    any other grid the lines of the node carry no power during the fault, which requires lossless
+    lines and a model without voltage dynamics. Each argument is also an attribute.
+
+    Args:
+        bus: The id of a bus of the case, or in any other grid that of a node.
+        duration: The clearing time, which is how long the fault lasts, in s.
+        trip: The ids of the two ends of a line that opens for good as the fault clears. Default:
+            None, which leaves the network as it was before the fault.
+        circuit: The id of the one branch that opens, among several parallel ones. Only a case with
+            `dynamics` keeps those apart. Default: None, which opens all of them.
+
+    Raises:
+        InputError: If the duration is not above 0, `trip` is not a pair, or there is a `circuit`
+            without a `trip`.
+
+    Examples:
+        This generator survives a fault of 0.1 s, and its critical clearing time is about 0.4 s.
+
+        >>> import swinglab
+        >>> pair = swinglab.build_system([[0, 1], [1, 0]], power=[100, -100], damping=1)
+        >>> fault = swinglab.BusFault("0", duration=0.1)
+        >>> result = swinglab.disturb(pair, fault, coupling=200, clearing_time=True, solver="batch")
+        >>> result.attrs["outcome"], round(result.attrs["critical_clearing_time"], 1)
+        ('in_step', 0.4)
     """
 
     bus: str
@@ -210,9 +378,23 @@ class BusFault:
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The id of the faulted bus, in a tuple."""
         return (self.bus,)
 
     def strike(self, system: System, state: State) -> tuple[System, State]:
+        """Ground the bus, as `disturb` does at time 0.
+
+        Args:
+            system: The undisturbed `System`.
+            state: Its `State` just before time 0.
+
+        Returns:
+            A new system that holds during the fault, and the same state.
+
+        Raises:
+            InputError: If the grid has no such bus. Also if it has losses or voltage dynamics,
+                but is not a case with `dynamics`.
+        """
         grid, how = system.grid, f"with a fault at {self.bus}"
         if grid.machines:
             return _reduced_again(system, faulted(grid, str(self.bus)), how), state
@@ -222,6 +404,17 @@ class BusFault:
         return without_lines(system, own.tolist(), how), state
 
     def cleared(self, system: System) -> System:
+        """Give the system that holds once the fault is over.
+
+        Args:
+            system: The undisturbed `System`.
+
+        Returns:
+            The same system, or a new one without the line that `trip` names.
+
+        Raises:
+            InputError: If the grid has no such line or circuit in service.
+        """
         if self.trip is None:
             return system
         return LineTrip(self.trip[0], self.trip[1], None, self.circuit).opened(system)

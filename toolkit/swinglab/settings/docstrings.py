@@ -1,0 +1,56 @@
+"""Docstrings that take the text of a setting, or of a citation, from the one place that has it."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import TypeVar
+
+from swinglab.settings.setting import Setting
+
+T = TypeVar("T")
+WIDTH = 92
+
+CITATIONS = {
+    "taher": 'H. Taher, S. Olmi and E. Schöll, "Enhancing power grid synchronization and stability '
+    'through time-delayed feedback control", Phys. Rev. E 100, 062306 (2019).',
+    "pyragas": 'K. Pyragas, "Continuous control of chaos by self-controlling feedback", '
+    "Phys. Lett. A 170, 421 (1992).",
+    "filatrella": 'G. Filatrella, A. H. Nielsen and N. F. Pedersen, "Analysis of a power grid '
+    'using a Kuramoto-like model", Eur. Phys. J. B 61, 485 (2008).',
+    "benettin": 'G. Benettin, L. Galgani, A. Giorgilli and J.-M. Strelcyn, "Lyapunov '
+    "characteristic exponents for smooth dynamical systems and for Hamiltonian systems; a method "
+    'for computing all of them", Meccanica 15, 9 (1980).',
+}
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+# A line with a placeholder, and the lines that are indented under it.
+_ENTRY = re.compile(r"^( *)\S*.*\{\w+\}.*(\n\1 +\S.*)*", re.MULTILINE)
+
+
+def documented(*settings: Setting) -> Callable[[T], T]:
+    """Replace each `{name}` above a docstring's examples with that setting's or citation's text."""
+    texts = CITATIONS | {setting.name: described(setting) for setting in settings}
+
+    def filled(entry: re.Match[str]) -> str:
+        text = _PLACEHOLDER.sub(lambda name: texts[name[1]], " ".join(entry[0].split()))
+        hanging = entry[1] + ("" if _PLACEHOLDER.match(entry[0].lstrip()) else "    ")
+        return textwrap.fill(
+            text, WIDTH, initial_indent=entry[1], subsequent_indent=hanging, break_on_hyphens=False
+        )
+
+    def decorate(target: T) -> T:
+        prose, heading, examples = inspect.cleandoc(target.__doc__ or "").partition("\nExamples:")
+        target.__doc__ = _ENTRY.sub(filled, prose) + heading + examples
+        return target
+
+    return decorate
+
+
+def described(setting: Setting) -> str:
+    parts = [setting.help]
+    if setting.unit:
+        parts.append(f"Unit: {setting.unit}.")
+    if words := setting.default_words or (setting.is_switch and str(setting.default)):
+        parts.append(f"Default: {words}.")
+    return " ".join(parts)
