@@ -11,9 +11,9 @@ from .equations.texts import Model as Model
 from .grids.grid import Grid as Grid
 from .grids.load import load_grid as load_grid
 from .grids.native import write_grid as write_grid
+from .models.build import build_system as build_system
 from .models.state import State as State
 from .models.system import System as System
-from .models.system import build_system as build_system
 from .paper.reproduce import reproduce as reproduce
 from .results.storage import load as load
 from .results.storage import save as save

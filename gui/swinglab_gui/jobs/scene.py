@@ -98,7 +98,9 @@ def _loading_above(system: System, critical: float) -> Floats | None:
 
 def _parameters_of(system: System) -> dict[str, Any]:
     """The arguments of `build_system`. Values that differ between nodes come as a tuple."""
-    from swinglab.models.system import VOLTAGE_FIELDS, build_system, infinite_buses
+    from swinglab.grids.topology import infinite_buses
+    from swinglab.models.build import build_system
+    from swinglab.models.system import VOLTAGE_FIELDS
 
     def as_given(values: Floats) -> float | tuple[float, ...]:
         return float(values[0]) if (values == values[0]).all() else tuple(values.tolist())
@@ -134,7 +136,7 @@ def load_scene(
     send: Send, source: Grid | str, options: dict[str, Any], parameters: dict[str, Any]
 ) -> Scene:
     from swinglab.grids.load import load_grid
-    from swinglab.models.system import build_system
+    from swinglab.models.build import build_system
 
     grid = load_grid(source, **options) if isinstance(source, str) else source
     scene = scene_of(build_system(grid, **parameters))

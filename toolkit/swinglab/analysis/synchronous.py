@@ -19,9 +19,10 @@ from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.equations.texts import dynamics
 from swinglab.grids.grid import Grid
 from swinglab.grids.topology import islanded
+from swinglab.models.check import check_system, require_balance
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, flat_state, power_flow_state, state_of
-from swinglab.models.system import System, check_system, require_balance
+from swinglab.models.system import System
 from swinglab.models.units import power_text, unit_in
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import ImpossibleError, InputError, require_positive

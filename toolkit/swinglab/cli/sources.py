@@ -22,7 +22,7 @@ def chosen_grid(name: str) -> Any:
 
 def chosen_source(study: Study, name: str) -> tuple[Any, dict[str, dict[str, Any]]]:
     """A system, an earlier result or a family of grids, and the settings that were given."""
-    from swinglab.models.system import build_system
+    from swinglab.models.build import build_system
     from swinglab.results.storage import is_result, load
     from swinglab.studies.family import Family
     from swinglab.studies.inputs import Source

@@ -67,7 +67,8 @@ class Protocol:
         >>> point = swinglab.operating_point(system, coupling=200, initial=start)
         >>> for gain in (1.0, 0.1):
         ...     protocol = swinglab.Protocol(gain=gain)
-        ...     print(swinglab.ControlSession(point, protocol=protocol, solver="batch").step().outcome)
+        ...     session = swinglab.ControlSession(point, protocol=protocol, solver="batch")
+        ...     print(session.step().outcome)
         cured
         out_of_step
     """

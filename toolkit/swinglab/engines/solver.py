@@ -6,9 +6,10 @@ from weakref import WeakKeyDictionary
 
 from swinglab.engines.jitc.modules import CompilerError, compiled_module, missing_tool
 from swinglab.engines.run import Run
+from swinglab.models.check import check_system
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State
-from swinglab.models.system import System, check_system
+from swinglab.models.system import System
 from swinglab.settings.docstrings import documented
 from swinglab.settings.shared import SOLVER
 from swinglab.support.defaults import ENGINES, MOST_WORKERS, TOLERANCE, TOLERANCE_RANGE

@@ -6,7 +6,7 @@ from typing import Any
 
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.load import load_grid
-from swinglab.models.system import build_system
+from swinglab.models.build import build_system
 from swinglab.paper import surveys
 from swinglab.paper.archive import Archive
 from swinglab.paper.figures.catalogue import PLATES

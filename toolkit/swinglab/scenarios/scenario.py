@@ -78,7 +78,7 @@ class Scenario:
 
     def system(self, grid: Grid | None = None) -> System:
         """The system, on the scenario's own grid unless another is given."""
-        from swinglab.models.system import build_system
+        from swinglab.models.build import build_system
 
         return build_system(grid or self.grid(), **self.shared_out().get("system", {}))
 

@@ -14,7 +14,8 @@ from swinglab.engines.solver import Solver
 from swinglab.equations.texts import Model
 from swinglab.grids.load import load_grid
 from swinglab.grids.readers.paths import SUFFIXES, is_one_grid, whole_source
-from swinglab.models.system import System, as_system, build_system
+from swinglab.models.build import as_system, build_system
+from swinglab.models.system import System
 from swinglab.results.storage import is_result
 from swinglab.studies.destination import setting_request
 from swinglab.studies.wording import listed

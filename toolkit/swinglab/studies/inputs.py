@@ -11,10 +11,11 @@ from swinglab.analysis.sweep import DIRECTIONS, SweepPoint
 from swinglab.analysis.synchronous import coupling_scale
 from swinglab.cure.protocol import Protocol
 from swinglab.equations.texts import Controller, controller_from
+from swinglab.models.build import as_system
 from swinglab.models.control_loop import check_controller
 from swinglab.models.feedback import Feedback
 from swinglab.models.state import State, initial_state, power_flow_state
-from swinglab.models.system import System, as_system
+from swinglab.models.system import System
 from swinglab.models.units import power_text
 from swinglab.results.setting import state_from, system_from
 from swinglab.results.storage import is_result, load

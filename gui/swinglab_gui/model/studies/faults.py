@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from swinglab.analysis.transient.disturbances import Disturbance
-from swinglab.models.system import System, infinite_buses
+from swinglab.grids.topology import infinite_buses
+from swinglab.models.system import System
 from swinglab.settings.kinds import Ids
 from swinglab.studies.disturb import settings
 from swinglab.studies.disturb.disturbance import disturbance_from

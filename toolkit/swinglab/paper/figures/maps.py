@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from swinglab.figures import panels, style
 from swinglab.grids.power import real_power
-from swinglab.models.system import build_system
+from swinglab.models.build import build_system
 from swinglab.paper.figures import page
 from swinglab.results.setting import system_from
 from swinglab.studies.map.figure import draw_histogram, draw_roles
