@@ -12,13 +12,14 @@ from swinglab.cli.streams import output_failure, prepare_streams
 from swinglab.cli.study import study_command
 from swinglab.studies.study import all_studies
 from swinglab.support.errors import InputError, SwinglabError
+from swinglab.support.version import __version__
 
 
 @click.group(
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(package_name="swinglab")
+@click.version_option(__version__)
 @click.pass_context
 def swinglab(context: click.Context) -> None:
     """Find the nodes that keep a power grid from synchronising, and cure them.

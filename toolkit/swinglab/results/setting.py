@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from swinglab.results.variables import MEANINGS, OWN_UNIT, labelled, state_varia
 from swinglab.support.defaults import CONTROLLER, MODELS
 from swinglab.support.errors import InputError, require_choice
 from swinglab.support.progress import notice
+from swinglab.support.version import __version__
 
 FORMAT_VERSION = 2
 
@@ -86,7 +86,7 @@ def result_dataset(
     dataset.attrs = {
         "format": "swinglab",
         "format_version": FORMAT_VERSION,
-        "swinglab_version": version("swinglab"),
+        "swinglab_version": __version__,
         "kind": kind,
         "contents": " ".join(map(str, dataset.variables)),
         "node_order": order_mark(grid.ids),
