@@ -32,5 +32,5 @@ result = swinglab.control(
     system, coupling=400, strategy=largest_power, protocol=protocol, solver="batch"
 )
 
-print(result[["controlled_count", "unlocked_count", "step_outcome", "peak_power_mw"]].to_dataframe())
+print(result[["controlled_count", "unlocked_count", "peak_power_mw"]].to_dataframe())
 swinglab.plot(result, "own_controller.png", overwrite=True)

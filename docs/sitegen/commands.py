@@ -16,7 +16,8 @@ SHARED_HEADING = "Options of all studies"
 def reference() -> str:
     top = swinglab.make_context("swinglab", [])
     contexts = {
-        name: click.Context(command, top, name) for name, command in sorted(swinglab.commands.items())
+        name: click.Context(command, top, name)
+        for name, command in sorted(swinglab.commands.items())
     }
     studies = [name for name in contexts if name in all_studies()]
     first, *others = (_options(contexts[name]) for name in studies)

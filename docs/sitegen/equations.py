@@ -90,7 +90,9 @@ def _typeset(node: ast.expr) -> tuple[str, int]:
             return _symbol(name), ATOM
         case ast.Constant(value=number):
             digits, _, exponent = repr(number).partition("e")
-            return (rf"{digits} \cdot 10^{{{int(exponent)}}}", PRODUCT) if exponent else (digits, ATOM)
+            return (
+                (rf"{digits} \cdot 10^{{{int(exponent)}}}", PRODUCT) if exponent else (digits, ATOM)
+            )
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return f"-{_bound(operand, PRODUCT)}", NEGATIVE
         case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as sign, right=right):

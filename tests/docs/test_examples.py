@@ -56,7 +56,11 @@ def test_a_script_is_public_python_with_a_page_a_figure_and_a_test(script):
 def test_paper_cure(example):
     result = example("paper_cure")["result"]
     first, last = result.isel(step=0), result.isel(step=-1)
-    assert (first["verdict"], last["verdict"], last["step_outcome"]) == ("chaotic", "regular", "cured")
+    assert (first["verdict"], last["verdict"], last["step_outcome"]) == (
+        "chaotic",
+        "regular",
+        "cured",
+    )
     assert 5 <= first["unlocked_count"] <= 15 and last["unlocked_count"] == 0
 
     # Summing the swing equations shows that the mean frequencies cancel.

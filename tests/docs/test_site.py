@@ -86,4 +86,9 @@ def test_what_a_page_loads_is_told_from_what_it_links_to():
     page = """<a href="https://example.org/a"></a> <script src="_static/b.js"></script>
     <script defer src="https://example.org/c.js"></script> <link rel="x" href='//example.org/d'>
     <style>@import "http://example.org/e"; p { background: url(https://example.org/f) }</style>"""
-    assert [found.rpartition("/")[2] for found in fetched_addresses(page)] == ["c.js", "d", "e", "f"]
+    assert [found.rpartition("/")[2] for found in fetched_addresses(page)] == [
+        "c.js",
+        "d",
+        "e",
+        "f",
+    ]

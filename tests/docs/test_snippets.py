@@ -45,7 +45,9 @@ def parse(line, is_whole):
     words = shlex.split(re.split(r"\s[>|&]", line)[0], comments=True)[1:]
     if not is_whole:  # leave out placeholders, as in --strategy NAME
         words = re.sub(r"(-\S+ )?\b[A-Z]{2,}\S*", "", " ".join(words)).split()
-    excused = (click.exceptions.Exit,) if is_whole else (click.exceptions.Exit, click.MissingParameter)
+    excused = (
+        (click.exceptions.Exit,) if is_whole else (click.exceptions.Exit, click.MissingParameter)
+    )
     with suppress(*excused), program.make_context("swinglab", list(words)) as top:
         if words:
             name, command, arguments = program.resolve_command(top, words)
@@ -111,7 +113,9 @@ def test_a_wrong_command_is_noticed(line):
         parse(line, is_whole=True)
 
 
-@pytest.mark.parametrize("code", ["swinglab.cure_all()", "swinglab.control(gains=2)", "swinglab.save()"])
+@pytest.mark.parametrize(
+    "code", ["swinglab.cure_all()", "swinglab.control(gains=2)", "swinglab.save()"]
+)
 def test_a_wrong_call_is_noticed(code):
     with pytest.raises((AttributeError, TypeError)):
         check_calls(code)
