@@ -1,13 +1,14 @@
 """The settings of the documentation site, which `./run docs` builds."""
 
 import sys
-from importlib import metadata
 from pathlib import Path
+
+import swinglab
 
 sys.path.insert(0, str(Path(__file__).parent))
 
 project = "swinglab"
-release = metadata.version("swinglab")
+release = swinglab.__version__
 project_copyright = "2026 The swinglab authors"
 
 extensions = [

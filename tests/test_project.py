@@ -37,9 +37,3 @@ def test_the_benchmarks_peers_build_beside_a_project_that_setuptools_rejects(tmp
     line = [sys.executable, "-c", PEERS, str(ROOT / "benchmarks")]
     done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-def test_the_citation_file_has_the_packages_version():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
-    assert f"version: {project['version']}" in lines

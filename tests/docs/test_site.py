@@ -92,3 +92,8 @@ def test_what_a_page_loads_is_told_from_what_it_links_to():
         "e",
         "f",
     ]
+
+
+def test_the_citation_file_has_the_packages_version():
+    lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+    assert f"version: {swinglab.__version__}" in lines
