@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
-from sitegen import api, commands, equations
-from sitegen.links import fetched_addresses, from_docs_folder
 
 import swinglab
+from sitegen import api, commands, equations
+from sitegen.links import fetched_addresses, from_docs_folder
 from swinglab.cli.main import swinglab as program
 
 ROOT = Path(__file__).parents[2]
