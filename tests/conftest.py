@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# The tests fill the cores themselves, and idle threads of linear algebra would spin against them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Compiled code is kept between runs, but apart from the user's own cache.
 os.environ.setdefault("SWINGLAB_CACHE", str(Path(__file__).parents[1] / ".test_cache"))
 

@@ -3,7 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication, QMenu
 
@@ -21,18 +21,22 @@ BRIEF = swinglab.Protocol(exponents=3, time_cap=100.0, settle=40.0, average=20.0
 
 
 @pytest.fixture(autouse=True)
-def _away_from_the_user(tmp_path, monkeypatch):
+def _away_from_the_user(tmp_path, no_data, monkeypatch):
+    monkeypatch.setenv("SWINGLAB_DATA", str(no_data))
     monkeypatch.setenv("SWINGLAB_CONFIG", str(tmp_path / "config"))
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture(scope="session")
-def pools(tmp_path_factory):
-    """Warm workers for all tests, which look for the catalogue's files in an empty folder."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("SWINGLAB_DATA", str(tmp_path_factory.mktemp("no-data")))
-        shared = Pool(), Pool()
-        yield shared
+def no_data(tmp_path_factory):
+    """An empty folder, in which the workers look for the catalogue's files."""
+    return tmp_path_factory.mktemp("no-data")
+
+
+@pytest.fixture(scope="session")
+def pools():
+    """Warm workers for all tests."""
+    yield (shared := (Pool(), Pool()))
     for pool in shared:
         pool.close()
 
@@ -182,6 +186,9 @@ def launch(qtbot, monkeypatch, pools):
         window.context.engines = window.context.chores = Pool()
         window.leave()
         window.deleteLater()
+    # As at a real launch, the next window is built without a style sheet, which is far quicker.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QApplication.instance().setStyleSheet("")
 
 
 @pytest.fixture
