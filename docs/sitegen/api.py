@@ -60,7 +60,8 @@ def _entry(path: str, target: Any) -> list[str]:
         return [f".. autofunction:: {path}"]
     if issubclass(target, Exception):
         return [f".. autoexception:: {path}"]
-    return [f".. autoclass:: {path}", "   :members:", "   :inherited-members:"]
+    signature = "()" if target in RETURNED else ""  # users do not construct these
+    return [f".. autoclass:: {path}{signature}", "   :members:", "   :inherited-members:"]
 
 
 def without_accidental_markup(lines: list[str]) -> list[str]:

@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_the_api_reference_has_every_public_name_once():
-    entries = re.findall(r"^\.\. auto(?:function|class|exception):: (\S+)", api.reference(), re.M)
+    entries = re.findall(
+        r"^\.\. auto(?:function|class|exception):: ([\w.]+)", api.reference(), re.M
+    )
     names = [entry.rpartition(".")[2] for entry in entries]
     public = [name for name in swinglab.__all__ if not name.startswith("__")]
     returned = ["OperatingPoint", "Profile", "Spectrum", "Step", "Traces"]
