@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from swinglab.engines.solver import Solver
-from swinglab.equations.texts import Model, built_in_text
+from swinglab.equations.texts import Model, built_in_text, is_built_in
 from swinglab.grids.grid import NODE_COLUMNS, Grid
 from swinglab.grids.machines.storage import from_arrays, to_arrays
 from swinglab.models.parameters import model_parameters
@@ -17,7 +17,15 @@ from swinglab.models.state import State, state_with
 from swinglab.models.system import VOLTAGE_FIELDS, System
 from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
-from swinglab.results.variables import MEANINGS, OWN_UNIT, labelled, state_variables, stored_name
+from swinglab.results.variables import (
+    CASE_MEANINGS,
+    MEANINGS,
+    OWN_UNIT,
+    labelled,
+    state_variables,
+    stored_name,
+)
+from swinglab.settings.shared import SYSTEM
 from swinglab.support.defaults import CONTROLLER, MODELS
 from swinglab.support.errors import InputError, require_choice
 from swinglab.support.progress import notice
@@ -65,7 +73,7 @@ def result_dataset(
     arrays, case = to_arrays(grid.machines) if grid.machines else ({}, None)
     for name, values in arrays.items():
         variables[f"case_{name}"] = ([f"case_{name}_{k}" for k in range(values.ndim)], values)
-        meanings[f"case_{name}"] = ("1", f"{name.replace('_', ' ')}, per unit, for later faults")
+        meanings[f"case_{name}"] = CASE_MEANINGS[name]
     for name, values in model_parameters(system).items():
         variables[f"parameter_{name}"] = ("node", values)
         meanings[f"parameter_{name}"] = (OWN_UNIT, f"{name}, a parameter of the model")
@@ -74,9 +82,12 @@ def result_dataset(
     dataset = dataset.copy(deep=True)
     for part in parts:
         dataset.update(part)
-    for variable in dataset.variables.values():
+    special = _special_units(system)
+    for name, variable in dataset.variables.items():
         if "units" in variable.attrs:
-            variable.attrs["units"] = unit_in(system, variable.attrs["units"])
+            variable.attrs["units"] = special.get(
+                str(name), unit_in(system, variable.attrs["units"])
+            )
     if attributes.get("controller", "") is None:
         attributes["controller"] = CONTROLLER
         attributes["controller_text"] = built_in_text("controller", CONTROLLER)
@@ -106,6 +117,17 @@ def result_dataset(
         **{name: value for name, value in attributes.items() if value is not None},
     }
     return dataset
+
+
+def _special_units(system: System) -> dict[str, str]:
+    """The units that depend on where the model and the grid come from."""
+    if is_built_in(system.equations):
+        units = {f"parameter_{name}": SYSTEM[name].unit for name in VOLTAGE_FIELDS}
+    else:
+        units = dict.fromkeys(("voltage", "initial_voltage", "final_voltage"), OWN_UNIT)
+    if system.grid.from_catalogue and not system.grid.name.startswith("synthetic:"):
+        units |= {"lon": "degree", "lat": "degree"}
+    return units
 
 
 def texts(array: xr.DataArray) -> list[str]:

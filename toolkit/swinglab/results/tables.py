@@ -1,5 +1,6 @@
 """The pieces from which studies make flat tables of their results."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,18 @@ import xarray as xr
 from swinglab.results.setting import stored_names
 
 Table = dict[str, Any]
+
+# Whole numbers that results store as floats, so that NaN can stand for a missing one.
+_WHOLE = ("unlocked_count", "stabilized_at", "synchronized_at", "holds", "linearly_stable")
+
+
+def with_whole_numbers(table: Table) -> Table:
+    """The table with its counts as integers, and None for those that are missing."""
+    return table | {
+        name: [None if math.isnan(value) else int(value) for value in table[name]]
+        for name in _WHOLE
+        if name in table
+    }
 
 
 def flatten(result: xr.Dataset, dimensions: tuple[str, ...], names: tuple[str, ...]) -> Table:

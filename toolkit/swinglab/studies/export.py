@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from swinglab.results.storage import Result, load
+from swinglab.results.tables import with_whole_numbers
 from swinglab.studies.cuts import explaining_cuts
 from swinglab.studies.study import study_of
 from swinglab.support.csv_text import write_csv
@@ -21,6 +22,6 @@ def export(
     table = table or next(iter(tables))
     require_choice("table", table, tables)
     with explaining_cuts(dataset):
-        columns = tables[table](dataset)
+        columns = with_whole_numbers(tables[table](dataset))
         rows = zip(*columns.values(), strict=True)
     write_csv(output, list(columns), rows, overwrite=overwrite)

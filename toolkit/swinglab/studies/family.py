@@ -125,6 +125,11 @@ class Family:
         if isinstance(self.source, Sequence) and not isinstance(self.source, str):
             if self.system_options and any(isinstance(item, System) for item in self.source):
                 raise InputError("A System has its own settings. Leave out system_options.")
+            if len({isinstance(item, System) and item.per_unit for item in self.source}) > 1:
+                raise InputError(
+                    "Some of these grids are per unit and others in MW, which one result cannot "
+                    "hold. Study the two kinds apart."
+                )
             return [(f"number {k + 1}", item) for k, item in enumerate(self.source)]
         if not isinstance(self.source, str | os.PathLike):
             raise InputError("That is one grid, where many are wanted. Give a list of them.")

@@ -25,9 +25,10 @@ PREFIXES = {False: "", True: "controlled_"}
 GROUPS = ("dead ends", "other dead-tree nodes", "meshed nodes")
 
 NODE_MEANINGS = {
-    "degree": ("1", "number of lines"),
-    "dead_end": ("", "has one line"),
-    "dead_tree": ("", "outside the 2-core"),
+    "bound": ("", "end of a confidence interval, low or high"),
+    "degree": ("1", "number of the node's lines"),
+    "dead_end": ("", "whether the node has only one line"),
+    "dead_tree": ("", "whether the node lies in a dead tree, outside the graph's 2-core"),
     **{
         f"{prefix}{name}{suffix}": ("1", f"{part}{meaning}{remark}")
         for prefix, remark in ((PREFIXES[False], ""), (PREFIXES[True], ", with control"))

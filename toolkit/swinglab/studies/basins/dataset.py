@@ -23,10 +23,9 @@ from swinglab.support.arrays import Floats, Indices
 from swinglab.support.checkpoint import storable
 
 _SETTINGS = {
-    "seed": ("1", "seed of the grid's power and kicks"),
     "coupling_mw": ("MW", "coupling K"),
-    "max_frequency": ("rad/s", "largest kick"),
-    "frequency_limit": ("rad/s", "limit for survival"),
+    "max_frequency": ("rad/s", "largest jump in frequency that a kick can have"),
+    "frequency_limit": ("rad/s", "frequency that no node may pass if the grid is to survive"),
     "settle": ("s", "time allowed to fall into step"),
     "average": ("s", "window in which the grid is then judged"),
 }
@@ -34,6 +33,7 @@ _MEANINGS = NODE_MEANINGS | {f"member_{name}": meaning for name, meaning in _SET
 _MEANINGS |= {
     "member": ("", "the grid's name"),
     "failure": ("", "why the grid was left out; empty if it was not"),
+    "member_seed": ("1", "seed of the grid's power and kicks; -1 if it was left out"),
     "member_power": ("", "whether the grid's power is real or gaussian"),
     "entry_member": ("", "the grid that the node belongs to"),
     "entry_node": ("", "the node's id in its grid"),
@@ -80,6 +80,7 @@ def basins_dataset(
         variables[f"member_{name}"] = "member", np.array(values, dtype=float)
     ends = np.concatenate([each.nodes["entry_node"][each.lines] for each in kept])
     variables |= {
+        "member_seed": ("member", np.array([each.settings.get("seed", -1) for each in found])),
         "failure": ("member", np.array([each.failure for each in found], dtype=object)),
         "member_power": ("member", np.array([each.power for each in found], dtype=object)),
         "link_member": ("link", np.repeat(members[is_kept], [len(each.lines) for each in kept])),
@@ -112,8 +113,9 @@ def _nodes(result: xr.Dataset) -> Table:
 
 
 def _grids(result: xr.Dataset) -> Table:
-    table: Table = {"grid": result["member"].values}
-    table |= {name: result[f"member_{name}"].values for name in ("power", *_SETTINGS)}
+    table: Table = {"grid": result["member"].values, "power": result["member_power"].values}
+    table["seed"] = [int(seed) if seed >= 0 else None for seed in result["member_seed"].values]
+    table |= {name: result[f"member_{name}"].values for name in _SETTINGS}
     return table | grid_means(result) | {"failure": result["failure"].values}
 
 

@@ -21,8 +21,8 @@ from swinglab.settings.kinds import Ids
 
 _MEANINGS = MEANINGS | {
     "time": ("s", "time since the disturbance struck"),
-    "disturbed": ("", "the disturbed node, or an end of the tripped line"),
-    "islanded": ("", "cut off from the main part of the grid"),
+    "disturbed": ("", "whether the node is disturbed, or is an end of the tripped line"),
+    "islanded": ("", "whether the node is cut off from the main part of the grid"),
     "island": ("1", "nodes with the same number are still joined by lines"),
     "slip_time": ("s", "when the node first slipped a pole against the median node; NaN if never"),
     "phase_change": ("rad", "final less initial phase, in the frame of the nominal frequency"),

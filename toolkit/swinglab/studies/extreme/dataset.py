@@ -18,7 +18,7 @@ from swinglab.support.arrays import Mask
 CASES = ("no control", "dead trees controlled", "event node controlled")
 _MEANINGS = {
     "case": ("", "which nodes are controlled"),
-    "unlocked_before": ("", "unlocked without the event"),
+    "unlocked_before": ("", "whether the node is unlocked without the event"),
 }
 
 

@@ -18,14 +18,14 @@ _ROOTS = {
     "real": ("1/s", "real part of the root, which is the rate of growth"),
     "imag": ("rad/s", "imaginary part of the root"),
     "mode_frequency_hz": ("Hz", "frequency of the mode"),
-    "damping_ratio": ("1", "minus the real part over the root's magnitude; NaN for a root at 0"),
+    "damping_ratio": ("1", "minus the real part, divided by the root's magnitude; NaN for 0"),
 }
 _NODES = {
     "participation": ("1", "the node's share in the mode; the shares sum to 1"),
-    "shape_amplitude": ("1", "amplitude of the node's phase, over the largest"),
+    "shape_amplitude": ("1", "amplitude of the node's phase, relative to the largest"),
     "shape_angle": ("rad", "how far the node's swing leads that of the largest"),
 }
-_MEANINGS = MEANINGS | _ROOTS | _NODES | {"mode": ("1", "number of the mode, from the right")}
+_MEANINGS = MEANINGS | _ROOTS | _NODES | {"mode": ("1", "number of the mode, by falling real part")}
 
 
 def modes_dataset(rest: Equilibrium, feedback: Feedback, modes: Modes) -> xr.Dataset:

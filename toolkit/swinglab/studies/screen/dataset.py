@@ -26,13 +26,13 @@ _MEANINGS = MEANINGS | {
     "rank": ("1", "1 for the worst trip; 0 if untried"),
     "flow_mw": ("MW", "power from the line's first node to its second, before the trip"),
     "critical_coupling_mw": ("MW", "K_c after the trip; NaN for a grid in pieces"),
-    "island_power_mw": ("MW", "net power of what is cut off"),
+    "island_power_mw": ("MW", "net power of the nodes that are cut off"),
     "cut_off_mw": ("MW", "load that is cut off"),
-    "peak_frequency": ("rad/s", "largest |ω| of any node, before any cure"),
+    "peak_frequency": ("rad/s", "largest magnitude of any node's frequency ω, before any cure"),
     "branch_buses": ("", "the buses at the two ends of a branch of the case"),
     "circuit": ("", "tells parallel branches apart"),
     "tripped": ("1", "positions of the lines that then opened by overload, in order; -1 for none"),
-    "trip_times": ("s", "when they opened"),
+    "trip_times": ("s", "times at which those lines opened by overload"),
     "tripped_count": ("1", "how many lines then opened by overload"),
 }
 _NUMBERS = ("critical_coupling_mw", "island_power_mw", "peak_frequency")

@@ -16,10 +16,15 @@ from swinglab.support.arrays import Floats, Mask
 from swinglab.support.checkpoint import storable
 
 _MEANINGS = MEANINGS | {
+    "seed": ("1", "seed of the power, the first state and the random strategy"),
+    "claim": ("", "short name of one of the paper's claims"),
     "critical_coupling_mw": ("MW", "critical coupling K_c"),
     "first_exponent": ("1/s", "λ₁ at the operating point"),
-    "run_outcome": ("", "that of the first step in step, else out_of_step; empty if unknown"),
-    "holds": ("", "1 if the claim holds, 0 if it fails, NaN if this seed cannot test it"),
+    "run_outcome": (
+        "",
+        "outcome of the first synchronous step, else out_of_step; empty if unknown",
+    ),
+    "holds": ("1", "1 if the claim holds, 0 if it fails, NaN if this seed cannot test it"),
     "statement": ("", "what the paper claims"),
     "rule": ("", "when the claim counts as holding"),
     "held": ("1", "number of seeds for which the claim holds"),

@@ -20,8 +20,9 @@ from swinglab.support.arrays import Floats, Indices
 from swinglab.support.defaults import DELAY, GAIN
 
 _MEANINGS = MEANINGS | {
+    "gain": ("1", "feedback gain g"),
     "outcome": ("", "cured, locked_late, in_step, out_of_step or blown_up; empty if untried"),
-    "success": ("", "locked under control, and still in step after it"),
+    "success": ("", "whether the grid locked under control, and stayed in step after it"),
     "linearly_stable": (
         "1",
         "1 if no mode grows under control, 0 if one does; NaN if unknown",
