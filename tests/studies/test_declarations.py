@@ -1,6 +1,5 @@
 """What is derived from a study's declaration agrees with its function."""
 
-import doctest
 import inspect
 from dataclasses import replace
 
@@ -38,12 +37,11 @@ def keywords(function):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_study_takes_its_settings_with_their_defaults_and_documents_them(name):
+def test_a_study_takes_its_settings_with_their_defaults(name):
     function, study = FUNCTIONS[name], STUDIES[name]
     declared = {s.name: s.default for s in study.keywords if s.name not in TRANSLATED.get(name, ())}
     assert keywords(function) == declared
     taken = inspect.signature(function).parameters
-    assert [key for key in taken if f"\n    {key}: " not in function.__doc__] == []
     expected = (bool(study.protocol), study.resumes, study.integrates)
     assert ("protocol" in taken, "resume" in taken, "solver" in taken) == expected
 
@@ -63,12 +61,6 @@ def test_each_shared_setting_is_a_keyword_with_its_default(group, function):
     for setting in group:
         is_automatic = setting.default is None and isinstance(defaults[setting.name], Fallback)
         assert is_automatic or defaults[setting.name] == setting.default
-
-
-@pytest.mark.parametrize("name", [n for n, f in FUNCTIONS.items() if ">>>" in f.__doc__])
-def test_the_example_in_a_docstring_runs(name):
-    (example,) = doctest.DocTestParser().get_examples(FUNCTIONS[name].__doc__)
-    assert eval(example.source, {"swinglab": swinglab}) is not None
 
 
 def test_a_new_setting_is_recorded_and_leaves_older_checkpoints_valid(tmp_path):

@@ -6,15 +6,20 @@ import click
 
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json
+from swinglab.cli.layout import HeadedCommand
 from swinglab.support.defaults import CONTROLLERS, MODELS
 from swinglab.support.errors import InputError, did_you_mean
 
 
-@click.command(epilog="To write your own: swinglab equations droop > mine.toml")
+@click.command(cls=HeadedCommand, examples=["", "droop > mine.toml"])
 @click.argument("name", required=False)
 @options.as_json
 def equations(name: str | None, as_json: bool) -> None:
-    """List the built-in models and controllers, or print the one called NAME to copy."""
+    """List the built-in models and controllers, or print one of them.
+
+    NAME is the model or controller whose TOML file is printed. To write your own equations, save
+    that file, edit it, and give it to a study with --model or --controller.
+    """
     from swinglab.equations.texts import Controller, Model
 
     groups: dict[str, list[Any]] = {

@@ -8,7 +8,8 @@ import click
 
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json, showing_progress
-from swinglab.cli.sources import chosen_grid
+from swinglab.cli.layout import HeadedCommand
+from swinglab.cli.sources import GRID_FORMS, chosen_grid
 from swinglab.settings.shared import GRID
 
 _FACTS = ("name", "nodes", "lines", "offline", "source", "terms", "difference")
@@ -20,10 +21,14 @@ Any command also takes your own: tables (CSV, TSV, xlsx), an edge list, an adjac
 GraphML, GML, a PyPSA folder, MATPOWER, PSS/E raw or pandapower JSON."""
 
 
-@click.command()
+@click.command(cls=HeadedCommand)
 @options.as_json
 def grids(as_json: bool) -> None:
-    """List the named grids, with their sources and terms."""
+    """List the grids that you can ask for by name.
+
+    For each grid, the list gives its size, its source, its terms of use, how it differs from the
+    paper's grid, and whether it has to be downloaded.
+    """
     from swinglab.grids.catalogue import catalogue
 
     entries = [{fact: getattr(entry, fact) for fact in _FACTS} for entry in catalogue()]
@@ -41,14 +46,21 @@ def grids(as_json: bool) -> None:
     say(_OTHER_GRIDS)
 
 
-@click.command(epilog="GRID is a catalogue name, synthetic:N, a file or a folder.")
+@click.command(
+    cls=HeadedCommand,
+    help="Write a grid as two CSV tables that you can edit.\n\n"
+    "The tables are nodes.csv and lines.csv. The folder that holds them is swinglab's native form "
+    f"of a grid, which every study reads.\n\nGRID is the grid to convert. {GRID_FORMS}",
+    examples=["synthetic:30 -o my-grid"],
+)
 @click.argument("source", metavar="GRID")
-@click.option("-o", "--output", metavar="FOLDER", help="[default: the grid's name + '-grid']")
 @options.of(GRID)
-@options.overwrite
+@options.output(
+    "The folder to write the tables into. By default, its name is the grid's with -grid added.",
+    "FOLDER",
+)
 @options.as_json
 def convert(source: str, output: str | None, overwrite: bool, as_json: bool, **_: Any) -> None:
-    """Write a grid in the native form: a folder with nodes.csv and lines.csv."""
     from swinglab.grids.native import write_grid
 
     with showing_progress():

@@ -24,7 +24,12 @@ from swinglab.support.version import __version__
 def swinglab(context: click.Context) -> None:
     """Find the nodes that keep a power grid from synchronising, and cure them.
 
-    Without a command this opens the desktop app. `swinglab control` does the main job here.
+    swinglab simulates the swing equation on a network. To cure a grid is to resynchronise it, by
+    applying time-delayed feedback to a few nodes for a short time. "The paper" in these pages is
+    Taher, Olmi and Schöll, Phys. Rev. E 100, 062306 (2019).
+
+    Start with 'swinglab control', which cures the German grid that comes with the program. Each
+    command explains itself with --help. Without a command, swinglab opens the desktop app.
     """
     if context.invoked_subcommand is None:
         context.invoke(gui.gui)

@@ -7,11 +7,22 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from swinglab.settings.kinds import Assignments, Choice, Count, Kind, Number, OrWord
+from swinglab.cli.layout import HeadedOption
+from swinglab.settings.kinds import Assignments, Choice, Kind, Number, OrWord
 from swinglab.settings.setting import Group, Setting
 from swinglab.support.errors import InputError
 
 Command = Callable[..., Any]
+
+OWN, OUTPUT = "The study", "Output"
+_HEADINGS = {
+    "operating_point": "The operating point",
+    "protocol": "The control",
+    "system": "The model and its parameters",
+    "grid": "Reading the grid",
+    "solver": "The integration",
+}
+_UNITS = {"s": "SECONDS", "MW": "MW"}
 
 
 class _Typed(click.ParamType):
@@ -32,25 +43,27 @@ class _Typed(click.ParamType):
 def _placeholder(kind: Kind, unit: str) -> str:
     if isinstance(kind, OrWord):
         return f"{_placeholder(kind.number, unit)}|{kind.word}"
-    if unit and isinstance(kind, Number) and not isinstance(kind, Count):
-        return unit.upper().replace(" ", "_")
-    return kind.placeholder
+    return _UNITS.get(unit, kind.placeholder) if isinstance(kind, Number) else kind.placeholder
 
 
 def _option(group: Group, setting: Setting) -> Any:
-    name, kind, text = f"{group.name}_{setting.name}", setting.kind, setting.help
-    if setting.default_words:
-        text += f"  [default: {setting.default_words}]"
+    name, kind = f"{group.name}_{setting.name}", setting.kind
+    option = functools.partial(headed, _HEADINGS.get(group.name, OWN), help=setting.description)
+    if setting.is_switch and setting.default:
+        flags, text = f"{setting.flag}/--no-{setting.flag[2:]}", "It is on by default."
+        return option(flags, name, is_flag=True, default=True, help=f"{setting.help} {text}")
     if setting.is_switch:
-        flags = f"{setting.flag}/--no-{setting.flag[2:]}" if setting.default else setting.flag
-        return click.option(flags, name, is_flag=True, default=setting.default, help=text)
+        return option(setting.flag, name, is_flag=True, help=setting.help)
     if isinstance(kind, Choice):
-        return click.option(setting.flag, name, type=click.Choice(list(kind.labels)), help=text)
+        return option(setting.flag, name, type=click.Choice(list(kind.labels)))
     placeholder = _placeholder(kind, setting.unit)
     repeated = isinstance(kind, Assignments)
-    return click.option(
-        setting.flag, name, type=_Typed(kind), metavar=placeholder, multiple=repeated, help=text
-    )
+    return option(setting.flag, name, type=_Typed(kind), metavar=placeholder, multiple=repeated)
+
+
+def headed(heading: str, *names: str, **keywords: Any) -> Any:
+    """An option that the help lists under this heading."""
+    return click.option(*names, cls=HeadedOption, heading=heading, **keywords)
 
 
 def combined(*options: Any) -> Callable[[Command], Command]:
@@ -76,10 +89,23 @@ def switch(flag: str, text: str, *names: str) -> Any:
     return click.option(flag, *names, is_flag=True, help=text)
 
 
-as_json = switch("--json", "Print one JSON object instead of a summary.", "as_json")
-overwrite = switch("--overwrite", "Replace existing files.")
-resume = switch("--resume", "Go on with an interrupted run of the same command.")
+as_json = headed(
+    OUTPUT,
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print one JSON object for programs to read, instead of the summary.",
+)
+overwrite = switch("--overwrite", "Replace files that exist already, instead of refusing to.")
+resume = switch(
+    "--resume",
+    "Go on with an interrupted run from its checkpoint. Repeat the same command, and add this "
+    "option.",
+)
 
 
-def output(text: str) -> Callable[[Command], Command]:
-    return combined(click.option("-o", "--output", metavar="FILE.nc", help=text), overwrite)
+def output(
+    text: str, placeholder: str = "FILE.nc", **keywords: Any
+) -> Callable[[Command], Command]:
+    option = headed(OUTPUT, "-o", "--output", metavar=placeholder, help=text, **keywords)
+    return combined(option, overwrite)

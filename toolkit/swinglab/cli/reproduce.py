@@ -11,39 +11,52 @@ import click
 import swinglab
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json, showing_progress
-from swinglab.cli.sources import chosen_grid
+from swinglab.cli.layout import HeadedCommand
+from swinglab.cli.sources import GRID_FORMS, chosen_grid
 from swinglab.settings.shared import GRID, SOLVER
 from swinglab.support import defaults
 
 
-@click.command(epilog="With --resume, a finished folder is redrawn from its data.")
-@options.switch("--quick", "Coarser sweeps, shorter Lyapunov runs and fewer draws.")
+@click.command(cls=HeadedCommand, examples=["--quick -o first-look", "--grid elmod2012"])
+@options.switch(
+    "--quick",
+    "Take coarser sweeps, shorter Lyapunov runs and fewer seeds. That gives a first look at the "
+    "figures, but is too little to judge the paper's numbers.",
+)
 @click.option(
     "--grid",
     default="germany",
     metavar="GRID",
-    show_default=True,
-    help="For the German studies. The paper's numbers are judged only on its own, elmod2012.",
+    help=f"The grid for the paper's studies of Germany. {GRID_FORMS} The paper's numbers are "
+    "judged only on its own grid, elmod2012. The default is germany, which needs no download.",
 )
-@options.of(GRID)
-@click.option("--seed", default=defaults.SEED, metavar="N", show_default=True, help="Of all draws.")
 @click.option(
-    "--seeds", type=int, metavar="N", help="In each ensemble.  [default: 20, or 3 if quick]"
+    "--seed",
+    default=defaults.SEED,
+    metavar="N",
+    help="The seed of the random numbers. The studies that are repeated over many seeds count up "
+    f"from it. The default is {defaults.SEED}.",
 )
-@options.of(SOLVER)
 @click.option(
-    "-o",
-    "--output",
-    default="reproduction",
-    metavar="FOLDER",
-    show_default=True,
-    help="For report.html, claims.csv, figures/ and data/.",
+    "--seeds",
+    type=int,
+    metavar="N",
+    help="The number of seeds in the studies that are repeated. The default is 20, or 3 with "
+    "--quick.",
 )
-@options.overwrite
+@options.of(GRID, SOLVER)
+@options.output(
+    "The folder to write into. The default is reproduction.", "FOLDER", default="reproduction"
+)
 @options.resume
 @options.as_json
 def reproduce(grid: str, output: str, as_json: bool, **values: Any) -> None:
-    """Run every study of the paper, draw its figures, and report which of its claims hold."""
+    """Run every study of the paper, and report which of its claims hold.
+
+    The paper is Taher, Olmi and Schöll, Phys. Rev. E 100, 062306 (2019). The output folder gets
+    the report as report.html, its verdicts as claims.csv, and the subfolders figures and data. On
+    a finished folder, --resume only draws the figures and the report again.
+    """
     with showing_progress():
         loaded, solver = chosen_grid(grid), swinglab.Solver(**options.given(SOLVER))
         chosen = {name: values[name] for name in ("quick", "seed", "seeds", "overwrite", "resume")}

@@ -8,8 +8,10 @@ import click
 import swinglab
 from swinglab.cli import options
 from swinglab.cli.console import say, showing_progress
+from swinglab.cli.layout import HeadedCommand
 from swinglab.cli.outputs import default_output, figure_beside
-from swinglab.cli.sources import chosen_grid
+from swinglab.cli.sources import GRID_FORMS, chosen_grid
+from swinglab.cli.study import OUTPUT_HELP
 from swinglab.cli.study import show as show_result
 from swinglab.settings.shared import GRID, SOLVER, SYSTEM
 from swinglab.studies.study import all_studies, study_of
@@ -26,10 +28,7 @@ def _list(context: click.Context, parameter: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
-@click.command(
-    epilog="Options replace what the file sets. To write your own: "
-    "swinglab run cure --show > mine.toml"
-)
+@click.command(cls=HeadedCommand, examples=["--list", "cure --show > mine.toml", "germany-map"])
 @click.argument("name", metavar="SCENARIO")
 @click.option(
     "--list",
@@ -40,16 +39,28 @@ def _list(context: click.Context, parameter: click.Parameter, wanted: bool) -> N
     help="List the built-in scenarios.",
 )
 @options.switch("--show", "Print the scenario's file instead of running it.")
-@click.option("--grid", metavar="GRID", help="In place of the scenario's grid.")
-@options.of(GRID)
-@options.of(SYSTEM)
-@click.option("--seeds", "count", type=int, metavar="N", help="Repeat a control study for N seeds.")
-@options.of(SOLVER)
-@options.output("Save the result here, and its figure beside it.  [default: SCENARIO-GRID.nc]")
+@click.option(
+    "--grid", metavar="GRID", help=f"The grid to use in place of the scenario's. {GRID_FORMS}"
+)
+@click.option(
+    "--seeds",
+    "count",
+    type=int,
+    metavar="N",
+    help="Repeat a control study for this many consecutive seeds, and count how often each claim "
+    "of the paper holds.",
+)
+@options.of(SYSTEM, GRID, SOLVER)
+@options.output(OUTPUT_HELP["result and figure"].format("SCENARIO"))
 @options.resume
 @options.as_json
 def run(name: str, show: bool, as_json: bool, **values: Any) -> None:
-    """Run a study that is written down in a TOML file, or a built-in one by its name."""
+    """Run a scenario, which is a study written down in a TOML file.
+
+    SCENARIO is such a file, or the name of a built-in scenario. To write your own, save a built-in
+    one with --show and edit it. An option that you give replaces the file's value, and the
+    defaults below apply only where the file sets nothing.
+    """
     from swinglab.scenarios.reading import load_scenario
     from swinglab.studies.wording import heading
 

@@ -9,6 +9,11 @@ from swinglab.studies.study import Study
 from swinglab.support.errors import InputError
 from swinglab.support.progress import notice
 
+GRID_FORMS = (
+    "Give a name that 'swinglab grids' lists, synthetic:N for a random grid of N nodes, or a file "
+    "or folder of your own."
+)
+
 
 def chosen_grid(name: str) -> Any:
     """Load a grid with the import options, and tell what the import did."""

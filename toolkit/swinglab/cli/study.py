@@ -7,18 +7,21 @@ import click
 import swinglab
 from swinglab.cli import options
 from swinglab.cli.console import say, say_json, showing_progress
+from swinglab.cli.layout import HeadedCommand
 from swinglab.cli.outputs import default_output, figure_beside, provenance, say_saved
-from swinglab.cli.sources import chosen_source
+from swinglab.cli.sources import GRID_FORMS, chosen_source
 from swinglab.studies.study import Study, study_of
 
 GRID_HELP = (
-    "GRID is a catalogue name (default: germany), synthetic:N, a file, a folder, "
-    "or an earlier result (.nc) to go on from."
+    f"GRID is the grid to study, by default germany. {GRID_FORMS} It can also be an earlier result "
+    "(.nc), whose grid and parameters the study then takes over."
 )
-_OUTPUT_HELP = {
-    "nothing": "Save the result here.",
-    "result": "Save the result here.  [default: {}-GRID.nc]",
-    "result and figure": "Save the result here, and its figure beside it.  [default: {}-GRID.nc]",
+_NUMBERED = "By default, it is {}-GRID.nc, with a number added if that name is taken."
+OUTPUT_HELP = {
+    "nothing": "The netCDF file to save the result in. By default, nothing is saved.",
+    "result": f"The netCDF file to save the result in. {_NUMBERED}",
+    "result and figure": f"The netCDF file to save the result in. {_NUMBERED} The figure is saved "
+    "beside it as a PNG file.",
 }
 
 
@@ -30,10 +33,11 @@ def study_command(study: Study) -> click.Command:
 
     parameters = [click.argument("grid", default="germany"), options.of(*study.groups.values())]
     if study.saves:
-        parameters.append(options.output(_OUTPUT_HELP[study.saves].format(study.name)))
+        parameters.append(options.output(OUTPUT_HELP[study.saves].format(study.name)))
     if study.resumes:
         parameters.append(options.resume)
-    command = click.command(study.name, help=study.about, epilog=GRID_HELP)
+    text = f"{study.about}\n\n{study.details}\n\n{GRID_HELP}"
+    command = click.command(study.name, HeadedCommand, help=text, examples=[study.example])
     return command(options.combined(*parameters, options.as_json)(callback))
 
 

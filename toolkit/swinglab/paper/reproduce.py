@@ -17,6 +17,7 @@ from swinglab.paper.report import write_report
 from swinglab.paper.table import claims_table
 from swinglab.scenarios.reading import load_scenario
 from swinglab.studies.destination import setting_request
+from swinglab.studies.docstrings import GRID_FORMS, documented
 from swinglab.studies.plot import save_figure
 from swinglab.support.csv_text import write_csv
 from swinglab.support.defaults import SEED
@@ -28,6 +29,24 @@ from swinglab.support.progress import notice, task
 PRINT_DPI = 300
 
 
+@documented(
+    output="The folder to write into. The default is 'reproduction'.",
+    grid=f"The grid for the paper's studies of Germany. Give {GRID_FORMS}. The paper's numbers are "
+    "judged only on its own grid, 'elmod2012', which has no real power. The default is 'germany', "
+    "which needs no download.",
+    quick="Whether to take coarser sweeps, shorter Lyapunov runs and fewer seeds. That gives a "
+    "first look at the figures, but is too little to judge a number. The default is False.",
+    seed="The seed of the random numbers. The studies that are repeated over many seeds, and the "
+    f"search for the paper's state of the Italian grid, count up from it. The default is {SEED}.",
+    seeds="The number of seeds in the studies that are repeated. The default is 20, or 3 if "
+    "`quick` is set.",
+    solver="The name of an engine, 'jitc' or 'batch', or a `Solver`, which also sets the tolerance "
+    "and the number of cores. The default, 'auto', takes batch.",
+    overwrite="Whether to start afresh in a folder that holds a reproduction. The default is "
+    "False.",
+    resume="Whether to keep the results that the folder holds, and compute only the rest. If all "
+    "are there, the figures and the report are only drawn again. The default is False.",
+)
 def reproduce(
     output: PathLike = "reproduction",
     *,
@@ -39,22 +58,35 @@ def reproduce(
     overwrite: bool = False,
     resume: bool = False,
 ) -> list[Row]:
-    """Run every study of the paper, and write its figures, their data and `report.html`.
+    """Run every study of the paper, and report which of its claims hold.
 
-    Args:
-        output: the folder to write into.
-        grid: anything that `load_grid` takes, for the German studies. The paper's numbers are
-            judged only on its own graph, "elmod2012", which has no real power.
-        quick: coarser sweeps, shorter Lyapunov runs and fewer draws.
-        seed: of the single draw, and the first of each ensemble and of the search in Italy.
-        seeds: the size of each ensemble; by default 20, or 3 if `quick`.
-        solver: a `Solver`, or an engine's name.
-        overwrite: start afresh in a folder that holds a reproduction.
-        resume: keep the results that the folder holds. If all are there, this only redraws.
+    The folder gets the report as `report.html`, its verdicts as `claims.csv`, the figures as PNG
+    and PDF in `figures`, and each study's result as netCDF and CSV in `data`. The Italian grid is
+    downloaded on first use, and a synthetic one stands in if that fails. Even a quick
+    reproduction takes minutes.
 
     Returns:
-        A row for each number and claim: `section`, `statement`, `paper`, `ours`, `verdict`
-        and `reason`.
+        A list with a row for each number and claim of the paper. A row has these attributes,
+        which are all text.
+
+        - `section`: the part of the paper.
+        - `statement`: the number or claim.
+        - `paper`, `ours`: what the paper gives, and what this run found.
+        - `verdict`: 'agrees', 'differs' or 'not comparable'.
+        - `reason`: why that is the verdict.
+
+    Raises:
+        InputError: If the grid cannot be read or the folder cannot be written, or if the folder
+            holds a reproduction and neither `resume` nor `overwrite` is set. A study that is
+            impossible on this grid raises nothing, and the report says why it was left out.
+
+    References:
+        {taher}
+
+    Examples:
+        >>> import swinglab
+        >>> rows = swinglab.reproduce("first-look", quick=True)  # doctest: +SKIP
+        >>> differing = [row for row in rows if row.verdict == "differs"]  # doctest: +SKIP
     """
     folder, chosen = Path(output), as_solver(solver).for_volume()
     if seeds is not None:

@@ -83,11 +83,9 @@ def result_dataset(
     for part in parts:
         dataset.update(part)
     special = _special_units(system)
-    for name, variable in dataset.variables.items():
-        if "units" in variable.attrs:
-            variable.attrs["units"] = special.get(
-                str(name), unit_in(system, variable.attrs["units"])
-            )
+    for key, variable in dataset.variables.items():
+        if unit := variable.attrs.get("units"):
+            variable.attrs["units"] = special.get(str(key), unit_in(system, unit))
     if attributes.get("controller", "") is None:
         attributes["controller"] = CONTROLLER
         attributes["controller_text"] = built_in_text("controller", CONTROLLER)

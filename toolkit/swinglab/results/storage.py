@@ -37,7 +37,28 @@ def require_result_name(path: PathLike) -> None:
 
 
 def save(result: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a result as netCDF, whole or not at all. An existing file needs `overwrite`."""
+    """Write a result to a netCDF-4 file.
+
+    The file is written whole or not at all. It holds the grid and every parameter, so it can be
+    plotted or continued on its own, and any netCDF reader can open it. A study's argument
+    `output` saves the same file.
+
+    Args:
+        result: The dataset that a study returned. It may have been cut with `sel` or `isel`.
+        path: The path of the file to write, which must end in .nc.
+        overwrite: Whether to replace a file that exists. The default is False.
+
+    Raises:
+        InputError: If the path has another ending or cannot be written, or if the file exists and
+            `overwrite` is not set.
+
+    Examples:
+        >>> import swinglab
+        >>> run = swinglab.simulate("synthetic:10", coupling=500, duration=5, solver="batch")
+        >>> swinglab.save(run, "run.nc")
+        >>> swinglab.load("run.nc").identical(run)
+        True
+    """
     require_result_name(path)
     encoding = {
         name: {"zlib": True, "complevel": 1, "fletcher32": True}
@@ -51,7 +72,32 @@ def save(result: xr.Dataset, path: PathLike, *, overwrite: bool = False) -> None
 
 
 def load(source: Result) -> xr.Dataset:
-    """Read a result file into memory. A dataset is checked and returned as it is."""
+    """Read a result file into memory, and check it.
+
+    Files of every earlier version of swinglab can be read. Nothing in a file is run as code.
+
+    Args:
+        source: The path of a .nc file that swinglab wrote. A dataset is checked and returned as
+            it is.
+
+    Returns:
+        The result as an xarray dataset, just as its study returned it. The attribute `kind` names
+        that study. Each variable describes itself in its attribute `long_name`, and a numeric one
+        gives its unit in `units`. The file is closed again.
+
+    Raises:
+        InputError: If the file is missing, unreadable or damaged, or if it comes from another
+            program or from a newer version of swinglab.
+
+    Examples:
+        >>> import swinglab
+        >>> run = swinglab.simulate(
+        ...     "synthetic:10", coupling=500, duration=5, solver="batch", output="saved.nc"
+        ... )
+        >>> result = swinglab.load("saved.nc")
+        >>> result.attrs["kind"], result["frequency"].dims, result["frequency"].attrs["units"]
+        ('simulate', ('time', 'node'), 'rad/s')
+    """
     if isinstance(source, xr.Dataset):
         return _checked(source, "This dataset")
     if not Path(source).is_file():

@@ -156,7 +156,7 @@ class Choice(Kind):
 class Number(Kind):
     """Any finite number."""
 
-    placeholder = "X"
+    placeholder = "NUMBER"
 
     @property
     def words(self) -> str:

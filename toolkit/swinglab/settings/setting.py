@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from swinglab.settings.kinds import Kind, Switch
+from swinglab.settings.kinds import Count, Kind, OrWord, Switch
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +15,10 @@ class Setting:
         name: the keyword in Python and the key in scenarios; with dashes, the flag.
         label: of its field in the app.
         kind: its type and limits.
-        help: whole sentences that fit Python, the command line and the app alike.
-        automatic: what applies when it is left out, where the default does not say that.
+        help: whole sentences that fit Python, the command line and the app alike. The unit is
+            added to the end of the first.
+        automatic: what happens when it is left out, where the default does not say that, as a
+            clause that completes "By default, …".
         empty: one or two words for an empty field in the app.
         inherited: whether an earlier result's value comes before the default.
         option: the flag, where it is not the name with dashes.
@@ -58,12 +60,33 @@ class Setting:
         return isinstance(self.kind, Switch)
 
     @property
-    def default_words(self) -> str:
-        """What applies when the setting is left out; empty if that goes without saying."""
-        words = self.automatic
-        if not words and self.default not in (None, ()) and not self.is_switch:
-            words = f"{self.default:g}" if type(self.default) is float else self.text(self.default)
-        return f"an earlier result's, else {words}" if self.inherited else words
+    def description(self) -> str:
+        """The help, with the unit and with what applies by default."""
+        first, stop, rest = self.help.partition(". ")
+        if self._quantity_unit:
+            first = f"{first.removesuffix('.')}, in {self._quantity_unit}{'' if rest else '.'}"
+        return " ".join([first + stop + rest, *self._about_default()])
+
+    @property
+    def _quantity_unit(self) -> str:
+        """The help of a count says itself what is counted."""
+        return "" if isinstance(self.kind, Count) else self.unit
+
+    def _about_default(self) -> Iterator[str]:
+        value = repr(self.default)
+        if self.default in (None, ()):
+            value = ""
+        elif type(self.default) in (int, float):
+            value = f"{self.default:g} {self._quantity_unit}".strip()
+        if self.inherited:
+            clause = self.automatic or f"it is {value}"
+            yield f"By default, it is taken from an earlier result. Without one, {clause}."
+            if isinstance(self.kind, OrWord):
+                yield f"Give {self.kind.word!r} to drop the earlier result's value."
+        elif self.automatic:
+            yield f"By default{f' ({value})' if value else ''}, {self.automatic}."
+        elif value:
+            yield f"The default is {value}."
 
     def text(self, value: Any) -> str:
         return self.kind.text(value)

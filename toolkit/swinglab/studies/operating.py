@@ -24,6 +24,7 @@ from swinglab.settings.shared import OPERATING_POINT
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import setting_request
 from swinglab.studies.inputs import Initial, Source
+from swinglab.studies.study import Study
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.defaults import UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError, InputError
@@ -31,7 +32,7 @@ from swinglab.support.memo import fingerprint
 from swinglab.support.progress import notice
 
 
-@declared(OPERATING_POINT)
+@declared(Study("operating_point", "Find a state to cure.", start=OPERATING_POINT.settings))
 def operating_point(
     source: Any = "germany",
     *,
@@ -42,10 +43,40 @@ def operating_point(
     direction: str | None = None,
     solver: Solver | str = "auto",
 ) -> OperatingPoint:
-    """Find the state to cure, on an upsweep of its own or in an earlier result.
+    """Find a state with a few nodes out of step, for the control to cure.
+
+    Given a grid, this raises the coupling step by step from zero, as the paper does. Given the
+    result of a sweep, it chooses among that sweep's states. Given any other result, or an
+    `initial` state with its `coupling`, it takes that state as it is.
 
     Returns:
-        The `system`, the `coupling` and the `state`, for a `ControlSession` or for `tune`.
+        The operating point, which `ControlSession` and `tune` take. Its attribute `system` is the
+        `System`, `coupling` is K in MW, and `state` is the `State` with each node's `phase` in rad
+        and `frequency` in rad/s.
+
+    Raises:
+        InputError: If an argument or a file cannot be used, or if `initial` comes without a
+            coupling. The message names the cause and the cure.
+        {incurable}
+        {blow_up}
+
+    References:
+        {taher}
+
+    Examples:
+        On the way up from zero coupling, a generator at a dead end is the last node to lock. At
+        450 MW it still turns on its own, although the critical coupling is only 200 MW.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> point = swinglab.operating_point(system, coupling=450, solver="batch")
+        >>> point.coupling
+        450.0
+        >>> system.grid.ids[point.state.frequency.argmax()]
+        'leaf'
     """
     return Start.among(locals()).locate(Source.of(source), as_solver(solver))
 

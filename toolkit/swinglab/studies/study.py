@@ -4,8 +4,8 @@ A study is a folder of this package with these modules, of which only the first 
 
 - `settings`: `STUDY`, a `Study`.
 - `compute`: its public function.
-- `dataset`: `TABLES`, of which the first is the main one, and `SHORTEST`, the fewest entries
-  along each dimension that a result is of use with.
+- `dataset`: `TABLES`, of which the first is the main one, `SHORTEST`, the fewest entries along
+  each dimension that a result is of use with, and `CONTENTS`, its variables for the docstring.
 - `figure`: `draw(result)`.
 - `report`: `summary(result)`, the lines that the command prints, and `answer(result)`, its JSON.
   It may add `step_lines(session)`, `next_step(result)` and `scenario_answer(result)`.
@@ -30,8 +30,10 @@ class Study:
 
     Attributes:
         name: of its folder, its command, its table in scenarios and the kind of its results.
-        about: one sentence for the command's help.
+        about: one sentence for the list of commands.
         settings: its own, which are keywords of its function.
+        details: a paragraph for the command's help and the function's docstring.
+        example: the arguments of a typical command line.
         start: the settings of the operating point that it takes, as keywords too.
         protocol: the settings that it takes within its keyword `protocol`.
         entry: the function in `compute` that takes the settings, if not the one of its name.
@@ -48,6 +50,8 @@ class Study:
     about: str
     settings: tuple[Setting, ...] = ()
     _: KW_ONLY
+    details: str = ""
+    example: str = ""
     start: tuple[Setting, ...] = ()
     protocol: tuple[Setting, ...] = ()
     entry: str = ""

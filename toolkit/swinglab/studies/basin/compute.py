@@ -10,7 +10,7 @@ from swinglab.analysis.transient.basin import Kicking
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
-from swinglab.studies.basin.dataset import basin_dataset
+from swinglab.studies.basin.dataset import CONTENTS, basin_dataset
 from swinglab.studies.basin.plan import KickPlan
 from swinglab.studies.basin.settings import STUDY
 from swinglab.studies.basins.compute import from_family
@@ -29,7 +29,7 @@ from swinglab.support.memo import fingerprint
 MANY_SINGLE_KICKS = 2000
 
 
-@declared(STUDY.keywords)
+@declared(STUDY, {"contents": CONTENTS})
 def basin(
     source: Any = "germany",
     *,
@@ -48,16 +48,43 @@ def basin(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Measure single-node basin stability and survivability from random kicks.
+    """Measure the basin stability and survivability of each node.
 
-    The measures are those of Menck et al. (Nat. Commun. 5, 3969, 2014) and Hellmann et al.
-    (Sci. Rep. 6, 29654, 2016).
+    {details}
 
     Returns:
-        Each node's `stability` and `survivability` with 95 % intervals; NaN where not kicked.
+        {dataset}
 
-    Example:
-        >>> swinglab.basin("synthetic:20", nodes=["1"], samples=10)["stability"]
+        {contents}
+
+        The measures are NaN at nodes that were not kicked, and those with control exist only if
+        `control` is set. The initial state is the synchronous one. The attributes `coupling_mw`,
+        `max_frequency`, `frequency_limit`, `settle` and `average` hold the values that were used.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_synchronous_state}
+        {blow_up}
+
+    References:
+        {menck}
+        {hellmann}
+
+    Examples:
+        A strong generator at a dead end often fails to resynchronise after a kick. With feedback
+        at that node, it does so more often.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> result = swinglab.basin(system, coupling=500, nodes=["leaf"], samples=20, control=True)
+        >>> leaf = result.sel(node="leaf")
+        >>> bool(leaf["stability"] < 0.8 < leaf["controlled_stability"])
+        True
     """
     origin, chosen = Source.of(source), as_solver(solver)
     plan = KickPlan.among(locals())

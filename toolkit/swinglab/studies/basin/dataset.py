@@ -14,7 +14,8 @@ from swinglab.grids.grid import Grid
 from swinglab.grids.topology import dead_ends, dead_trees, degrees
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten
-from swinglab.results.variables import labelled
+from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 from swinglab.support.arrays import Floats, Mask
 
 MEASURES = {
@@ -102,3 +103,13 @@ def measure_columns(measured: xr.Dataset) -> Table:
 
 TABLES = {"nodes": _basins}
 SHORTEST = {"bound": 2}
+SHARES = " ".join(prefix + measure for prefix in PREFIXES.values() for measure in MEASURES)
+INTERVALS = " ".join(f"{name}_interval" for name in SHARES.split())
+CONTENTS = variable_list(
+    MEANINGS | NODE_MEANINGS,
+    {
+        "node": f"{SHARES} degree dead_end dead_tree initial_phase initial_frequency",
+        "node, bound": INTERVALS,
+        "bound": "bound",
+    },
+)

@@ -14,13 +14,13 @@ from swinglab.engines.solver import Solver, as_solver
 from swinglab.settings.shared import GRID, SYSTEM
 from swinglab.studies.basin.dataset import places_in
 from swinglab.studies.basin.plan import KickPlan
-from swinglab.studies.basins.dataset import GridBasin, basins_dataset
+from swinglab.studies.basins.dataset import CONTENTS, GridBasin, basins_dataset
 from swinglab.studies.basins.settings import STUDY
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.family import Family, Member
 from swinglab.studies.inputs import Source
-from swinglab.support.defaults import BASIN_SAMPLES
+from swinglab.support.defaults import BASIN_SAMPLES, SEED
 from swinglab.support.errors import InputError, SwinglabError, require_choice
 from swinglab.support.files import PathLike
 from swinglab.support.progress import muted, notice
@@ -33,11 +33,17 @@ FIRST_TRIES = 20
 
 
 @declared(
-    STUDY.keywords,
-    source="synthetic:NODES, a folder with a file or a folder for each grid, or a list of "
-    "systems or of anything that `load_grid` takes.",
-    grid_options="Keywords of `load_grid`, for every grid. Its seed counts up.",
-    system_options="Keywords of `build_system`, for every grid. Its seed counts up.",
+    STUDY,
+    {"contents": CONTENTS},
+    source="The grids to study. Give 'synthetic:N' for random grids of N nodes, the path of a "
+    "folder that holds a file or a folder for each grid, or a list. Its items can be names, "
+    "paths, networkx graphs, adjacency matrices, or `Grid` or `System` objects.",
+    grid_options="How to read or grow every grid, as a dictionary of keywords for `load_grid`, "
+    f"which are {', '.join(GRID.names)}. The seed counts up from one grid to the next. By "
+    "default, it starts at 0 and the grids are read as they are.",
+    system_options="The model and its parameters for every grid, as a dictionary of keywords for "
+    f"`build_system`, which are {', '.join(SYSTEM.names)}. The seed counts up from one grid to the "
+    f"next. By default, it starts at {SEED} and the model is the swing equation.",
 )
 def basin_over_grids(
     source: Any,
@@ -58,18 +64,51 @@ def basin_over_grids(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Repeat `basin` on many grids, such as for a data set like that of Nauck et al. (2022).
+    """Measure the basin stability and survivability of each node of many grids.
 
-    Only the grids that are being worked on are in memory. One that cannot be read, or has no
-    synchronous state, is left out with its reason.
+    {details}
+
+    A default such as the coupling is derived for each grid. Only the grids that are being worked
+    on are in memory. A grid that cannot be read, has no synchronous state or blows up is left
+    out, and the result says why.
 
     Returns:
-        Along `entry`, each node of each grid with its `entry_member`, `entry_node`, `stability`
-        and `survivability`. Along `member`, each grid's settings and any `failure`. Along `link`,
-        all their lines.
+        {dataset}
 
-    Example:
-        >>> swinglab.basin_over_grids("synthetic:10", 3, samples=5)["stability"]
+        {contents}
+
+        Grids differ in size, so `entry` runs over the nodes of all grids, `link` over their lines,
+        and `member` over the grids. The measures with control exist only if `control` is set. The
+        system that the result holds is the first grid that could be used.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        ImpossibleError: If the first 20 grids all lack a stable synchronous state at this coupling.
+
+    References:
+        {menck}
+        {hellmann}
+        {nauck}
+
+    Examples:
+        Three random grids of ten nodes, in the per-unit form that the literature uses.
+
+        >>> import swinglab
+        >>> result = swinglab.basin_over_grids(
+        ...     "synthetic:10",
+        ...     3,
+        ...     system_options={"per_unit": True, "damping": 0.5},
+        ...     coupling=9,
+        ...     samples=5,
+        ... )
+        >>> result["member"].values.tolist()
+        ['grid seed 0', 'grid seed 1', 'grid seed 2']
+        >>> result["stability"].shape
+        (30,)
+        >>> bool(result["stability"].mean() > 0.9)
+        True
     """
     for group, options in ((GRID, grid_options), (SYSTEM, system_options)):
         for name in options or ():

@@ -14,11 +14,14 @@ from swinglab.results.setting import result_dataset
 from swinglab.results.tables import Table
 from swinglab.results.variables import labelled
 from swinglab.studies.basin.dataset import (
+    INTERVALS,
     NODE_MEANINGS,
+    SHARES,
     measure_columns,
     measures_in,
     node_variables,
 )
+from swinglab.studies.docstrings import variable_list
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.checkpoint import storable
 
@@ -127,3 +130,15 @@ def _lines(result: xr.Dataset) -> Table:
 
 TABLES = {"nodes": _nodes, "grids": _grids, "lines": _lines}
 SHORTEST = {"bound": 2, "entry": 1, "member": 1, "link": 1, "end": 2}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "entry": f"entry_member entry_node {SHARES} entry_power_mw degree dead_end dead_tree",
+        "entry, bound": INTERVALS,
+        "bound": "bound",
+        "member": "member failure member_power member_seed "
+        + " ".join(f"member_{name}" for name in _SETTINGS),
+        "link": "link_member link_weight",
+        "link, end": "link_nodes",
+    },
+)

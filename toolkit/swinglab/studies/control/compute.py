@@ -13,7 +13,7 @@ from swinglab.cure.strategies import Strategy, name_of, require_strategy
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.state import write_state
 from swinglab.studies.control.comparison import compare_strategies
-from swinglab.studies.control.dataset import control_dataset, control_sessions
+from swinglab.studies.control.dataset import CONTENTS, control_dataset, control_sessions
 from swinglab.studies.control.settings import STUDY
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
@@ -28,9 +28,13 @@ from swinglab.support.progress import notice
 
 
 @declared(
-    STUDY.keywords,
-    strategy="The name of a built-in strategy, or a function that ranks the nodes.",
-    on_step="Called with the session after each step.",
+    STUDY,
+    {"contents": CONTENTS},
+    strategy=STUDY.own["strategy"].description + " It can also be a function of your own, which is "
+    "called with the system and the list of steps so far. It returns the ids of nodes, the best "
+    "first, or a score for each node, of which the highest is best.",
+    on_step="A function that is called with the `ControlSession` after each step, for example to "
+    "print the progress. By default, nothing is called.",
 )
 def control(
     source: Any = "germany",
@@ -52,18 +56,56 @@ def control(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Find an operating point, and control one more node at a time until the grid is in step.
+    """Resynchronise a grid by controlling one more node at a time.
 
-    The method is that of Taher, Olmi and Schöll (Phys. Rev. E 100, 062306, 2019). Given a sweep,
-    this chooses among its states. Given a control result, it starts from that one's operating
-    point and reuses the steps that fit.
+    {details}
+
+    Given the result of a sweep, the study chooses among its states. Given a control result, it
+    starts from the same operating point, and reuses the steps that it would compute again. Given
+    any other result, such as that of a disturbance, it starts from that result's last state.
 
     Returns:
-        Each step's state, exponents and effort, and `synchronized_at`. `control_sessions` makes
-        it a session that can go on.
+        {dataset}
 
-    Example:
-        >>> swinglab.control("synthetic:20", max_nodes=1, solver="batch")["unlocked_count"]
+        {contents}
+
+        Step 0 has no control. The initial state is that of the operating point, the attribute
+        `coupling_mw` is its coupling, and `critical_coupling_mw` is K_c. `control_sessions` turns
+        the result into a session that can take further steps.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {incurable}
+        {blow_up}
+
+    References:
+        {taher}
+        {pyragas}
+        {benettin}
+
+    Examples:
+        A kick throws a generator at a dead end out of step, and it keeps turning on its own.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> kick = swinglab.Kick("leaf", frequency=20)
+        >>> broken = swinglab.disturb(system, kick, coupling=450, solver="batch")
+        >>> cure = swinglab.control(broken, solver="batch")
+
+        Without control one node is unlocked, and controlling that node cures the grid.
+
+        >>> cure["unlocked_count"].values.tolist()
+        [1, 0]
+        >>> last = cure.isel(step=-1)
+        >>> last["node"][last["control_order"] > 0].values.tolist()
+        ['leaf']
+        >>> last["step_outcome"].item()
+        'cured'
     """
     origin, chosen, first = Source.of(source), as_solver(solver), list(nodes)
     system = origin.system

@@ -13,6 +13,7 @@ from swinglab.cure.protocol import Protocol
 from swinglab.cure.session import ControlSession, current_steps, mark_stale
 from swinglab.cure.step import Step, Traces
 from swinglab.cure.strategies import StoredStrategy, name_of
+from swinglab.engines.solver import Solver
 from swinglab.results import outcomes
 from swinglab.results.cuts import require_all_nodes
 from swinglab.results.outcomes import controller_of, controller_variables
@@ -26,10 +27,11 @@ from swinglab.results.setting import (
 )
 from swinglab.results.storage import Result, load
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
-from swinglab.results.variables import labelled
+from swinglab.results.variables import MEANINGS, labelled
 from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.cuts import explaining_cuts, require_earlier_steps
 from swinglab.studies.destination import setting_request
+from swinglab.studies.docstrings import documented, variable_list
 from swinglab.support.arrays import Mask
 from swinglab.support.defaults import STRATEGIES
 from swinglab.support.errors import InputError
@@ -40,10 +42,73 @@ _MEASURES = ("peak_power_mw", "energy_mwh", "lock_time")
 # What a step's numbers depend on, besides the operating point.
 _INPUTS = (*_PROTOCOL, "exponent_count", "controller_text", "controller_values", "control_order")
 
+CONTENTS = variable_list(
+    MEANINGS,
+    {
+        "run": "synchronized_at stabilized_at strategy solitary_only draw",
+        "step": "controlled_count step_outcome unlocked_count deviation_hz verdict lock_time "
+        "peak_power_mw energy_mwh chosen_by step_run",
+        "exponent": "exponent",
+        "step, exponent": "exponents errors",
+        "step, node": "control_order tied phase frequency mean_frequency cluster unlocked solitary "
+        "vector vector_errors",
+        "step, sample": "trace_time",
+        "step, trace": "trace_node",
+        "step, sample, trace": "trace_frequency",
+        "node": "initial_phase initial_frequency",
+    },
+)
+CONTENTS += "\n\nEach step also records how it was run.\n\n" + variable_list(
+    MEANINGS,
+    {
+        "step": "controller controller_text controller_values gain delay duration settle average "
+        "cap_mw exponent_count resolution time_cap step_engine lyapunov_engine lyapunov_duration "
+        "step_fingerprint",
+    },
+)
 
+
+@documented(
+    {"contents": CONTENTS},
+    sessions="One or more `ControlSession` objects that start from the same operating point. Each "
+    "becomes one run of the result.",
+)
 def control_dataset(*sessions: ControlSession) -> xr.Dataset:
-    """The steps of one or more sessions that share an operating point, run after run."""
-    operating = sessions[0].operating
+    """Turn the steps of control sessions into a result that can be saved, plotted and exported.
+
+    The result is the same as that of `control`. The steps of several sessions follow one another
+    along the dimension `step`, and `step_run` says which session each belongs to.
+
+    Returns:
+        {dataset}
+
+        {contents}
+
+        The initial state is that of the operating point, the attribute `coupling_mw` is its
+        coupling, and `critical_coupling_mw` is K_c.
+
+        {system}
+
+    Raises:
+        InputError: If no session is given, or if the sessions have different operating points.
+
+    Examples:
+        A kick throws a generator at a dead end out of step, and a session cures it.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> kick = swinglab.Kick("leaf", frequency=20)
+        >>> broken = swinglab.disturb(system, kick, coupling=450, solver="batch")
+        >>> session = swinglab.ControlSession(swinglab.operating_point(broken), solver="batch")
+        >>> step = session.step()
+        >>> result = swinglab.control_dataset(session)
+        >>> result["unlocked_count"].values.tolist()
+        [1, 0]
+    """
+    operating = _shared_point(sessions)
     system, steps = operating.system, [s for x in sessions for s in current_steps(x)]
     order = np.zeros((len(steps), system.grid.size), dtype=np.int32)
     tied = np.zeros(order.shape, dtype=bool)
@@ -103,6 +168,26 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
     return result.assign_attrs(contents=" ".join(map(str, result.variables)))
 
 
+def _shared_point(sessions: Sequence[ControlSession]) -> OperatingPoint:
+    if not sessions or not all(isinstance(each, ControlSession) for each in sessions):
+        raise InputError("Give one or more sessions, each as an argument of its own.")
+    first, solver = sessions[0].operating, sessions[0].solver
+    for other in (each.operating for each in sessions if each.operating is not first):
+        if _point_request(other, solver) != _point_request(first, solver):
+            raise InputError(
+                "These sessions start from different operating points, and a result holds only "
+                "one. Make a result of each."
+            )
+    return first
+
+
+def _point_request(operating: OperatingPoint, solver: Solver) -> dict[str, Any]:
+    request = setting_request(operating.system, solver)
+    # Without what is as by default, so that a new setting leaves older results valid.
+    shared = {name: value for name, value in request.items() if value is not None}
+    return shared | {"coupling": operating.coupling, "state": fingerprint(operating.state.values)}
+
+
 def _operating_from(result: xr.Dataset) -> OperatingPoint:
     state = state_from(result, "initial")
     assert state is not None
@@ -111,10 +196,7 @@ def _operating_from(result: xr.Dataset) -> OperatingPoint:
 
 
 def _fingerprints(result: xr.Dataset, operating: OperatingPoint) -> NDArray[np.object_]:
-    request = setting_request(operating.system, solver_from(result))
-    # Without what is as by default, so that a new setting leaves older results valid.
-    shared = {name: value for name, value in request.items() if value is not None}
-    shared |= {"coupling": operating.coupling, "state": fingerprint(operating.state.values)}
+    shared = _point_request(operating, solver_from(result))
     rows = zip(*(result[name].values.tolist() for name in _INPUTS), strict=True)
     marks = [fingerprint(json.dumps([shared, row], sort_keys=True).encode()) for row in rows]
     return np.array(marks, dtype=object)
@@ -127,10 +209,36 @@ def _edited_steps(result: xr.Dataset, operating: OperatingPoint) -> Mask:
     return result["step_fingerprint"].values != _fingerprints(result, operating)
 
 
+@documented(source="A result of `control` or `control_dataset`, as a dataset or a .nc file.")
 def control_sessions(source: Result) -> list[ControlSession]:
-    """The runs of a control result or its file, ready to go on.
+    """Turn a control result back into sessions that can take further steps.
 
-    If the result was edited, a run computes its steps again before it goes on.
+    If the result was edited, as by `result["inertia"] *= 10`, each session computes its steps
+    again before it goes on.
+
+    Returns:
+        A list with one `ControlSession` for each run of the result. A session's `steps` are the
+        steps so far, `current` is the last of them, and `step()` controls one more node.
+
+    Raises:
+        InputError: If the file cannot be read, if it is the result of another study, or if
+            earlier steps or nodes were cut from it.
+
+    Examples:
+        This study stops before it controls any node, and the session then takes the first step.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> kick = swinglab.Kick("leaf", frequency=20)
+        >>> broken = swinglab.disturb(system, kick, coupling=450, solver="batch")
+        >>> stopped = swinglab.control(broken, max_nodes=0, solver="batch")
+        >>> (session,) = swinglab.control_sessions(stopped)
+        >>> step = session.step()
+        >>> step.controlled, step.outcome
+        (('leaf',), 'cured')
     """
     result = load(source)
     if result.attrs["kind"] != "control":

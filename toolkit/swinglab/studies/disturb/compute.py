@@ -15,7 +15,7 @@ from swinglab.engines.solver import Solver, as_solver
 from swinglab.equations.texts import Controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
-from swinglab.studies.disturb.dataset import disturb_dataset
+from swinglab.studies.disturb.dataset import CONTENTS, disturb_dataset
 from swinglab.studies.disturb.disturbance import disturbance_from
 from swinglab.studies.disturb.settings import DISTURBANCE, STUDY
 from swinglab.studies.inputs import Source
@@ -27,7 +27,14 @@ from swinglab.support.files import PathLike
 KINDS = "a Kick, a PowerStep, a LineTrip or a BusFault"
 
 
-@declared(STUDY.keywords, disturbance=f"What strikes: {KINDS}.")
+@declared(
+    STUDY,
+    {"contents": CONTENTS},
+    disturbance="What happens at time 0. `Kick(node, frequency, phase)` makes a node's frequency "
+    "and phase jump, in rad/s and rad. `PowerStep(node, power_mw, duration)` changes its power, "
+    "`LineTrip(start, end, duration)` opens a line, and `BusFault(bus, duration)` is a short "
+    "circuit. Durations are in s, and a step or a trip without one lasts for good.",
+)
 def disturb(
     source: Any,
     disturbance: Disturbance,
@@ -48,17 +55,50 @@ def disturb(
     output: PathLike | None = None,
     overwrite: bool = False,
 ) -> xr.Dataset:
-    """Strike the synchronous state, and record who falls out of step, and when.
+    """Simulate a kick, a power step, a bus fault or a line trip.
 
-    Any control is on from the strike to the end of the run, and looks back on the grid at rest.
+    {details}
 
     Returns:
-        The time series, each node's `slip_time` and `phase_change`, each line's `trip_time`, and
-        the attributes `outcome` and, if asked for, `critical_clearing_time`. It holds the grid as
-        the disturbance leaves it, ready for `control` or `tune`.
+        {dataset}
 
-    Example:
-        >>> swinglab.disturb("synthetic:20", swinglab.Kick("1", 5.0), solver="batch")
+        {contents}
+
+        The attribute `outcome` is 'in_step', 'out_of_step', 'no_synchronous_state' or 'islanded'.
+        With `clearing_time`, the attribute `critical_clearing_time` is that time in s.
+        `critical_coupling_mw` is K_c of the grid that is left, `frequency_offset` is its common
+        frequency in rad/s, and `cut_off_mw` is the load outside its main island. The result holds
+        the grid as the disturbance leaves it, so `control` and `tune` can go on from it.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_synchronous_state}
+        {blow_up}
+
+    References:
+        {kundur}
+        {schaefer}
+
+    Examples:
+        A generator and a load ride through a short interruption of their line, but not through a
+        long one.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> pair = swinglab.build_system(
+        ...     nx.Graph([("g", "l")]), power={"g": 100, "l": -100}, damping=0.5
+        ... )
+        >>> short = swinglab.LineTrip("g", "l", duration=0.1)
+        >>> result = swinglab.disturb(pair, short, coupling=200, clearing_time=True, solver="batch")
+        >>> result.attrs["outcome"]
+        'in_step'
+        >>> print(f"{result.attrs['critical_clearing_time']:.2f} s")
+        0.36 s
+        >>> long = swinglab.LineTrip("g", "l", duration=1.0)
+        >>> swinglab.disturb(pair, long, coupling=200, solver="batch").attrs["outcome"]
+        'out_of_step'
     """
     if not isinstance(disturbance, Disturbance):
         raise InputError(f"Cannot apply {disturbance!r}. Give {KINDS}.")

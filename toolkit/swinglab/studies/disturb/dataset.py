@@ -18,6 +18,7 @@ from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, per_node, time_series
 from swinglab.results.variables import MEANINGS, labelled
 from swinglab.settings.kinds import Ids
+from swinglab.studies.docstrings import variable_list
 
 _MEANINGS = MEANINGS | {
     "time": ("s", "time since the disturbance struck"),
@@ -94,3 +95,16 @@ def overloads(result: xr.Dataset) -> Table:
 
 TABLES = {"nodes": per_node(), "traces": time_series, "trips": overloads}
 SHORTEST = {"time": 2}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "time": "time order_parameter",
+        "time, node": "phase frequency",
+        "time, line": "flow_mw",
+        "node": "slip_time phase_change mean_frequency cluster unlocked solitary "
+        "disturbed controlled islanded island "
+        "initial_phase initial_frequency final_phase final_frequency",
+        "line": "trip_time trip_order",
+        "": "deviation_hz unlocked_count",
+    },
+)

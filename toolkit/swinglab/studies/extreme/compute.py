@@ -32,7 +32,7 @@ from swinglab.support.progress import task
 MOST_TRIES = 6
 
 
-@declared(STUDY.keywords)
+@declared(STUDY)
 def extreme_event(
     source: Any,
     *,

@@ -8,11 +8,12 @@ from swinglab.studies.study import Study
 # fmt: off
 SETTINGS = (
     Setting("deviations", "Deviations", Positive(),
-            "The added power, in standard deviations of all nodes' power.", 4.0,
-            noun="number of standard deviations"),
-    Setting("node", "Node", Id(), "The node that gets it.",
-            automatic="the first locked node with a dead tree that unlocks together with part of "
-            "its tree, trying those with most power per line first"),
+            "The power that is added at the node, in standard deviations of the power of all "
+            "nodes.", 4.0, noun="number of standard deviations"),
+    Setting("node", "Node", Id(), "The id of the node that gets the added power.",
+            automatic="the locked nodes that carry a dead tree are tried, starting with those that "
+            "have the most power per line. The first that unlocks together with part of its tree "
+            "is taken"),
 )
 # fmt: on
 

@@ -25,7 +25,7 @@ from swinglab.support.files import PathLike
 ANY_DURATION = 0.1
 
 
-@declared(STUDY.keywords)
+@declared(STUDY)
 def faults(
     source: Any,
     *,

@@ -11,6 +11,7 @@ from swinglab.models.feedback import Feedback
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table
 from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 
 _MEANINGS = MEANINGS | {
     "bus": ("", "the bus or node at which the fault strikes"),
@@ -52,3 +53,6 @@ def ranked_buses(result: xr.Dataset) -> Table:
 
 TABLES = {"buses": ranked_buses}
 SHORTEST = {"bus": 1}
+CONTENTS = variable_list(
+    _MEANINGS, {"bus": "bus critical_clearing_time rank", "node": "controlled"}
+)

@@ -11,15 +11,44 @@ from swinglab.studies.info.settings import STUDY
 from swinglab.studies.inputs import Source
 
 
-@declared(STUDY.keywords)
+@declared(STUDY)
 def info(source: Any = "germany") -> dict[str, Any]:
-    """Count a grid's parts, and find its critical coupling and the bottleneck.
+    """Describe a grid, and find its critical coupling K_c.
+
+    {details}
 
     Returns:
-        The facts that `swinglab info --json` prints, by name.
+        A dictionary with the following keys.
 
-    Example:
-        >>> swinglab.info("synthetic:20")["critical_coupling_mw"]
+        - `critical_coupling_mw`: K_c, in MW.
+        - `bottleneck`: the bottleneck in words.
+        - `bottleneck_lines`: its lines, each as the ids of its two ends.
+        - `nodes`, `lines`, `generators`, `consumers`: how many the grid has of each.
+        - `dead_ends`: the number of nodes with only one line.
+        - `dead_tree_nodes`: the number of nodes in tree-like branches, outside the graph's 2-core.
+        - `generation_mw`: the summed power of the generators, in MW.
+        - `ids`, `power_mw`: the id of each node, and its net power in MW.
+        - `grid`, `model`, `power`, `seed`: the grid's name, the model's name, whether the power is
+          'gaussian' or 'real', and the seed.
+        - `synthetic`: whether the grid is a generated one.
+        - `per_unit`, `power_unit`: whether the system is per unit, and 'pu' or 'MW' accordingly.
+        - `notes`: what was merged, dropped or changed when the grid was read.
+
+    Raises:
+        InputError: If the grid cannot be read. The message names the cause and the cure.
+        ImpossibleError: If the system has no stable synchronous state at any coupling.
+
+    Examples:
+        In a chain, the most loaded line sets the critical coupling.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> chain = nx.path_graph(["a", "b", "c"])
+        >>> facts = swinglab.info(swinglab.build_system(chain, power=[100, -30, -70]))
+        >>> round(facts["critical_coupling_mw"])
+        100
+        >>> [sorted(line) for line in facts["bottleneck_lines"]]
+        [['a', 'b']]
     """
     system = Source.of(source).system
     grid, critical = system.grid, critical_coupling(system)

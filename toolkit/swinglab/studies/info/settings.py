@@ -4,7 +4,11 @@ from swinglab.studies.study import Study
 
 STUDY = Study(
     "info",
-    "Show a grid's counts, its critical coupling K_c and the bottleneck.",
+    "Describe a grid, and find its critical coupling K_c.",
+    details="K_c is the weakest coupling at which the grid has a stable synchronous state. The "
+    "bottleneck is the set of lines along which the grid tears apart at that coupling. The study "
+    "also counts the nodes, lines, generators, consumers and dead ends.",
+    example="germany --power real",
     saves=None,
     resumes=False,
     integrates=False,

@@ -17,6 +17,7 @@ from swinglab.results.variables import labelled
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.inputs import Initial, Source
+from swinglab.studies.lyapunov.dataset import CONTENTS
 from swinglab.studies.lyapunov.settings import STUDY
 from swinglab.support.defaults import (
     DELAY_UNLESS_STORED,
@@ -28,7 +29,7 @@ from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 
 
-@declared(STUDY.keywords)
+@declared(STUDY, {"contents": CONTENTS})
 def lyapunov(
     source: Any = "germany",
     *,
@@ -50,13 +51,46 @@ def lyapunov(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Measure the leading Lyapunov exponents of a state, by Benettin's method.
+    """Measure the largest Lyapunov exponents of a state, and tell chaos from regular motion.
+
+    {details}
 
     Returns:
-        The `exponents` in 1/s with their `errors`, the `verdict` on λ₁, and its `vector` ξ.
+        {dataset}
 
-    Example:
-        >>> swinglab.lyapunov("synthetic:20", duration=50, solver="batch")["exponents"]
+        {contents}
+
+        The attribute `coupling_mw` is the coupling that was used.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_default_coupling}
+        {blow_up}
+
+    References:
+        {benettin}
+        {taher}
+
+    Examples:
+        A generator and a load in step have one zero exponent, since both phases can shift
+        together. Their swing against each other decays at half the damping, and their common
+        frequency at the full damping.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> pair = swinglab.build_system(
+        ...     nx.Graph([("g", "l")]), power={"g": 100, "l": -100}, damping=0.5
+        ... )
+        >>> rest = swinglab.synchronous_state(pair, 200)
+        >>> result = swinglab.lyapunov(
+        ...     pair, coupling=200, initial=rest, exponents="all", solver="batch"
+        ... )
+        >>> print(*(f"{value:z.2f}" for value in result["exponents"].values))
+        0.00 -0.25 -0.25 -0.50
+        >>> result["verdict"].item()
+        'regular'
     """
     origin, chosen = Source.of(source), as_solver(solver)
     system, coupling = origin.system, origin.coupling(coupling)

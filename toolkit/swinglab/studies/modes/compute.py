@@ -12,7 +12,7 @@ from swinglab.equations.texts import Controller
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Source
-from swinglab.studies.modes.dataset import modes_dataset
+from swinglab.studies.modes.dataset import CONTENTS, modes_dataset
 from swinglab.studies.modes.report import doubt
 from swinglab.studies.modes.settings import STUDY
 from swinglab.support.defaults import DELAY_UNLESS_STORED, MODE_COUNT
@@ -20,7 +20,7 @@ from swinglab.support.files import PathLike
 from swinglab.support.progress import notice, task
 
 
-@declared(STUDY.keywords)
+@declared(STUDY, {"contents": CONTENTS})
 def modes(
     source: Any = "germany",
     *,
@@ -34,19 +34,49 @@ def modes(
     output: PathLike | None = None,
     overwrite: bool = False,
 ) -> xr.Dataset:
-    """Find the rightmost roots of the equations, linearised around the synchronous state.
+    """Find the least damped modes of the synchronous state, with or without control.
 
-    A small deviation is a sum of modes, each of which changes as exp(root × t). Under delayed
-    control there are infinitely many. The root at 0 that shifts all phases is left out.
+    {details}
 
     Returns:
-        Along `mode`, by falling real part: `real` in 1/s, `imag` in rad/s, `mode_frequency_hz` and
-        `damping_ratio`, and for each node its `participation`, `shape_amplitude` and
-        `shape_angle`. The attribute `stable` is 1 if no root grows, and `certain` is 1 if no root
-        was missed to the right of any of these.
+        {dataset}
 
-    Example:
-        >>> swinglab.modes("synthetic:20", control=["1", "2"], count=3)["real"]
+        {contents}
+
+        The initial state is the synchronous one. The attribute `stable` is 1 if no mode grows.
+        `certain` is 1 if no root with a larger real part than a listed one was missed. If it is 0,
+        the list is only known to be complete for real parts above `complete_above`, in 1/s.
+        `common_frequency` is the frequency in rad/s at which the synchronous state turns.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        ImpossibleError: If there is no synchronous state at this coupling and under this control,
+            or if the delay is so long that the roots are too many to count.
+
+    References:
+        {kundur}
+        {pyragas}
+
+    Examples:
+        A generator and a load swing against each other at 0.83 Hz, and the swing decays at half
+        the damping.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> pair = swinglab.build_system(
+        ...     nx.Graph([("g", "l")]), power={"g": 100, "l": -100}, damping=0.5
+        ... )
+        >>> result = swinglab.modes(pair, coupling=200, count=1)
+        >>> print(f"{result['real'].item():.2f}/s, {result['mode_frequency_hz'].item():.2f} Hz")
+        -0.25/s, 0.83 Hz
+
+        Delayed feedback with a high gain makes the synchronous state unstable.
+
+        >>> result = swinglab.modes(pair, coupling=200, control=["g", "l"], gain=10, delay=0.85)
+        >>> result.attrs["stable"]
+        0
     """
     origin = Source.of(source)
     system, coupling = origin.system, origin.coupling(coupling)

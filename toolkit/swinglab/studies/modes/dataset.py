@@ -13,6 +13,7 @@ from swinglab.models.state import state_of
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import flatten
 from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 
 _ROOTS = {
     "real": ("1/s", "real part of the root, which is the rate of growth"),
@@ -69,3 +70,11 @@ TABLES = {
     "nodes": lambda result: flatten(result, ("mode", "node"), ("name", *_NODES, "controlled")),
 }
 SHORTEST = {"mode": 1}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "mode": " ".join(["mode", *_ROOTS]),
+        "mode, node": " ".join(_NODES),
+        "node": "controlled initial_phase initial_frequency",
+    },
+)

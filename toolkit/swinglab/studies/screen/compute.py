@@ -16,13 +16,16 @@ from swinglab.engines.jobs import job_pool
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.grids.grid import Grid
 from swinglab.grids.machines.events import branches
+from swinglab.settings.shared import AFTERWARDS, FEEDBACK
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
+from swinglab.studies.docstrings import protocol_text
 from swinglab.studies.faults.compute import faults as screen_faults
+from swinglab.studies.faults.dataset import CONTENTS as FAULT_CONTENTS
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Source
 from swinglab.studies.operating import at_rest
-from swinglab.studies.screen.dataset import screen_dataset
+from swinglab.studies.screen.dataset import CONTENTS, screen_dataset
 from swinglab.studies.screen.settings import STUDY
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
@@ -33,7 +36,11 @@ LINES_PER_JOB = 8
 MANY_TRIPS = 200
 
 
-@declared(STUDY.keywords)
+@declared(
+    STUDY,
+    {"contents": CONTENTS, "fault_contents": FAULT_CONTENTS},
+    protocol=protocol_text((*FEEDBACK, *AFTERWARDS)),
+)
 def screen(
     source: Any = "germany",
     *,
@@ -50,18 +57,47 @@ def screen(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Trip each line of the synchronous grid in turn, and rank the outcomes.
+    """Trip every line in turn, and rank the outcomes (N−1 contingency analysis).
 
-    This is N−1 contingency analysis. Where a synchronous state is left but the grid misses it,
-    all unlocked nodes are controlled.
+    {details}
 
     Returns:
-        Each line's `outcome` and `rank`, with the nodes that its trip unlocks. Among real
-        machines they run along the case's `branch`, and with `faults` each `bus` has its
-        `critical_clearing_time`.
+        {dataset}
 
-    Example:
-        >>> swinglab.screen("synthetic:20", reclose=0.5)["outcome"]
+        {contents}
+
+        With `faults`, the result has these variables in place of those about lines.
+
+        {fault_contents}
+
+        The initial state is the synchronous one, and the attribute `coupling_mw` is the coupling
+        that was used.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_synchronous_state}
+        {blow_up}
+
+    References:
+        {kundur}
+        {schaefer}
+
+    Examples:
+        The meshed core of this grid can lose any one line, but the dead end cannot.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> result = swinglab.screen(system, coupling=450)
+        >>> ranked = result.sortby("rank")
+        >>> ranked["outcome"].values.tolist()[:3]
+        ['islanded', 'in_step', 'in_step']
+        >>> result["node"].values[ranked["line_nodes"].values[0]].tolist()
+        ['a', 'leaf']
     """
     if faults:
         if reclose is not None or overload is not None:

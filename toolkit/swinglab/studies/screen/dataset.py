@@ -20,6 +20,7 @@ from swinglab.results.cuts import require_all_nodes
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table
 from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 
 _MEANINGS = MEANINGS | {
     "outcome": ("", f"one of {', '.join(OUTCOMES)}; empty if untried"),
@@ -117,3 +118,23 @@ def _screened_lines(result: xr.Dataset) -> Table:
 
 TABLES = {"lines": _screened_lines}
 SHORTEST: dict[str, int] = {}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "line": "outcome rank flow_mw critical_coupling_mw island_power_mw peak_frequency "
+        "unlocked_count controlled_count peak_power_mw energy_mwh",
+        "line, node": "unlocked controlled",
+        "node": "initial_phase initial_frequency",
+    },
+)
+CONTENTS += "\n\nWith `overload`, it also describes each cascade.\n\n" + variable_list(
+    _MEANINGS,
+    {
+        "line": "tripped_count cut_off_mw",
+        "line, overload": "tripped trip_times",
+    },
+)
+CONTENTS += (
+    "\n\nIn a case with machine data, the dimension `branch` takes the place of `line`. There is\n"
+    "then always `cut_off_mw` but no `flow_mw`, and two more variables name the branches.\n\n"
+) + variable_list(_MEANINGS, {"branch, end": "branch_buses", "branch": "circuit"})

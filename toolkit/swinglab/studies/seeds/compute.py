@@ -17,10 +17,11 @@ from swinglab.studies.control.comparison import Plan
 from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
+from swinglab.studies.docstrings import GRID_FORMS
 from swinglab.studies.inputs import Source
 from swinglab.studies.operating import Start
 from swinglab.studies.seeds.control_claims import criteria_for
-from swinglab.studies.seeds.dataset import SeedOutcome, seeds_dataset
+from swinglab.studies.seeds.dataset import CONTENTS, SeedOutcome, seeds_dataset
 from swinglab.studies.seeds.settings import PAPER_STRATEGIES, STUDY
 from swinglab.support.defaults import UNLOCKED_TARGET
 from swinglab.support.errors import ImpossibleError, InputError
@@ -32,8 +33,10 @@ TOKEN_TIME = 1.0
 
 
 @declared(
-    STUDY.keywords,
-    source="A `System`, whose seed is the first, or anything that `load_grid` takes.",
+    STUDY,
+    {"contents": CONTENTS},
+    source=f"The grid to study. Give {GRID_FORMS}. To choose the model, the power, the damping or "
+    "the first seed, give a `System` that `build_system` made.",
 )
 def control_over_seeds(
     source: Any = "germany",
@@ -52,13 +55,47 @@ def control_over_seeds(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Repeat `control` for consecutive seeds, and count how often each of the paper's claims holds.
+    """Repeat the control study for many seeds, and count how often the paper's claims hold.
 
-    Each seed draws its own Gaussian power, first state and random order, and finds its own
-    operating point.
+    Each seed draws its own Gaussian power, first state and random order of nodes, and finds its
+    own operating point with a few nodes out of step. Each strategy then controls one more node at
+    a time until the grid stays synchronous. A seed that cannot test a claim, such as one without
+    chaos, is left out of that claim's count. So is a seed whose critical coupling K_c lies above
+    a given `coupling`.
 
     Returns:
-        Each seed's outcome by strategy, and for each claim how often it `held` and was `tested`.
+        {dataset}
+
+        {contents}
+
+        The variables that have only the dimension `seed` describe each seed's operating point.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        ImpossibleError: If no seed has a stable synchronous state at this coupling, and `force`
+            is not set.
+        {blow_up}
+
+    References:
+        {taher}
+        {pyragas}
+
+    Examples:
+        This grid has its own power, so the seeds differ only in their first state. Each ends with
+        the generator at the dead end out of step, and controlling one node cures that.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> result = swinglab.control_over_seeds(system, 2, coupling=450, strategies=["frequency"])
+        >>> result["seed"].values.tolist()
+        [4, 5]
+        >>> result["synchronized_at"].sel(strategy="frequency").values.tolist()
+        [1.0, 1.0]
     """
     origin, chosen = Source.of(source), as_solver(solver).for_volume()
     if origin.result is not None:

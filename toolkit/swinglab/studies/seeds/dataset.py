@@ -12,6 +12,7 @@ from swinglab.models.system import System
 from swinglab.results.setting import result_dataset
 from swinglab.results.tables import Table, flatten
 from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 from swinglab.support.arrays import Floats, Mask
 from swinglab.support.checkpoint import storable
 
@@ -22,7 +23,7 @@ _MEANINGS = MEANINGS | {
     "first_exponent": ("1/s", "λ₁ at the operating point"),
     "run_outcome": (
         "",
-        "outcome of the first synchronous step, else out_of_step; empty if unknown",
+        "outcome of the first locked step, or out_of_step; empty if unknown",
     ),
     "holds": ("1", "1 if the claim holds, 0 if it fails, NaN if this seed cannot test it"),
     "statement": ("", "what the paper claims"),
@@ -159,3 +160,16 @@ TABLES = {
     "verdicts": lambda result: flatten(result, ("seed", "claim"), ("holds",)),
 }
 SHORTEST = {"seed": 1, "strategy": 1, "claim": 1}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "claim": "claim statement rule held tested share_low share_high",
+        "seed, claim": "holds",
+        "seed": "seed critical_coupling_mw coupling_mw unlocked_count deviation_hz first_exponent "
+        "verdict",
+        "strategy": "strategy",
+        "seed, strategy": "synchronized_at stabilized_at run_outcome",
+        "controlled_count": "controlled_count",
+        "seed, strategy, controlled_count": "step_outcome",
+    },
+)

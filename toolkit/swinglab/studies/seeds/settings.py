@@ -12,7 +12,7 @@ STUDY = Study(
     "seeds",
     "Repeat the control study for many seeds, and count how often the paper's claims hold.",
     (
-        replace(CONTROL.own["seeds"], default=20, help="How many consecutive seeds to take."),
+        replace(CONTROL.own["seeds"], default=20, help="The number of consecutive seeds to run."),
         replace(CONTROL.own["strategies"], default=PAPER_STRATEGIES),
         *CONTROL.own.only("solitary_only", "nodes", "max_nodes"),
     ),

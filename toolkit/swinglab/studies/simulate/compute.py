@@ -17,6 +17,7 @@ from swinglab.results.variables import labelled
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
 from swinglab.studies.inputs import Initial, Source
+from swinglab.studies.simulate.dataset import CONTENTS
 from swinglab.studies.simulate.settings import STUDY
 from swinglab.support.defaults import DELAY_UNLESS_STORED, SIMULATION_DURATION, SWEEP_AVERAGE
 from swinglab.support.errors import InputError
@@ -24,7 +25,7 @@ from swinglab.support.files import PathLike
 from swinglab.support.progress import notice, task
 
 
-@declared(STUDY.keywords)
+@declared(STUDY, {"contents": CONTENTS})
 def simulate(
     source: Any = "germany",
     *,
@@ -45,15 +46,52 @@ def simulate(
     output: PathLike | None = None,
     overwrite: bool = False,
 ) -> xr.Dataset:
-    """Integrate one trajectory, and report mean frequencies, Δω and clusters.
+    """Integrate one trajectory, and find which nodes are out of step.
 
-    The default controller is Pyragas's time-delayed feedback (Phys. Lett. A 170, 421, 1992).
+    {details}
 
     Returns:
-        The time series, the final state, and each node's `mean_frequency` and `cluster`.
+        {dataset}
 
-    Example:
-        >>> swinglab.simulate("synthetic:20", duration=20, solver="batch")["unlocked_count"]
+        {contents}
+
+        The attribute `coupling_mw` is the coupling that was used, and `interval` is the time in s
+        between two samples. `series_averaged` is 1 if the series would have been too long, so
+        that each sample other than the phase is a mean over its interval.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_default_coupling}
+        {blow_up}
+
+    References:
+        {taher}
+        {pyragas}
+
+    Examples:
+        A generator feeds 100 MW to a load through one line. With a coupling of 200 MW they lock
+        at the angle arcsin(100 / 200), which is 30 degrees.
+
+        >>> import networkx as nx
+        >>> import numpy as np
+        >>> import swinglab
+        >>> pair = swinglab.build_system(nx.Graph([("g", "l")]), power={"g": 100, "l": -100})
+        >>> run = swinglab.simulate(
+        ...     pair, coupling=200, initial=np.zeros((2, 2)), duration=40, solver="batch"
+        ... )
+        >>> int(run["unlocked_count"])
+        0
+        >>> generator, load = run["final_phase"].values
+        >>> print(f"{np.degrees(generator - load):.1f}")
+        30.0
+
+        Below 100 MW the line cannot carry the power, and the two nodes slip.
+
+        >>> run = swinglab.simulate(pair, coupling=50, duration=40, solver="batch")
+        >>> int(run["unlocked_count"])
+        1
     """
     average = min(SWEEP_AVERAGE, duration / 2) if average is None else average
     if average > duration:

@@ -11,7 +11,7 @@ from swinglab.engines.solver import Solver, as_solver
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination, setting_request
 from swinglab.studies.inputs import Initial, Source
-from swinglab.studies.sweep.dataset import sweep_dataset
+from swinglab.studies.sweep.dataset import CONTENTS, sweep_dataset
 from swinglab.studies.sweep.ratios import without_ratios
 from swinglab.studies.sweep.settings import STUDY
 from swinglab.support.defaults import LYAPUNOV_TIME_CAP, RESOLUTION, SWEEP_AVERAGE, SWEEP_TRANSIENT
@@ -19,7 +19,7 @@ from swinglab.support.files import PathLike
 from swinglab.support.memo import fingerprint
 
 
-@declared(STUDY.keywords)
+@declared(STUDY, {"contents": CONTENTS})
 def sweep(
     source: Any = "germany",
     *,
@@ -38,14 +38,45 @@ def sweep(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Raise the coupling step by step from zero and lower it again, keeping every state.
+    """Raise the coupling step by step and lower it again, to trace the hysteresis loop.
+
+    {details}
 
     Returns:
-        Each state with its `deviation_hz`, `unlocked_count` and `exponents`, by `direction` and
-        `coupling_mw`.
+        {dataset}
 
-    Example:
-        >>> swinglab.sweep("synthetic:20", maximum=900, step=300, lyapunov=False)
+        {contents}
+
+        What was not measured is NaN or empty. The attribute `critical_coupling_mw` is K_c, below
+        which the grid has no synchronous state.
+
+        {system}
+
+    Raises:
+        {bad_input}
+        {no_default_coupling}
+        {blow_up}
+
+    References:
+        {taher}
+        {benettin}
+
+    Examples:
+        A generator and a load can stay in step down to K_c = 100 MW. Once they slip, it takes a
+        stronger coupling to lock them again.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> pair = swinglab.build_system(
+        ...     nx.Graph([("g", "l")]), power={"g": 100, "l": -100}, damping=2
+        ... )
+        >>> loop = swinglab.sweep(pair, maximum=600, step=150, lyapunov=False, solver="batch")
+        >>> loop["coupling_mw"].values.tolist()
+        [0.0, 150.0, 300.0, 450.0, 600.0]
+        >>> loop["unlocked_count"].sel(direction="up").values.tolist()
+        [1, 1, 0, 0, 0]
+        >>> loop["unlocked_count"].sel(direction="down").values.tolist()
+        [1, 0, 0, 0, 0]
     """
     origin, chosen = Source.of(source), as_solver(solver)
     system, state = origin.system, origin.state(initial)

@@ -14,9 +14,10 @@ from swinglab.models.system import System
 from swinglab.results import outcomes
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten, per_node, with_exponents
-from swinglab.results.variables import labelled
+from swinglab.results.variables import MEANINGS, labelled
 from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.cuts import explaining_cuts
+from swinglab.studies.docstrings import variable_list
 
 
 def sweep_dataset(
@@ -81,3 +82,17 @@ def _sweep_points(result: xr.Dataset) -> Table:
 
 TABLES = {"points": _sweep_points, "nodes": per_node("direction", "coupling_mw")}
 SHORTEST = {"direction": 2, "coupling_mw": 1, "exponent": 1}
+CONTENTS = variable_list(
+    MEANINGS,
+    {
+        "direction": "direction",
+        "coupling_mw": "coupling_mw",
+        "exponent": "exponent",
+        "direction, coupling_mw": "deviation_hz unlocked_count verdict lyapunov_duration "
+        "lyapunov_engine",
+        "direction, coupling_mw, exponent": "exponents errors",
+        "direction, coupling_mw, node": "phase frequency mean_frequency cluster unlocked solitary "
+        "vector vector_errors",
+        "node": "initial_phase initial_frequency",
+    },
+)

@@ -25,10 +25,11 @@ from swinglab.models.units import power_text
 from swinglab.studies.control.dataset import control_sessions
 from swinglab.studies.declared import declared
 from swinglab.studies.destination import Destination
+from swinglab.studies.docstrings import ARGUMENTS
 from swinglab.studies.gathering import OnPartial, gather
 from swinglab.studies.inputs import Initial, Source
 from swinglab.studies.operating import Start
-from swinglab.studies.tune.dataset import tune_dataset
+from swinglab.studies.tune.dataset import CONTENTS, tune_dataset
 from swinglab.studies.tune.settings import STUDY
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.defaults import TUNE_DELAYS, TUNE_GAINS, UNLOCKED_TARGET
@@ -43,10 +44,9 @@ TRIAL_MODULES = "swinglab.cure.tuning", "swinglab.analysis.modes.roots", "scipy.
 
 
 @declared(
-    STUDY.keywords,
-    source="A `System`, anything that `load_grid` takes, an earlier result, or the point that "
-    "`operating_point` found.",
-    protocol="A `Protocol`, of which the gain and the delay are not used.",
+    STUDY,
+    {"contents": CONTENTS},
+    source=f"{ARGUMENTS['source']} It can also be the point that `operating_point` found.",
 )
 def tune(
     source: Any = "germany",
@@ -66,12 +66,48 @@ def tune(
     overwrite: bool = False,
     resume: bool = False,
 ) -> xr.Dataset:
-    """Run one control step for each gain and delay, and recommend a setting with room to spare.
+    """Find the gains and delays at which the control cures a grid.
+
+    {details}
 
     Returns:
-        The `outcome` and the costs by `gain` and `delay`, and the attributes `recommended_gain`
-        and `recommended_delay` if any setting works. `linearly_stable` says whether the
-        synchronous state itself is stable while that control is on.
+        {dataset}
+
+        {contents}
+
+        If any pair works, the attributes `recommended_gain` and `recommended_delay` give the
+        safest. The initial state is that of the operating point, and the attribute `coupling_mw`
+        is its coupling.
+
+        {system}
+
+    Raises:
+        InputError: If an argument or a file cannot be used, if `output` exists and `overwrite` is
+            not set, or if the state is synchronous already and no `nodes` are given.
+        {incurable}
+        IntegrationError: If a run without control blows up. A pair that makes the run blow up
+            only gets the outcome 'blown_up'.
+
+    References:
+        {taher}
+        {pyragas}
+
+    Examples:
+        A kick throws a generator at a dead end out of step. A weak feedback does not bring it
+        back, but a stronger one does.
+
+        >>> import networkx as nx
+        >>> import swinglab
+        >>> graph = nx.complete_graph(["a", "b", "c", "d"])
+        >>> graph.add_edge("a", "leaf")
+        >>> system = swinglab.build_system(graph, power=[-50, -50, -50, -50, 200], damping=1)
+        >>> kick = swinglab.Kick("leaf", frequency=20)
+        >>> broken = swinglab.disturb(system, kick, coupling=450, solver="batch")
+        >>> result = swinglab.tune(broken, gains=[0.05, 2], delays=[4])
+        >>> result["outcome"].sel(delay=4).values.tolist()
+        ['out_of_step', 'cured']
+        >>> float(result.attrs["recommended_gain"])
+        2.0
     """
     if isinstance(source, OperatingPoint):
         source, coupling, initial = source.system, source.coupling, source.state

@@ -16,6 +16,7 @@ from swinglab.models.feedback import DEFAULT_CONTROLLER
 from swinglab.results.setting import result_dataset, state_part
 from swinglab.results.tables import Table, flatten, per_node
 from swinglab.results.variables import MEANINGS, labelled
+from swinglab.studies.docstrings import variable_list
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.defaults import DELAY, GAIN
 
@@ -102,3 +103,13 @@ def _tuned_settings(result: xr.Dataset) -> Table:
 
 TABLES = {"settings": _tuned_settings, "nodes": per_node()}
 SHORTEST = {"gain": 1, "delay": 1}
+CONTENTS = variable_list(
+    _MEANINGS,
+    {
+        "gain": "gain",
+        "delay": "delay",
+        "gain, delay": "outcome success margin unlocked_count lock_time peak_power_mw energy_mwh "
+        "linearly_stable",
+        "node": "controlled initial_phase initial_frequency",
+    },
+)

@@ -44,24 +44,34 @@ class Axis(Kind):
         return values
 
 
+def _spaced(first: float, last: float, count: int) -> str:
+    return f"{count} values from {first:g} to {last:g} are tried, with equal ratios"
+
+
 # The result holds all three as variables. The app has three fields for each axis.
 # fmt: off
 SETTINGS = (
-    Setting("nodes", "Nodes", Ids(), "The nodes to control.", (),
-            automatic="those of the cure that this goes on from, else all unlocked ones",
-            recorded=False),
+    Setting("nodes", "Nodes", Ids(), "The ids of the nodes to control.", (),
+            automatic="the nodes that cured the grid in an earlier control result are taken. "
+            "Without one, all unlocked nodes are controlled", recorded=False),
     Setting("gains", "Gains", Axis(),
-            "The gains to try: a list, or FIRST:LAST:COUNT for equal ratios.",
-            automatic="{:g}:{:g}:{}".format(*TUNE_GAINS), noun="gain", recorded=False, app=False),
-    Setting("delays", "Delays", Axis(), "The delays to try in s, written like the gains.",
-            automatic="{:g}:{:g}:{}".format(*TUNE_DELAYS), noun="delay", recorded=False, app=False),
+            "The gains g to try. Give a list such as 1,2,5, or FIRST:LAST:COUNT for values with "
+            "equal ratios.", automatic=_spaced(*TUNE_GAINS), noun="gain",
+            recorded=False, app=False),
+    Setting("delays", "Delays", Axis(), "The delays τ to try. They are written like the gains.",
+            unit="s", automatic=_spaced(*TUNE_DELAYS), noun="delay", recorded=False, app=False),
 )
 # fmt: on
 
 STUDY = Study(
     "tune",
-    "Map gain against delay, and recommend a setting well inside the region that works.",
+    "Find the gains and delays at which the control cures a grid.",
     SETTINGS,
+    details="The study starts from an operating point, which is a state with a few nodes out of "
+    "step. For each pair of gain and delay it controls the same nodes, switches the control off, "
+    "and checks whether the grid stays synchronous. It recommends the pair that lies furthest "
+    "inside the region that works.",
+    example="germany --gains 0.5:8:5 --delays 1,2,4",
     start=OPERATING_POINT.settings,
     protocol=(CONTROLLER, *WINDOW, *AFTERWARDS),
 )

@@ -1,0 +1,148 @@
+"""The parts of public docstrings that are derived from declarations, or shared between them."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from swinglab.results.variables import MEANINGS
+from swinglab.settings.setting import Setting
+
+F = TypeVar("F", bound=Callable[..., Any])
+WIDTH = 88
+INDENT = " " * 4
+
+GRID_FORMS = (
+    "a name from the catalogue such as 'germany', 'synthetic:N' for a random grid of N nodes, the "
+    "path of a grid's file or folder, a networkx graph, an adjacency matrix or a `Grid`"
+)
+# The keywords that are objects in Python, and so differ from what is typed elsewhere.
+ARGUMENTS = {
+    "source": f"The grid to study. Give {GRID_FORMS}. To choose the model, the power or the "
+    "damping, give a `System` that `build_system` made. If that is per unit, so is every value "
+    "that is otherwise in MW. An earlier result, as a dataset or a .nc file, passes on its system.",
+    "on_partial": "A function that is called now and then with the result so far, in which what "
+    "is still pending is NaN or empty. By default, nothing is called.",
+    "solver": "How to integrate. Give 'jitc', which controls the error of every step and needs a "
+    "C compiler, or 'batch', which is faster. A `Solver` also sets the tolerance and the number "
+    "of cores. The default, 'auto', takes jitc for single runs and batch for many.",
+    "output": "The path of a .nc file to save the result in. By default, nothing is saved.",
+    "overwrite": "Whether `output` may replace a file that exists. The default is False.",
+    "resume": "Whether to go on with an interrupted run that had the same arguments and `output`. "
+    "The default is False.",
+}
+
+
+def _wrapped(text: str, first: str = "", further: str = "") -> str:
+    return textwrap.fill(
+        text, WIDTH, initial_indent=first, subsequent_indent=further, break_on_hyphens=False
+    )
+
+
+def _bullet(text: str) -> str:
+    return _wrapped(text, "- ", "  ")
+
+
+def variable_list(meanings: Mapping[str, tuple[str, str]], layout: Mapping[str, str]) -> str:
+    """An item for each variable. `layout` maps dimensions, such as "time, node", to their names."""
+    items = []
+    for dimensions, names in layout.items():
+        for name in names.split():
+            unit, meaning = meanings[name]
+            along = f" ({dimensions})" if dimensions else ""
+            measured = f" in {unit}" if unit not in ("", "1") else ""
+            items.append(_bullet(f"`{name}`{along}{measured}: {meaning}."))
+    return "\n".join(items)
+
+
+def protocol_text(settings: Iterable[Setting]) -> str:
+    """Describes the argument `protocol`, of which a study uses these settings."""
+    fields = (replace(setting, inherited=False) for setting in settings)
+    return (
+        "The settings of the control, as in `Protocol(gain=2)`. By default, they are taken from "
+        "an earlier result, or else have their own defaults. This study uses these:\n\n"
+    ) + "\n".join(_bullet(f"`{field.name}`: {field.description}") for field in fields)
+
+
+_SETTING = variable_list(
+    MEANINGS,
+    {"node": "node power_mw inertia damping", "line, end": "line_nodes", "line": "line_weight"},
+)
+_PASSAGES = {
+    "dataset": "An xarray dataset with the following variables. Their dimensions are in brackets.",
+    "system": "Like every result, it also holds the system that was studied.\n\n"
+    f"{_SETTING}\n\n"
+    + _wrapped(
+        "Further variables of the model, such as `voltage`, are stored like `frequency`, and its "
+        "parameters as `parameter_NAME`. The attributes `grid`, `model`, `power`, `seed` and "
+        "`engines_used` say what was run, and further ones hold the study's settings."
+    ),
+}
+_ERRORS = {
+    "bad_input": "InputError: If an argument or a file cannot be used, or if `output` exists and "
+    "`overwrite` is not set. The message names the cause and the cure.",
+    "blow_up": "IntegrationError: If a run blows up, or cannot meet the tolerance.",
+    "no_default_coupling": "ImpossibleError: If a default has to be derived from the critical "
+    "coupling K_c, but the system has no stable synchronous state at any coupling.",
+    "no_synchronous_state": "ImpossibleError: If the grid has no stable synchronous state at this "
+    "coupling, as below the critical coupling K_c.",
+    "incurable": "ImpossibleError: If the grid has no stable synchronous state to be brought back "
+    "to, as below the critical coupling K_c, and `force` is not set.",
+}
+_REFERENCES = {
+    "taher": 'H. Taher, S. Olmi and E. Schöll, "Enhancing power grid synchronization and stability '
+    'through time-delayed feedback control", Phys. Rev. E 100, 062306 (2019).',
+    "pyragas": 'K. Pyragas, "Continuous control of chaos by self-controlling feedback", Phys. '
+    "Lett. A 170, 421 (1992).",
+    "benettin": 'G. Benettin, L. Galgani, A. Giorgilli and J.-M. Strelcyn, "Lyapunov '
+    'characteristic exponents for smooth dynamical systems and for Hamiltonian systems", Meccanica '
+    "15, 9 (1980).",
+    "menck": 'P. J. Menck, J. Heitzig, J. Kurths and H. J. Schellnhuber, "How dead ends undermine '
+    'power grid stability", Nat. Commun. 5, 3969 (2014).',
+    "hellmann": 'F. Hellmann et al., "Survivability of deterministic dynamical systems", Sci. Rep. '
+    "6, 29654 (2016).",
+    "nauck": 'Nauck et al., "Predicting basin stability of power grids using graph neural '
+    'networks", New J. Phys. 24, 043041 (2022).',
+    "schaefer": 'B. Schäfer, D. Witthaut, M. Timme and V. Latora, "Dynamically induced cascading '
+    'failures in power grids", Nat. Commun. 9, 1975 (2018).',
+    "kundur": 'Kundur, "Power System Stability and Control" (1994).',
+}
+_PASSAGES |= {name: _wrapped(text, "", INDENT) for name, text in _ERRORS.items()}
+_PASSAGES |= {name: _bullet(text) for name, text in _REFERENCES.items()}
+
+
+def documented(passages: Mapping[str, str] | None = None, **arguments: str) -> Callable[[F], F]:
+    """Give a docstring its `Args:`, and replace each line `{name}` by the passage of that name.
+
+    Passages and arguments that many functions share need not be given.
+    """
+    texts, parts = ARGUMENTS | arguments, _PASSAGES | dict(passages or {})
+
+    def decorate(function: F) -> F:
+        parameters = inspect.signature(function).parameters.values()
+        entries = "\n".join(_entry(each, texts[each.name]) for each in parameters)
+        opening, heading, rest = (inspect.getdoc(function) or "").partition("\n\nReturns:")
+        function.__doc__ = re.sub(
+            r"(?m)^( *)\{(\w+)\}$",
+            lambda line: textwrap.indent(_laid_out(parts[line[2]]), line[1]),
+            f"{opening}\n\nArgs:\n{entries}{heading}{rest}",
+        )
+        return function
+
+    return decorate
+
+
+def _laid_out(text: str) -> str:
+    return text if "\n" in text else _wrapped(text)
+
+
+def _entry(parameter: inspect.Parameter, text: str) -> str:
+    first, gap, items = text.partition("\n\n")
+    if parameter.name == "source" and isinstance(parameter.default, str):
+        first += f" The default is {parameter.default!r}."
+    name = f"*{parameter.name}" if parameter.kind is parameter.VAR_POSITIONAL else parameter.name
+    return (
+        _wrapped(f"{name}: {first}", INDENT, INDENT * 2) + gap + textwrap.indent(items, INDENT * 2)
+    )
