@@ -11,12 +11,6 @@ import pytest
 import swinglab
 from swinglab.studies.study import all_studies
 
-OURS = ("studies", "results", "scenarios", "paper")
-NAMES = [
-    name
-    for name in swinglab.__all__
-    if name != "plot" and getattr(swinglab, name).__module__.split(".")[1] in OURS
-]
 # Its example takes minutes. The tests of the paper run it on a small grid.
 TOO_SLOW = {"reproduce"}
 WITH_A_PAPER = {"basin", "basin_over_grids", "control", "control_over_seeds", "lyapunov"}
@@ -56,14 +50,14 @@ def states_default(text, default):
     return default in map(float, numbers)
 
 
-def argument_faults(function, described):
+def argument_faults(function, described, needs_default):
     parameters = dict(inspect.signature(function).parameters)
     parameters.pop("self", None)
     for name, parameter in parameters.items():
         if not (text := described.get(name)):
             yield f"{name} is not described"
             continue
-        if parameter.default is not parameter.empty and not states_default(text, parameter.default):
+        if needs_default(parameter.default) and not states_default(text, parameter.default):
             yield f"{name} does not state its default"
         for unit, pattern in UNITS.items():
             if re.fullmatch(pattern, name) and not re.search(rf"\bin {unit}(?![\w/])", text):
@@ -76,7 +70,14 @@ def function_faults(function, needed=()):
         yield "there is no docstring"
         return
     found = sections(docstring)
-    yield from argument_faults(function, entries(found.get("Args", "")))
+    # Users get a System from build_system, so its fields are attributes to them.
+    heading = "Attributes" if function is swinglab.System else "Args"
+
+    def needs_default(default):
+        said_for_all = default is None and "Optional data is None by default" in docstring
+        return heading == "Args" and default is not inspect.Parameter.empty and not said_for_all
+
+    yield from argument_faults(function, entries(found.get(heading, "")), needs_default)
     returned = inspect.signature(function).return_annotation
     gives = () if returned in (None, "None") or inspect.isclass(function) else ("Returns",)
     yield from (f"{name} is missing" for name in (*gives, *needed) if name not in found)
@@ -123,13 +124,13 @@ def run_examples(thing, folder):
     return ran, "".join(report)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swinglab.__all__)
 def test_the_docstring_is_complete(name):
     needed = ["References"] if name in WITH_A_PAPER else []
     assert list(faults(getattr(swinglab, name), needed)) == []
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", swinglab.__all__)
 def test_the_examples_run(name, tmp_path):
     ran, report = run_examples(getattr(swinglab, name), tmp_path)
     assert not report, report

@@ -1,11 +1,13 @@
 """A run resumes only if nothing that its numbers depend on has changed."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import swinglab
+from grids.machines.machine_cases import BRANCHES, TABLE, matpower
 from small_grids import town
 from swinglab.support.checkpoint import Checkpoint
 
@@ -132,3 +134,25 @@ def test_the_equations_their_parameters_and_the_controller(name, tmp_path):
     for system, controller in changes:
         with pytest.raises(swinglab.InputError, match="Cannot resume"):
             run(system, controller)
+
+
+def test_the_case_of_machines_and_a_checkpoint_that_has_it_twice(tmp_path):
+    def screen(branches):
+        (tmp_path / "case.m").write_text(matpower(branches=branches))
+        (tmp_path / "machines.csv").write_text(TABLE)
+        grid = swinglab.load_grid(tmp_path / "case.m", dynamics=tmp_path / "machines.csv")
+        options = {"faults": True, "watch": 0.5, "solver": swinglab.Solver("batch", workers=1)}
+        swinglab.screen(grid, output=tmp_path / "out.nc", resume=True, **options)
+
+    with pytest.raises(InterruptedError):
+        screen(BRANCHES)
+    stored = json.loads((file := tmp_path / "out.nc.partial" / "request.json").read_text())
+    assert "machines" not in stored["request"]
+    stored["request"]["machines"] = "#0123456789"
+    file.write_text(json.dumps(stored))
+    # The reduced grid is the same, but another branch is circuit 1.
+    with pytest.raises(swinglab.InputError, match=r"Cannot resume.*case was"):
+        screen([BRANCHES[1], BRANCHES[0], *BRANCHES[2:]])
+    with pytest.raises(InterruptedError):
+        screen(BRANCHES)
+    assert len(list(file.parent.glob("*.npz"))) == 2

@@ -38,7 +38,7 @@ class Solver:
         engine: {engine}
         tolerance: {tolerance} It is an absolute error, which also holds for frequencies in rad/s.
         workers: {workers}
-        scheduler: {scheduler} Default: none, so that all work stays on this computer.
+        scheduler: {scheduler}
 
     Raises:
         InputError: If the engine is unknown, the tolerance is not between 1e-12 and 0.01, or

@@ -14,7 +14,7 @@ from swinglab.models.per_node import resolved
 from swinglab.models.system import VOLTAGE_FIELDS, System
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.errors import InputError
-from swinglab.support.memo import arrays_in, fingerprint, until_edited
+from swinglab.support.memo import fingerprint, until_edited
 
 if TYPE_CHECKING:
     from swinglab.equations.program import Program
@@ -37,7 +37,6 @@ def equations_request(system: System) -> dict[str, Any]:
         "node_columns": fingerprint(list(columns), *columns.values()) if columns else None,
         "per_unit": system.per_unit or None,
         "losses": None if ends.angles is None else fingerprint(ends.weights, ends.angles),
-        "machines": system.grid.machines and fingerprint(*arrays_in(system.grid.machines)),
     }
 
 

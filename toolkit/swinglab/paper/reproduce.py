@@ -17,7 +17,7 @@ from swinglab.paper.report import write_report
 from swinglab.paper.table import claims_table
 from swinglab.scenarios.reading import load_scenario
 from swinglab.studies.destination import setting_request
-from swinglab.studies.docstrings import GRID_FORMS, documented
+from swinglab.studies.docstrings import GRID_FORMS, with_passages
 from swinglab.studies.plot import save_figure
 from swinglab.support.csv_text import write_csv
 from swinglab.support.defaults import SEED
@@ -29,7 +29,7 @@ from swinglab.support.progress import notice, task
 PRINT_DPI = 300
 
 
-@documented(
+@with_passages(
     output="The folder to write into. The default is 'reproduction'.",
     grid=f"The grid for the paper's studies of Germany. Give {GRID_FORMS}. The paper's numbers are "
     "judged only on its own grid, 'elmod2012', which has no real power. The default is 'germany', "

@@ -13,14 +13,14 @@ from swinglab.models.system import System
 from swinglab.results.storage import is_result
 from swinglab.scenarios.reading import load_scenario
 from swinglab.scenarios.scenario import Scenario
-from swinglab.studies.docstrings import documented
+from swinglab.studies.docstrings import with_passages
 from swinglab.studies.running import run_study
 from swinglab.studies.study import all_studies
 from swinglab.support.errors import InputError
 from swinglab.support.files import PathLike
 
 
-@documented(
+@with_passages(
     scenario="The path of a TOML file, or the name of a built-in scenario such as 'cure'. The "
     "command `swinglab run --list` lists those.",
     source="What to study in place of the scenario's grid. A grid's name, file or graph gets the "

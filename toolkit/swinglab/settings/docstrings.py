@@ -21,6 +21,15 @@ CITATIONS = {
     "benettin": 'G. Benettin, L. Galgani, A. Giorgilli and J.-M. Strelcyn, "Lyapunov '
     "characteristic exponents for smooth dynamical systems and for Hamiltonian systems; a method "
     'for computing all of them", Meccanica 15, 9 (1980).',
+    "menck": 'P. J. Menck, J. Heitzig, J. Kurths and H. J. Schellnhuber, "How dead ends undermine '
+    'power grid stability", Nat. Commun. 5, 3969 (2014).',
+    "hellmann": 'F. Hellmann et al., "Survivability of deterministic dynamical systems", Sci. Rep. '
+    "6, 29654 (2016).",
+    "nauck": 'Nauck et al., "Predicting basin stability of power grids using graph neural '
+    'networks", New J. Phys. 24, 043041 (2022).',
+    "schaefer": 'B. Schäfer, D. Witthaut, M. Timme and V. Latora, "Dynamically induced cascading '
+    'failures in power grids", Nat. Commun. 9, 1975 (2018).',
+    "kundur": 'Kundur, "Power System Stability and Control" (1994).',
 }
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -30,7 +39,7 @@ _ENTRY = re.compile(r"^( *)\S*.*\{\w+\}.*(\n\1 +\S.*)*", re.MULTILINE)
 
 def documented(*settings: Setting) -> Callable[[T], T]:
     """Replace each `{name}` above a docstring's examples with that setting's or citation's text."""
-    texts = CITATIONS | {setting.name: described(setting) for setting in settings}
+    texts = CITATIONS | {setting.name: setting.description for setting in settings}
 
     def filled(entry: re.Match[str]) -> str:
         text = _PLACEHOLDER.sub(lambda name: texts[name[1]], " ".join(entry[0].split()))
@@ -45,12 +54,3 @@ def documented(*settings: Setting) -> Callable[[T], T]:
         return target
 
     return decorate
-
-
-def described(setting: Setting) -> str:
-    parts = [setting.help]
-    if setting.unit:
-        parts.append(f"Unit: {setting.unit}.")
-    if words := setting.default_words or (setting.is_switch and str(setting.default)):
-        parts.append(f"Default: {words}.")
-    return " ".join(parts)

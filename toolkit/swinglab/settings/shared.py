@@ -161,7 +161,7 @@ CONTROLLER = Setting("controller", "Controller", Equations(defaults.CONTROLLERS)
                      "to the frequency differences to a node's neighbours. A TOML file can hold a "
                      "law of your own.", defaults.CONTROLLER, inherited=True)
 GAIN = Setting("gain", "Gain g", OrWord(Positive(or_zero=True), "auto", means_none=True),
-               "The gain g of the feedback, which has no unit.", inherited=True,
+               "The gain g of the feedback, which sets its strength.", inherited=True,
                automatic="it is 1, or 1.3 for the machine model, unless the grid has a gain column")
 DELAY = Setting("delay", "Delay τ", Between(defaults.SHORTEST_DELAY, defaults.LONGEST_DELAY),
                 "The delay τ of the feedback. Time-delayed feedback compares a node's phase with "

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import ParamSpec, TypeVar
 
 from swinglab.settings.setting import Setting
-from swinglab.studies.docstrings import documented, protocol_text
+from swinglab.studies.docstrings import protocol_text, with_passages
 from swinglab.studies.study import Study
 
 P = ParamSpec("P")
@@ -18,21 +18,21 @@ _IN_PYTHON = {
     "initial": "It can also be a result as a dataset, a `State`, an array with a row for each "
     "variable, or a mapping from the variables' names to their values at each node.",
     "controller": "It can also be a `Controller`, whose `with_values` sets its parameters.",
-    "gain": "It can also be an array or a mapping with a value for each node.",
+    "gain": "It is a pure number, but can also be an array or a mapping with a value for each node.",
 }
 
 
 def declared(
     study: Study, passages: Mapping[str, str] | None = None, **own: str
 ) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Check the study's settings before each call, and complete the docstring as `documented` does.
+    """Check the study's settings before each call, and complete the docstring by `with_passages`.
 
     `own` describes the arguments that are no settings, or that need another text in Python.
     """
     group = study.keywords
     texts = {setting.name: _in_python(setting) for setting in group}
     texts |= {"protocol": protocol_text(study.protocol)} | own
-    document = documented({"details": study.details, **(passages or {})}, **texts)
+    document = with_passages({"details": study.details, **(passages or {})}, **texts)
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         signature = inspect.signature(function)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from swinglab.results.variables import MEANINGS
+from swinglab.settings.docstrings import CITATIONS
 from swinglab.settings.setting import Setting
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -91,29 +92,11 @@ _ERRORS = {
     "incurable": "ImpossibleError: If the grid has no stable synchronous state to be brought back "
     "to, as below the critical coupling K_c, and `force` is not set.",
 }
-_REFERENCES = {
-    "taher": 'H. Taher, S. Olmi and E. Schöll, "Enhancing power grid synchronization and stability '
-    'through time-delayed feedback control", Phys. Rev. E 100, 062306 (2019).',
-    "pyragas": 'K. Pyragas, "Continuous control of chaos by self-controlling feedback", Phys. '
-    "Lett. A 170, 421 (1992).",
-    "benettin": 'G. Benettin, L. Galgani, A. Giorgilli and J.-M. Strelcyn, "Lyapunov '
-    'characteristic exponents for smooth dynamical systems and for Hamiltonian systems", Meccanica '
-    "15, 9 (1980).",
-    "menck": 'P. J. Menck, J. Heitzig, J. Kurths and H. J. Schellnhuber, "How dead ends undermine '
-    'power grid stability", Nat. Commun. 5, 3969 (2014).',
-    "hellmann": 'F. Hellmann et al., "Survivability of deterministic dynamical systems", Sci. Rep. '
-    "6, 29654 (2016).",
-    "nauck": 'Nauck et al., "Predicting basin stability of power grids using graph neural '
-    'networks", New J. Phys. 24, 043041 (2022).',
-    "schaefer": 'B. Schäfer, D. Witthaut, M. Timme and V. Latora, "Dynamically induced cascading '
-    'failures in power grids", Nat. Commun. 9, 1975 (2018).',
-    "kundur": 'Kundur, "Power System Stability and Control" (1994).',
-}
 _PASSAGES |= {name: _wrapped(text, "", INDENT) for name, text in _ERRORS.items()}
-_PASSAGES |= {name: _bullet(text) for name, text in _REFERENCES.items()}
+_PASSAGES |= {name: _bullet(text) for name, text in CITATIONS.items()}
 
 
-def documented(passages: Mapping[str, str] | None = None, **arguments: str) -> Callable[[F], F]:
+def with_passages(passages: Mapping[str, str] | None = None, **arguments: str) -> Callable[[F], F]:
     """Give a docstring its `Args:`, and replace each line `{name}` by the passage of that name.
 
     Passages and arguments that many functions share need not be given.

@@ -107,6 +107,8 @@ class Checkpoint:
             earlier["node_columns"] = self._request.get("node_columns")  # it did not read them
             if _same_coupling(earlier.get("coupling"), coupling := self._request.get("coupling")):
                 earlier["coupling"] = coupling
+        if "case" in earlier:
+            earlier.pop("machines", None)  # a second fingerprint of the case, which some still have
         changes = [
             f"{name.replace('_', ' ')} was {earlier.get(name)} and is now {now}"
             for name in self._request | earlier

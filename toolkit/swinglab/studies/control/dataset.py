@@ -31,7 +31,7 @@ from swinglab.results.variables import MEANINGS, labelled
 from swinglab.studies.critical import critical_or_nan
 from swinglab.studies.cuts import explaining_cuts, require_earlier_steps
 from swinglab.studies.destination import setting_request
-from swinglab.studies.docstrings import documented, variable_list
+from swinglab.studies.docstrings import variable_list, with_passages
 from swinglab.support.arrays import Mask
 from swinglab.support.defaults import STRATEGIES
 from swinglab.support.errors import InputError
@@ -68,7 +68,7 @@ CONTENTS += "\n\nEach step also records how it was run.\n\n" + variable_list(
 )
 
 
-@documented(
+@with_passages(
     {"contents": CONTENTS},
     sessions="One or more `ControlSession` objects that start from the same operating point. Each "
     "becomes one run of the result.",
@@ -209,7 +209,7 @@ def _edited_steps(result: xr.Dataset, operating: OperatingPoint) -> Mask:
     return result["step_fingerprint"].values != _fingerprints(result, operating)
 
 
-@documented(source="A result of `control` or `control_dataset`, as a dataset or a .nc file.")
+@with_passages(source="A result of `control` or `control_dataset`, as a dataset or a .nc file.")
 def control_sessions(source: Result) -> list[ControlSession]:
     """Turn a control result back into sessions that can take further steps.
 
