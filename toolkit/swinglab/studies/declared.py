@@ -18,7 +18,7 @@ _IN_PYTHON = {
     "initial": "It can also be a result as a dataset, a `State`, an array with a row for each "
     "variable, or a mapping from the variables' names to their values at each node.",
     "controller": "It can also be a `Controller`, whose `with_values` sets its parameters.",
-    "gain": "It is a pure number, but can also be an array or a mapping with a value for each node.",
+    "gain": "It is a pure number, or an array or a mapping with one for each node.",
 }
 
 
