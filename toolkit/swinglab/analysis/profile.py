@@ -20,7 +20,7 @@ SAMPLES_PER_SLIP_CHECK = 4
 
 
 @storable
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Profile:
     """How fast each node turns and which nodes turn together, averaged over a window of time.
 
@@ -52,6 +52,10 @@ class Profile:
     mean_frequency: Floats
     deviation_hz: float
     cluster: Indices
+
+    def __repr__(self) -> str:
+        unlocked = f"{self.unlocked_count} of {len(self.cluster)} nodes unlocked"
+        return f"Profile({unlocked}, frequency deviation {self.deviation_hz:.3f} Hz)"
 
     @classmethod
     def at_rest(cls, rest: State) -> "Profile":

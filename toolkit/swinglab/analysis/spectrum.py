@@ -8,6 +8,7 @@ from scipy.sparse.linalg import eigsh
 
 from swinglab.analysis.stability import LARGEST_DENSE
 from swinglab.equations.document import FREQUENCY, PHASE
+from swinglab.grids.wording import counted
 from swinglab.models.rates import Rates, assemble
 from swinglab.models.state import State
 from swinglab.models.system import System
@@ -21,7 +22,7 @@ EVEN_VECTOR = 1e-2
 
 @documented()
 @storable
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
     """The largest Lyapunov exponents of a state, and the nodes at which deviations from it grow.
 
@@ -65,6 +66,11 @@ class Spectrum:
     duration: float
     engine: str
     vector_errors: Floats | None = None
+
+    def __repr__(self) -> str:
+        count = counted(len(self.exponents), "exponent")
+        largest = f"{self.exponents[0]:z.4f} +/- {self.errors[0]:.4f} per s"
+        return f"Spectrum({self.verdict}, {count}, the largest {largest})"
 
     def zeros(self, resolution: float) -> Mask:
         """Find the exponents that cannot be told from zero.

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import click
 
-from swinglab.cli.pace import Pace, in_words
+from swinglab.support.pace import Pace, in_words, status
 from swinglab.support.progress import Listener, Task, listening
 
 # Where standard error is a log rather than a terminal, progress is a line this often, in s.
@@ -70,19 +70,15 @@ class _Terminal(Listener):
 
     def updated(self, task: Task) -> None:
         self._say_if_long(task)
-        bar, status = self._tasks[task][0], self._status(task)
-        self.bars.update(bar, completed=task.done, total=task.total, status=status)
+        bar = self._tasks[task][0]
+        self.bars.update(bar, completed=task.done, total=task.total, status=self._status(task))
         if self.bars.disable and time.monotonic() - self._logged > LOG_INTERVAL:
             parts = (f"{open_.label}: {self._status(open_)}".rstrip(": ") for open_ in self._tasks)
             click.echo(" > ".join(parts), err=True)
             self._logged = time.monotonic()
 
     def _status(self, task: Task) -> str:
-        parts = [task.detail] if task.detail else []
-        if task.total and 0 < task.done < task.total:
-            left = (time.monotonic() - self._tasks[task][1]) * (task.total / task.done - 1)
-            parts.append(f"{task.done / task.total:.0%}, about {in_words(left)} left")
-        return "; ".join(parts)
+        return status(task, time.monotonic() - self._tasks[task][1])
 
     def finished(self, task: Task) -> None:
         self.bars.remove_task(self._tasks.pop(task)[0])

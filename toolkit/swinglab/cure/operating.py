@@ -37,7 +37,7 @@ MOST_CANDIDATES = 24
 CHAOS_TEST = LyapunovSettings(transient=1000.0, time_cap=2000.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class OperatingPoint:
     """The uncontrolled state that is to be cured, with its system and its coupling.
 
@@ -64,6 +64,9 @@ class OperatingPoint:
     coupling: float
     state: State
     engine: str = ""
+
+    def __repr__(self) -> str:
+        return f"OperatingPoint({self.system!r}, K = {power_text(self.system, self.coupling)})"
 
 
 def _band(system: System, target: int) -> tuple[float, float]:

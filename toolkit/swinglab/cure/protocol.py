@@ -1,6 +1,6 @@
 """The settings of a control step."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from swinglab.support.errors import require_time
 # A protocol takes nothing from an earlier result, as a study's keywords do.
 @documented(*(replace(setting, inherited=False) for setting in PROTOCOL))
 @storable
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Protocol:
     """The settings of a control step: the controller, how long it acts, and what is measured.
 
@@ -96,6 +96,16 @@ class Protocol:
         require_time("settling time", self.settle, or_zero=True)
         require_time("averaging time", self.average)
         self.lyapunov()
+
+    def __repr__(self) -> str:
+        """The controller, its delay and its duration, and whatever else is not as by default."""
+        shown = (
+            f"{field.name}={value}"
+            for field in fields(self)
+            if (value := getattr(self, field.name)) != field.default
+            or field.name in ("delay", "duration", "controller")
+        )
+        return f"Protocol({', '.join(shown)})"
 
     @property
     def off(self) -> float:

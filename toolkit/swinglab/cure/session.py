@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 from swinglab.cure.at_rest import mention_control_at_rest
 from swinglab.cure.lookahead import FORESEEABLE, Estimate, Lookahead, looking_ahead
 from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.overview import steps_table
 from swinglab.cure.protocol import Protocol
 from swinglab.cure.search import Plan, Problem, search
 from swinglab.cure.step import Step, control_step
 from swinglab.cure.strategies import BY_HAND, Strategy, name_of, next_node, require_strategy, ties
 from swinglab.engines.solver import Solver, as_solver
+from swinglab.grids.wording import counted
+from swinglab.models.units import power_text
 from swinglab.settings.docstrings import documented
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.errors import InputError, require_count
@@ -109,6 +112,14 @@ class ControlSession:
         self._plan: tuple[object, Plan] | None = None
         self._basis = arrays_in(operating)
 
+    def __repr__(self) -> str:
+        system = self.operating.system
+        coupling = power_text(system, self.operating.coupling)
+        return f"ControlSession({system.grid.name!r} at K = {coupling}: {_standing(self)})"
+
+    def _repr_html_(self) -> str:
+        return steps_table(self.operating, self.steps, _standing(self))
+
     @property
     def strategy(self) -> str | Strategy:
         """The name or the function of the strategy that suggests the next node. You may set it."""
@@ -135,7 +146,7 @@ class ControlSession:
             self.steps[:] = _repeated(self)
             self._basis, self._plan = arrays_in(self.operating), None
         if not self.steps:
-            self.steps.append(control_step(self.operating, (), self.protocol, self.solver))
+            self.steps.append(_step(self.operating, (), self.protocol, self.solver))
         return self.steps[-1]
 
     @property
@@ -210,7 +221,7 @@ class ControlSession:
         """
         choice = choose(self, node)
         solver = self.solver_for(choice.controlled)
-        step = control_step(self.operating, choice.controlled, self.protocol, solver)
+        step = _step(self.operating, choice.controlled, self.protocol, solver)
         self.steps.append(choice.recorded_in(step))
         return self.current
 
@@ -301,6 +312,25 @@ def describe_strategy(session: ControlSession) -> str:
     return names or name_of(session.strategy)
 
 
+def _standing(session: ControlSession) -> str:
+    """Where the session stands. `current` might compute for minutes, so it is not asked."""
+    strategy = f"{name_of(session.strategy)} strategy"
+    if not session.steps:
+        return f"{strategy}, no step computed yet"
+    latest = session.steps[-1]
+    unlocked = latest.profile.unlocked_count
+    outcome = f"{unlocked} unlocked" if unlocked else latest.outcome.replace("_", " ")
+    words = f"{strategy}, {counted(len(latest.controlled), 'node')} controlled, {outcome}"
+    return f"{words}; outdated by an edit of the system" if is_stale(session) else words
+
+
+def _step(
+    operating: OperatingPoint, controlled: tuple[str, ...], protocol: Protocol, solver: Solver
+) -> Step:
+    with task(f"Control step {len(controlled)}"):
+        return control_step(operating, controlled, protocol, solver)
+
+
 def is_stale(session: ControlSession) -> bool:
     """Whether its steps date from before an edit, and will be computed again when next needed."""
     return arrays_in(session.operating) != session._basis
@@ -323,7 +353,7 @@ def _repeated(session: ControlSession) -> list[Step]:
     steps: list[Step] = []
     for old in session.steps:
         is_needed = not (steps and steps[0].profile.synchronized)
-        step = control_step(session.operating, old.controlled, old.protocol, session.solver)
+        step = _step(session.operating, old.controlled, old.protocol, session.solver)
         steps.append(Choice(old.controlled, old.chosen_by, (), is_needed).recorded_in(step))
     return steps
 

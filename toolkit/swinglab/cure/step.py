@@ -16,6 +16,7 @@ from swinglab.cure.effort import Effort
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.protocol import Protocol
 from swinglab.engines.solver import Solver
+from swinglab.grids.wording import counted, examples
 from swinglab.models.state import State
 from swinglab.support.arrays import Floats, Indices
 from swinglab.support.checkpoint import storable
@@ -32,7 +33,7 @@ MOST_STRAYS, STRAY_FREQUENCY, STRAY_WINDOW = 24, 1.0, 4.0
 
 
 @storable
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Traces:
     """The frequencies of some nodes through a control step, as a step's `traces` holds them.
 
@@ -63,9 +64,13 @@ class Traces:
     nodes: Indices
     frequency: NDArray[np.float32]
 
+    def __repr__(self) -> str:
+        nodes = counted(len(self.nodes), "node")
+        return f"Traces({nodes}, {len(self.times)} times up to {self.times.max(initial=0):g} s)"
+
 
 @storable
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Step:
     """The outcome of controlling some nodes, measured after the control is off again.
 
@@ -118,6 +123,17 @@ class Step:
     lock_time: float = math.nan
     chosen_by: str = ""
     tied_with: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        control = f"controlling {examples(self.controlled)}" if self.controlled else "no control"
+        facts = [self.outcome.replace("_", " ")]
+        if not self.profile.synchronized:
+            facts.append(f"{counted(self.profile.unlocked_count, 'node')} unlocked")
+        if not math.isnan(self.lock_time):
+            facts.append(f"last slip after {self.lock_time:.1f} s")
+        if self.spectrum:
+            facts.append(self.spectrum.verdict)
+        return f"Step({control}: {', '.join(facts)})"
 
     @property
     def outcome(self) -> str:

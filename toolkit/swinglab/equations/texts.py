@@ -12,12 +12,14 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from swinglab.equations.document import Document, read_document
+from swinglab.equations.document import HEAD, Document, read_document
+from swinglab.grids.wording import counted
 from swinglab.settings.docstrings import documented
 from swinglab.support.checkpoint import storable
 from swinglab.support.defaults import CONTROLLER, CONTROLLERS, MODELS
 from swinglab.support.errors import InputError, did_you_mean
 from swinglab.support.files import PathLike
+from swinglab.support.html_text import html_table
 from swinglab.support.text import read_text, without_stray_bytes
 
 if TYPE_CHECKING:
@@ -52,8 +54,17 @@ class _Equations:
     def _check(self) -> None:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.name!r})"
+    def _repr_html_(self) -> str:
+        document = document_of(self)
+        has_head = self._kind == "controller" or document.head.strip() != "1"
+        rows = [(HEAD[self._kind], document.head)] if has_head else []
+        rows += [(f"d({name})/dt", formula) for name, formula in document.rates.items()]
+        rows += self._parameter_texts().items()
+        title = f"{type(self).__name__} {self.name}"
+        return html_table(title, [self.description], [(a, "=", b) for a, b in rows], code=True)
+
+    def _parameter_texts(self) -> dict[str, str]:
+        return {name: f"{value:g} by default" for name, value in self.parameters.items()}
 
     @classmethod
     def load(cls, source: Self | PathLike) -> Self:
@@ -166,6 +177,9 @@ class Model(_Equations):
     def _check(self) -> None:
         dynamics(self)
 
+    def __repr__(self) -> str:
+        return f"Model({self.name!r}: {', '.join(self.variables)})"
+
     @property
     def variables(self) -> tuple[str, ...]:
         """The names of a node's variables: the phase, the frequency and then the model's own."""
@@ -246,7 +260,11 @@ class Controller(_Equations):
         check_alone(document_of(self))
 
     def __repr__(self) -> str:
-        return super().__repr__() + "".join(f".with_values({n}={v!r})" for n, v in self.values)
+        values = ", ".join(f"{name}={_brief(value)}" for name, value in self.values)
+        return f"Controller({self.name!r})" + (f".with_values({values})" if values else "")
+
+    def _parameter_texts(self) -> dict[str, str]:
+        return super()._parameter_texts() | {name: _brief(value) for name, value in self.values}
 
     def with_values(self, /, **values: Any) -> Controller:
         """Set some of the controller's parameters, in place of the grid's columns and the defaults.
@@ -271,6 +289,10 @@ class Controller(_Equations):
         merged = dict(self.values) | {name: _hashable(name, v) for name, v in values.items()}
         kept = ((name, value) for name, value in sorted(merged.items()) if value is not None)
         return replace(self, values=tuple(kept))
+
+
+def _brief(value: Any) -> str:
+    return f"<{counted(len(value), 'value')}>" if isinstance(value, tuple) else repr(value)
 
 
 def _hashable(name: str, value: Any) -> Any:

@@ -3,8 +3,8 @@
 from contextlib import AbstractContextManager
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
 
+from swinglab.figures.inline import InlineFigure
 from swinglab.models.system import System
 from swinglab.models.units import unit_in
 
@@ -64,8 +64,8 @@ def describe(system: System, coupling: float | None = None) -> str:
     return ", ".join(parts)
 
 
-def new_figure(width: float, height: float, title: str) -> Figure:
+def new_figure(width: float, height: float, title: str) -> InlineFigure:
     """A figure of this size in inches that belongs to no window."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = InlineFigure(figsize=(width, height), layout="constrained")
     figure.suptitle(title, fontsize=11)
     return figure

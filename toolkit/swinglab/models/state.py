@@ -22,7 +22,7 @@ from swinglab.support.seeds import random_stream
 
 
 @storable
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class State:
     """The variables of every node at one moment.
 
@@ -53,6 +53,9 @@ class State:
     frequency: Floats
     voltage: Floats | None = None
     others: dict[str, Floats] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"State({np.size(self.phase)} nodes: {', '.join(self.variables)})"
 
     @property
     def variables(self) -> dict[str, Floats]:

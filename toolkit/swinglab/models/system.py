@@ -96,7 +96,8 @@ class System:
                 object.__setattr__(self, name, per_node(name, values, self.grid))
 
     def __repr__(self) -> str:
-        return f"System({self.grid!r}, {self.model}, {self.power} power, seed {self.seed})"
+        power = f"{self.power} power{' per unit' if self.per_unit else ''}"
+        return f"System({self.grid!r}, {self.model}, {power}, seed {self.seed})"
 
     @property
     def has_voltage(self) -> bool:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from swinglab.figures.inline import show_when_cell_ends
 from swinglab.figures.style import house_style
 from swinglab.results.storage import Result, load
 from swinglab.studies.cuts import explaining_cuts
@@ -17,8 +18,9 @@ FORMATS = (".png", ".svg", ".pdf")
 def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = False) -> Figure:
     """Draw the figure of a study's result.
 
-    The figure belongs to no window, and pyplot does not know of it. To see it from a script, save
-    it with `output`.
+    In a notebook the figure appears below the cell. If you save it with `output`, it appears only
+    where it is the cell's last value. The figure belongs to no window and pyplot does not know of
+    it, so a script has to save it.
 
     Args:
         result: The dataset that a study returned, or the path of its .nc file.
@@ -44,7 +46,9 @@ def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = Fa
     dataset = load(result)
     with house_style(), explaining_cuts(dataset):
         figure = study_of(dataset).part("figure").draw(dataset)
-    if output is not None:
+    if output is None:
+        show_when_cell_ends(figure)
+    else:
         save_figure(figure, output, overwrite=overwrite)
     return figure
 

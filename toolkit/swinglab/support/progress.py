@@ -6,6 +6,10 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from swinglab.support.kernel import kernel_shell
+
+LOGGER = logging.getLogger("swinglab")
+
 
 @dataclass(eq=False)
 class Task:
@@ -20,7 +24,7 @@ class Task:
 
     def update(self, done: float, detail: str = "") -> None:
         self.done, self.detail = done, detail
-        _listener.get().updated(self)
+        _current().updated(self)
 
 
 class Listener:
@@ -40,13 +44,25 @@ class Listener:
 
     def notice(self, message: str) -> None:
         """Something the user should know, such as a change of engine."""
-        logging.getLogger("swinglab").warning(message)
+        LOGGER.warning(message)
 
     def poll(self) -> None:
         """Called several times a second during integration. Raise here to cancel the work."""
 
 
-_listener: ContextVar[Listener] = ContextVar("listener", default=Listener())  # noqa: B039
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_QUIET = Listener()
+
+
+def _current() -> Listener:
+    """Where nobody listens, a notebook shows progress and a script does not."""
+    if listener := _listener.get():
+        return listener
+    if (shell := kernel_shell()) is None:
+        return _QUIET
+    from swinglab.support.notebook import notebook_listener
+
+    return notebook_listener(shell)
 
 
 @contextmanager
@@ -72,12 +88,12 @@ class _Muted(Listener):
 
 def muted() -> AbstractContextManager[None]:
     """Drop the progress and notices of a block, which can still be cancelled."""
-    return listening(_Muted(_listener.get()))
+    return listening(_Muted(_current()))
 
 
 @contextmanager
 def task(label: str, total: float | None = None) -> Iterator[Task]:
-    work, listener = Task(label, total), _listener.get()
+    work, listener = Task(label, total), _current()
     listener.started(work)
     try:
         yield work
@@ -86,11 +102,11 @@ def task(label: str, total: float | None = None) -> Iterator[Task]:
 
 
 def notice(message: str) -> None:
-    _listener.get().notice(message)
+    _current().notice(message)
 
 
 def poll(run: Task | None = None) -> None:
-    listener = _listener.get()
+    listener = _current()
     if run:
         listener.integrating(run)
     listener.poll()

@@ -32,6 +32,15 @@ class Pace:
         return elapsed * (task.total - task.done - task.side_by_side) / most
 
 
+def status(task: Task, elapsed: float) -> str:
+    """How far a task has come in `elapsed` seconds, and how long the rest may take."""
+    parts = [task.detail] if task.detail else []
+    if task.total and 0 < task.done < task.total:
+        left = elapsed * (task.total / task.done - 1)
+        parts.append(f"{task.done / task.total:.0%}, about {in_words(left)} left")
+    return "; ".join(parts)
+
+
 def in_words(seconds: float) -> str:
     for unit, length, most in (("s", 1, 100), ("min", 60, 120), ("h", 3600, 72)):
         if seconds < most * length:
