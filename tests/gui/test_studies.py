@@ -91,6 +91,27 @@ def test_screening_ranks_the_lines_and_plays_a_trip(user, launch, tmp_path):
     assert_same(user.bench.disturb.result, {"unlocked": result["unlocked"][worst]}, "unlocked")
 
 
+def test_a_reopened_map_runs_again_on_its_own_irregular_axes(operating_file, launch, tmp_path):
+    gains, delays = [0.5, 1.0, 3.0], [1.0, 2.0]
+    protocol = swinglab.Protocol(duration=10.0, settle=10.0, average=10.0)
+    settings = {"gains": gains, "delays": delays, "protocol": protocol, "solver": "batch"}
+    saved = swinglab.tune(operating_file, output="tune.nc", **settings)
+    user = launch(tmp_path / "tune.nc")
+    page, opened = user.bench.tune, user.bench.tune.result
+    assert [user.field(key).text() for key in ("gains", "delays")] == ["0.5, 1, 3", ""]
+    assert [user.field(key).isVisible() for key in ("first_gain", "first_delay")] == [False, True]
+
+    user.press("Map gain and delay")
+    assert page.result is not opened
+    assert_same(saved, page.result, "gain", "delay", "outcome", "energy_mwh")
+    assert {"0.5,1,3", "1:2:2"} <= set(page.options(page.study))
+
+    user.type(gains="1, x")
+    assert "cannot be '1, x'" in user.message
+    page.form.type("gains", "", "")
+    assert page.arguments(page.scene, page.form.values)["gains"] == [0.5, 1.225, 3.0]
+
+
 def test_tuning_recommends_a_setting_that_cures(finder, launch, tmp_path):
     finder.press("Run to the end")
     cure = finder.bench.control.shown.controlled

@@ -1,17 +1,26 @@
 """Where the app's fields differ from the toolkit's settings, and those that only it has."""
 
 from dataclasses import replace
+from typing import Any
 
 from swinglab.settings import shared
-from swinglab.settings.kinds import Choice, Count, Ids, Positive
+from swinglab.settings.kinds import Choice, Count, Ids, Number, Positive
 from swinglab.settings.setting import Setting
 from swinglab.studies.disturb import settings as disturb
 from swinglab.studies.screen import settings as screen
+from swinglab.studies.tune.settings import Axis
 from swinglab.support import defaults
 
 MOST_AXIS_VALUES = 64
 # The Control page shows a spectrum, as the paper does.
 SHOWN_EXPONENTS = 13
+
+
+class _ListedAxis(Axis):
+    """An axis that a field can show again."""
+
+    def text(self, value: Any) -> str:
+        return ", ".join(map(Number().text, value))
 
 
 def _changed(settings: tuple[Setting, ...], **changes: dict[str, object]) -> tuple[Setting, ...]:
@@ -40,15 +49,23 @@ DISTURBANCE = (
 )
 STANDING_FEEDBACK = (shared.CONTROLLER, shared.GAIN, shared.DELAY, shared.CAP)
 SCREEN = _changed(screen.SETTINGS, faults={"app": True}, watch={"app": True})
-AXES = {
+# An axis of Tune is a range with equal ratios, unless its values are listed.
+AXIS_RANGES = {
     name: (
         Setting(f"first_{name}", "From", Positive(), f"The smallest {name}.", first, unit=unit),
         Setting(f"last_{name}", "To", Positive(), f"The largest {name}.", last, unit=unit),
         Setting(f"{name}_count", "Values", Count(most=MOST_AXIS_VALUES),
-                "How many, in equal ratios.", count),
+                f"How many {name}s to try. They are spaced with equal ratios.", count),
     )
     for name, unit, (first, last, count) in (
         ("gain", "", defaults.TUNE_GAINS), ("delay", "s", defaults.TUNE_DELAYS)
     )
 }
+AXIS_LISTS = {
+    name: Setting(f"{name}s", "List", _ListedAxis(),
+                  f"The {name}s to try, separated by commas, in place of a range.",
+                  unit=first.unit, noun=name, empty="use the range")
+    for name, (first, _, _) in AXIS_RANGES.items()
+}
+AXES = {name: (*AXIS_RANGES[name], AXIS_LISTS[name]) for name in AXIS_RANGES}
 # fmt: on

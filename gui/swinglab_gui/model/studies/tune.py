@@ -1,5 +1,6 @@
 """The model of the Tune page: gain against delay, at the Control page's operating point."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +24,7 @@ from swinglab_gui.model.page_model import same_numerics
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Chart, Heatmap, Layer, Mark, NodeMap, Picture
 
-_DECLARED = {setting.name for setting in (*STUDY.settings, *STUDY.protocol)}
+_DECLARED = {setting.name for setting in (*STUDY.settings, *STUDY.protocol) if setting.app}
 # No grey, which in the costs beside it is the cheapest.
 OUTCOMES = {
     "cured": ("cured", "green"),
@@ -38,6 +39,14 @@ COSTS = {
     "peak_power_mw": ("Peak control power", "MW", "How large the batteries must be."),
     "energy_mwh": ("Control energy", "MWh", "How much they must store."),
 }
+
+
+def _range_of(axis: list[float]) -> tuple[float, float, int]:
+    return axis[0], axis[-1], len(axis)
+
+
+def _is_range(axis: list[float]) -> bool:
+    return axis == geometric_axis(*_range_of(axis))
 
 
 class TunePageModel(StudyPageModel):
@@ -79,10 +88,15 @@ class TunePageModel(StudyPageModel):
     def basis(self) -> str | None:
         return self._control.case.basis if self._control.case else None
 
+    def unused(self) -> Collection[str]:
+        listed = [name for name, field in fields.AXIS_LISTS.items() if self.form[field.name]]
+        return [field.name for name in listed for field in fields.AXIS_RANGES[name]]
+
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         axes = {
-            f"{name}s": geometric_axis(*(values[field.name] for field in axis))
-            for name, axis in fields.AXES.items()
+            listed.name: values[listed.name]
+            or geometric_axis(*(values[field.name] for field in fields.AXIS_RANGES[name]))
+            for name, listed in fields.AXIS_LISTS.items()
         }
         return super().arguments(scene, values) | axes | {"nodes": self._nodes()}
 
@@ -110,19 +124,19 @@ class TunePageModel(StudyPageModel):
 
     def values_of(self, result: Plain) -> dict[str, Any]:
         values = super().values_of(result) | {"nodes": tuple(result["node"][result["controlled"]])}
-        for name, (first, last, count) in fields.AXES.items():
+        for name, listed in fields.AXIS_LISTS.items():
             axis = result[name].tolist()
-            values |= {first.name: axis[0], last.name: axis[-1], count.name: len(axis)}
+            values |= zip((f.name for f in fields.AXIS_RANGES[name]), _range_of(axis), strict=True)
+            values[listed.name] = None if _is_range(axis) else axis
         return values
 
     def options(self, study: StudyDocument) -> list[Word]:
         result = study.result
         words: list[Word] = []
-        for name, axis in fields.AXES.items():
-            ends = [study.values[field.name] for field in axis]
-            regular = result[name].tolist() == geometric_axis(*ends)
-            values, between = (ends, ":") if regular else (result[name].tolist(), ",")
-            words += [f"--{name}s", between.join(map(Number().text, values))]
+        for name, listed in fields.AXIS_LISTS.items():
+            axis = result[name].tolist()
+            values, between = (_range_of(axis), ":") if _is_range(axis) else (axis, ",")
+            words += [listed.flag, between.join(map(Number().text, values))]
         chosen = {k: v for k, v in study.values.items() if k in _DECLARED}
         chosen["nodes"] = tuple(result["node"][result["controlled"]])
         return words + self.form.words(chosen, always=carried_over(study))

@@ -43,12 +43,19 @@ class TunePage(Page):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, bench.tune, charts=4)
         form = self.page_model.form
+        self._gains = self.form(form, fields.AXES["gain"])
+        self._delays = self.form(form, fields.AXES["delay"])
         settings = [
             Section("Control", self.form(form, (*TUNE.settings, *TUNE.protocol))),
-            Section("Gains", self.form(form, fields.AXES["gain"])),
-            Section("Delays", self.form(form, fields.AXES["delay"])),
+            Section("Gains", self._gains),
+            Section("Delays", self._delays),
         ]
         self.arrange(settings, tiled(self.charts, 2))
+
+    def refresh(self) -> None:
+        super().refresh()
+        for key, row in (self._gains.rows | self._delays.rows).items():
+            row.setVisible(key not in self.page_model.unused())
 
 
 class BasinPage(Page):
