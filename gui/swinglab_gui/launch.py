@@ -57,7 +57,7 @@ def launch(file: str | None = None) -> int:
 
     def report(kind: type[BaseException], error: BaseException, trace: Any) -> None:
         sys.__excepthook__(kind, error, trace)
-        window.context.fail(f"A fault in swinglab: {error!r}. Your results can still be saved.")
+        window.context.fail(f"A bug in swinglab: {error!r}. Your results can still be saved.")
 
     sys.excepthook = report
     QTimer.singleShot(0, window, window.commands.offer_recovery)

@@ -40,7 +40,7 @@ def test_the_modes_of_a_cure_repeat_on_the_command_line_and_reopen(operator, lau
     operator.press("Step")
     step, operating = operator.bench.control.shown, operator.bench.control.case.operating
     operator.go("modes")
-    operator.press("As on Control")
+    operator.press("Copy from Control")
     settings = {"coupling": operating.coupling, "control": step.controlled, "gain": 2, "delay": 3}
     roots = swinglab.modes(operating.system, **settings)["real"].values
     assert operator.bench.modes.result["real"] == pytest.approx(roots)

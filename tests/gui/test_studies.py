@@ -46,7 +46,7 @@ def test_kick_a_node_watch_it_and_cure_it(user, launch, tmp_path):
     assert not later.page.stale.isVisible()
 
 
-@pytest.mark.parametrize("entry", ["Step its power for 1 s", "Step its power for good"])
+@pytest.mark.parametrize("entry", ["Step its power for 1 s", "Step its power permanently"])
 def test_power_steps_repeat_on_the_command_line(user, entry):
     user.right_click([heaviest_dead_end(user)], entry)
     assert_same(user.bench.disturb.result, user.repeat(), "frequency")

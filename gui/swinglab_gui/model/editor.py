@@ -141,6 +141,6 @@ class Editor:
     def actions(self) -> list[Action]:
         edited, refused = self.draft is not None, bool(self.verdict and self.verdict.problem)
         return [
-            Action("Revert", self.revert, edited, "Back to the equations in use."),
+            Action("Revert", self.revert, edited, "Discard your edits."),
             Action("Use this copy", self.use, edited and not refused),
         ]

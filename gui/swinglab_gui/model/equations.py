@@ -87,8 +87,8 @@ class ParameterForm(Form):
                 name,
                 Number(),
                 f"The parameter {name} of {self.equations.name}, at all nodes.",
-                automatic=f"the grid's column of this name, else {default:g}",
-                empty="its column" if name in columns else f"{default:g}",
+                automatic=f"it comes from the grid's column of this name, or else is {default:g}",
+                empty="from column" if name in columns else f"{default:g}",
             )
             for name, default in self.equations.parameters.items()
         }

@@ -33,16 +33,18 @@ MEASUREMENT = _changed(shared.MEASUREMENT, exponents={"default": SHOWN_EXPONENTS
 # fmt: off
 DISTURBANCE = (
     Setting("kind", "Kind", Choice({name: disturb.STUDY.own[name].label for name in disturb.SIZES}),
-            "What happens at time 0.", "kick"),
+            "The kind of disturbance that happens at time 0.", "kick"),
     Setting("target", "Where", Ids(),
-            "The id of a node or bus, or those of a line's two ends with a comma between.", (),
+            "The id of a node or bus. For a line, give the ids of both ends, such as 1,2.", (),
             empty="click the map"),
     *_changed(
         disturb.DISTURBANCE,
-        kick_frequency={"automatic": "to where it would turn without its lines"},
-        by={"automatic": "four standard deviations of the grid's power, in the node's direction"},
+        kick_frequency={"automatic": "the node is kicked to the frequency that it would have "
+                        "without its lines"},
+        by={"automatic": "the step is four standard deviations of the nodes' powers, with the "
+            "sign of this node's power"},
         trip={"app": True, "label": "Then trip", "empty": "no line",
-              "help": "The two ends of a line that opens for good as the fault clears."},
+              "help": "The two ends of a line that opens permanently as the fault clears."},
     ),
     shared.OVERLOAD,
     disturb.CLEARING_TIME,

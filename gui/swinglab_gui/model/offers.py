@@ -37,16 +37,18 @@ def offers(page_model: PageModel, disturb: DisturbPageModel, kind: str, key: Any
 
     if kind == "line":
         return [
-            strike("Trip it for good", nodes, kind="trip", clear_after=None),
+            strike("Trip it permanently", nodes, kind="trip", clear_after=None),
             strike(f"Trip it for {BRIEF:g} s", nodes, kind="trip", clear_after=BRIEF),
         ]
     actions = [
         strike("Kick it", nodes, kind="kick"),
         strike(f"Step its power for {BRIEF:g} s", nodes, kind="power_step", clear_after=BRIEF),
-        strike("Step its power for good", nodes, kind="power_step", clear_after=None),
+        strike("Step its power permanently", nodes, kind="power_step", clear_after=None),
     ]
     bus = places.bus_of(grid, key)
-    actions.append(strike(f"Short it for {FAULT:g} s", [bus], kind="fault", clear_after=FAULT))
+    actions.append(
+        strike(f"Short-circuit it for {FAULT:g} s", [bus], kind="fault", clear_after=FAULT)
+    )
     trip: dict[str, Any] = {"kind": "trip", "clear_after": None}
     if grid.machines:
         for (buses, circuit), label in places.branch_labels(grid).items():

@@ -40,7 +40,7 @@ def _machines_in_words(scene: Scene) -> str:
     if (machines := scene.grid.machines) is None:
         return ""
     frequency, own = scene.system.frequency_hz, machines.frequency_hz
-    words = "The lines stand for the whole network, and a machine's power is net of its loads."
+    words = "The lines are those of the Kron-reduced network, whose loads are part of the powers."
     if (flag := GRID["dynamics"].flag) in (arguments := scene.grid.arguments):
         words = f"From {Path(arguments[arguments.index(flag) + 1]).name}. {words}"
     if own not in (None, frequency):
@@ -207,7 +207,7 @@ class SetupPageModel(PageModel):
             )
         grid = self.scene.grid
         if self.refusal:
-            advice = "Tick an import option to mend it, or choose another grid."
+            advice = "Tick an import option that repairs it, or choose another grid."
             return f"{Path(self.source).name} was refused", advice
         size = f"{counted(grid.size, 'node')}, {counted(len(grid.lines), 'line')}"
         if grid.machines:

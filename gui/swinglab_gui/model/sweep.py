@@ -164,7 +164,7 @@ class SweepPageModel(PageModel):
             return words, "Click a point to see its state and make it the operating point."
         place, condition, measures = self.describe(*self._chosen)
         in_use = same_point(self._start()[1], self.context.operating_point())
-        use = "now the operating point" if in_use else ""
+        use = "this is now the operating point" if in_use else ""
         if not self._curable:
             use = "below K_c, where no control can work"
         return words, wording.joined(place, condition, measures, use)
@@ -177,7 +177,7 @@ class SweepPageModel(PageModel):
 
     def actions(self) -> list[Action]:
         return [
-            Action("Cure this state", self._cure, self._curable, "Start its cure under Control."),
+            Action("Cure this state", self._cure, self._curable, "Open it on the Control page."),
             Action("Run the sweep", self.run, not self.busy),
         ]
 
@@ -195,7 +195,7 @@ class SweepPageModel(PageModel):
 
     def charts(self, scene: Scene) -> list[Picture]:
         unmeasured = "Not measured yet." if self.busy else "This sweep did not measure it."
-        hint = unmeasured if self._loop else "Appears point by point when you run the sweep."
+        hint = unmeasured if self._loop else "It appears point by point when you run the sweep."
         rules = plots.critical_rules(scene)
         reach = tuple(self._loop.points["up"]) if self._loop else ()
         label = wording.with_unit(scene, "coupling K")

@@ -83,7 +83,8 @@ def measures(profile: Profile, spectrum: Spectrum | None) -> str:
 
 
 def effort(scene: Scene, peak_power_mw: float, energy_mwh: float) -> str:
-    return f"peak {power(scene, peak_power_mw)}, {energy_mwh:.3g} {unit_in(scene.system, 'MWh')}"
+    energy = f"{energy_mwh:.3g} {unit_in(scene.system, 'MWh')}"
+    return f"control peak {power(scene, peak_power_mw)}, energy {energy}"
 
 
 def progress(job: Job) -> str:

@@ -22,7 +22,7 @@ from swinglab_gui.views.widgets import finish_typing
 
 STEP_KEYS = {"Step": "Ctrl+Right", "Back": "Ctrl+Left", "Reset": "Ctrl+Backspace"}
 MOUSE = {
-    "Hover": "Names and numbers",
+    "Hover": "Show the name and the values of a node or a point",
     "Click": "Select a node or a point; on the Control map, control the node",
     "Right-click": "Disturb a node, trip a line, or export the plot",
     "Wheel, drag": "Zoom and pan",

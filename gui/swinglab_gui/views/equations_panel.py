@@ -43,12 +43,17 @@ class EditorView(QWidget):
         self.code.setAccessibleName(f"The {editor.role}'s equations")
         self.code.setPlainText(editor.text)
         self._shown = editor.text
-        self.saver = Button(Action("Save as…", self._save, tip="As a file for any command."))
+        self.saver = Button(
+            Action("Save as…", self._save, tip="Write a file for --model or --controller.")
+        )
         self.buttons = [Button(), Button(name="primary")]
         for button in (self.saver, *self.buttons):
             button.setAutoDefault(False)
         names = ", ".join(("frequency", *document.SYSTEM_NAMES, *_NAMES[editor.role]))
-        words = f"Besides its own names: {names}, pi. Functions: {', '.join(document.FUNCTIONS)}."
+        words = (
+            f"Besides the file's own names, a formula may use {names} and pi. "
+            f"The functions are {', '.join(document.FUNCTIONS)}."
+        )
         parts = (self.title, (self.code, 1), self._tint, row(self.saver, None, *self.buttons))
         reminder = Text(words, "small", wrap=True)
         reminder.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -52,7 +52,9 @@ class Finder(QFrame):
         if matches:
             self.count.say(f"{counted(len(matches), 'node')}. Enter shows the marked one.")
         else:
-            self.count.say("No id or name holds this." if text.strip() else "Esc closes this.")
+            self.count.say(
+                "No id or name contains this text." if text.strip() else "Esc closes this."
+            )
         self.adjustSize()
 
     def _choose(self) -> None:

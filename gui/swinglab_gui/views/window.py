@@ -51,7 +51,7 @@ class Window(QMainWindow):
         self.board = Board(across((self._stack, 1), (self.nodes, 0), gap=4))
         self.board.root.setSizes([1, TABLE_WIDTH])
         self.table_switch = Button(
-            Action("Nodes", self._invalidate, tip="The node table."), "compact"
+            Action("Nodes", self._invalidate, tip="Show or hide the table of nodes."), "compact"
         )
         self.table_switch.setCheckable(True)
         self.commands = Commands(self, bench, lambda: self.page.cards, self.table_switch.click)

@@ -47,7 +47,7 @@ class _Reporter(Listener):
             self._tell(Kind.FAILED, "Out of memory. Ask for fewer exponents, samples or steps.")
         except Exception as error:
             traceback.print_exc()
-            self._tell(Kind.FAILED, f"A fault in swinglab stopped the work: {error!r}.")
+            self._tell(Kind.FAILED, f"A bug in swinglab stopped the work: {error!r}.")
 
     def _tell(self, kind: Kind, value: Any) -> None:
         self._outlet.write(pickle.dumps((kind, value)))

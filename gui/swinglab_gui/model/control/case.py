@@ -59,8 +59,8 @@ class Run:
             return "no steps yet"
         if (cured := self.session.synchronized_at) is not None:
             late = self.steps[cured].outcome == "locked_late"
-            return f"locked late at {cured}" if late else f"synchronised at {cured}"
-        return f"{self.steps[-1].profile.unlocked_count} unlocked at {len(self.controlled)}"
+            return f"{'locked late' if late else 'synchronised'} at step {cured}"
+        return f"{self.steps[-1].profile.unlocked_count} unlocked at step {len(self.controlled)}"
 
     def branch(self, count: int) -> "Run":
         session = cut_to(self.session, count)
@@ -116,7 +116,7 @@ class Case(Document):
         strategy = name_of(session.strategy)
         parts = [STRATEGY.labels.get(strategy, strategy)]
         if session.solitary_only:
-            parts.append("solitary")
+            parts.append("solitary only")
         if session.draw:
             parts.append("another draw")
         if by_hand:

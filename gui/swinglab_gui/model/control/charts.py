@@ -22,11 +22,11 @@ USUAL_STEPS = 8
 def blank_charts() -> list[Picture]:
     hints = {
         plots.PROFILE: "Which nodes run ahead of the grid, or fall behind.",
-        plots.VECTOR: "Which nodes the chaos sits on.",
+        plots.VECTOR: "Which nodes take part in the chaotic motion.",
         plots.TRACES: "How the nodes respond while the control is on.",
         SPECTRUM: "A positive exponent means chaos.",
-        plots.DEVIATION: "Falls to zero as nodes come under control.",
-        plots.EXPONENT: "Falls to zero when the chaos is gone.",
+        plots.DEVIATION: "It falls to zero as the grid synchronises.",
+        plots.EXPONENT: "It falls to zero when the chaos has ended.",
     }
     return [Chart(title, hint=hint) for title, hint in hints.items()]
 

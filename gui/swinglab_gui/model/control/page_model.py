@@ -49,7 +49,7 @@ class ControlPageModel(Steering):
             ]
             return "Finding an operating point…", wording.joined(FIND_TIP, *reached)
         if self.case is None:
-            where = "Find one here, click a point of a sweep, or cause a disturbance."
+            where = "This is the state to cure. Find one here, or take one from Sweep or Disturb."
             return "No operating point yet", where
         if (step := self.shown) is None:
             return "Measuring…" if self.busy else "Not measured yet", self.case.label
@@ -74,8 +74,9 @@ class ControlPageModel(Steering):
         if (step := self.shown) is None:
             return ""
         if step.controlled:
-            tie = step.tied_with and f"ξ ties the last with {wording.listed(step.tied_with)}"
-            return wording.joined(f"Controlled: {wording.listed(step.controlled)}", tie or "")
+            rivals = wording.listed(step.tied_with)
+            tie = f"the last was a tie: its ξ is close to that of {rivals}" if rivals else ""
+            return wording.joined(f"Controlled: {wording.listed(step.controlled)}", tie)
         if step.profile.synchronized:
             return "Nothing to cure. Try a lower coupling, or right-click a node to disturb it."
         return "Press Step, or click any node on the map to control it."
@@ -85,12 +86,13 @@ class ControlPageModel(Steering):
             return [Action(FIND, self.run, tip=FIND_TIP)]
         steps = self.current.steps if self.current and not self.finding else []
         cured = bool(steps) and steps[-1].profile.synchronized and not self._other_settings()
-        behind = self.position < len(steps) - 1
+        can_go_back = bool(steps) and self.position > 0
+        can_go_on = self.position < len(steps) - 1 or not cured
         return [
-            Action("Reset", self.reset, len(steps) > 1, "Release all nodes."),
-            Action("Back", self.back, bool(steps) and self.position > 0, "Release the last node."),
-            Action("Step", self.step, behind or not cured, "Control the strategy's next node."),
-            Action("Run to the end", self.run_to_end, behind or not cured, "Step to synchrony."),
+            Action("Reset", self.reset, len(steps) > 1, "Take the control off all nodes."),
+            Action("Back", self.back, can_go_back, "Take the control off the last node."),
+            Action("Step", self.step, can_go_on, "Add the strategy's next node to the control."),
+            Action("Run to the end", self.run_to_end, can_go_on, "Add nodes until all are locked."),
         ]
 
     def _other_settings(self) -> bool:

@@ -77,7 +77,7 @@ class Stepper:
         def on_done(longer: ControlSession | None) -> None:
             if longer is None:
                 self.stop()
-                self._context.tell("The strategy has no node left. Click one on the map.")
+                self._context.tell("The strategy suggests no more nodes. Click one on the map.")
                 return
             # The earlier steps stay the objects that the plots and `known` hold already.
             longer.operating, longer.steps[:-1] = case.operating, session.steps

@@ -84,12 +84,14 @@ class BasinPageModel(StudyPageModel):
         if unfinished := self.unfinished():
             found = f"Weakest so far: node {result['node'][weakest]}, at {share:.0%}"
             found = found if share < 1 else "All in step so far"
-            return unfinished, wording.joined(found, self.at_coupling(), "hollow nodes are untried")
+            return unfinished, wording.joined(
+                found, self.at_coupling(), "hollow nodes have not been kicked yet"
+            )
         nodes = f"{measured.sum()} of {counted(len(measured), 'node')}"
         return words, wording.joined(self.at_coupling(), nodes, kicks)
 
     def actions(self) -> list[Action]:
-        tip = "This takes minutes on a national grid. After Cancel it goes on where it stopped."
+        tip = "This takes minutes on a national grid. If you cancel it, you can go on later."
         return [self.starter("Kick the nodes", tip)]
 
     def figures(self) -> list[tuple[str, str]]:

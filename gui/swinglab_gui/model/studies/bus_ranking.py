@@ -62,9 +62,9 @@ class BusRanking:
     def figures(self) -> list[tuple[str, str]]:
         times = self._times[self._slips] if len(self._slips) else np.array([np.nan])
         return [
-            (_in_words(times.min()), "shortest time"),
-            (_in_words(float(np.median(times))), "median where a line slips"),
-            (str(np.isinf(self._times).sum()), "buses without a slip"),
+            (_in_words(times.min()), "shortest clearing time"),
+            (_in_words(float(np.median(times))), "median clearing time"),
+            (str(np.isinf(self._times).sum()), "buses that cause no slip"),
         ]
 
     def describe(self, bus: int) -> list[str]:

@@ -20,7 +20,7 @@ from swinglab_gui.model.studies.film import Film, blank_charts, target_outlines
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Layer, NodeMap, Picture
 
-INVITATION = "Right-click a node or a line to strike the synchronous grid there."
+INVITATION = "Right-click a node or a line to disturb the synchronous grid there."
 FEEDBACK = tuple(setting.name for setting in fields.STANDING_FEEDBACK)
 
 
@@ -68,7 +68,7 @@ class DisturbPageModel(StudyPageModel):
 
     def automatic(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         known = super().automatic(scene, values) | {"interval": "as needed"}
-        known |= dict.fromkeys(("kick_frequency", "by"), "by the node")
+        known |= dict.fromkeys(("kick_frequency", "by"), "auto: per node")
         if len(target := values["target"]) == 1 and values["kind"] in faults.AUTOMATIC_SIZES:
             name, size_at = faults.AUTOMATIC_SIZES[values["kind"]]
             with suppress(InputError):
@@ -161,13 +161,13 @@ class DisturbPageModel(StudyPageModel):
             needed = wording.power(self.scene, facts["critical_coupling_mw"])
             parts.append(f"K_c is now {needed}")
         if (limit := facts.get("critical_clearing_time")) is not None:
-            found = f"{limit:.3g} s" if limit < math.inf else "none"
-            parts.insert(0, f"Critical clearing time {found}")
+            found = f"Critical clearing time {limit:.3g} s"
+            parts.insert(0, found if limit < math.inf else "No duration tried causes a slip")
         return outcome, wording.joined(*parts)
 
     def actions(self) -> list[Action]:
         curable = bool(self.result and self.result.start) and not self.busy
-        cure = Action("Cure it", self.cure, curable, "Start the cure of the final state.")
+        cure = Action("Cure it", self.cure, curable, "Resynchronise it on the Control page.")
         run = Action("Disturb", self.run, not self.busy)
         return [run, cure] if curable and not self.staleness() else [cure, run]
 

@@ -23,9 +23,9 @@ TYPICAL_SWINGS = 4
 
 def blank_charts() -> list[Picture]:
     return [
-        Chart(plots.TRACES, hint="How the struck nodes swing, and which break loose."),
-        Chart(SPREAD, hint="Returns to zero if the grid recovers."),
-        Chart(SNAPSHOT, hint="Every node at the slider's time."),
+        Chart(plots.TRACES, hint="How the nodes swing, and which lose synchrony."),
+        Chart(SPREAD, hint="It returns to zero if the grid recovers."),
+        Chart(SNAPSHOT, hint="Each node's frequency at the slider's time."),
     ]
 
 

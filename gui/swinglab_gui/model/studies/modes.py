@@ -119,9 +119,9 @@ class ModesPageModel(StudyPageModel):
     def actions(self) -> list[Action]:
         step = self._control.shown
         usable = bool(step and step.controlled) and not (self.busy or self._control.outdated)
-        tip = "With the coupling, the controlled nodes and the feedback of Control's step."
+        tip = "Run with the coupling, the nodes and the feedback of the step on the Control page."
         return [
-            Action("As on Control", self.take_cure, usable, tip),
+            Action("Copy from Control", self.take_cure, usable, tip),
             Action("Find the modes", self.run, not self.busy),
         ]
 
@@ -178,8 +178,8 @@ class ModesPageModel(StudyPageModel):
     def charts(self, scene: Scene) -> list[Picture]:
         if (result := self.result) is None:
             return [
-                Chart(PLANE, hint="A root to the right of 0 is a deviation that grows."),
-                Chart(SHARES, hint="Which nodes a mode sits on."),
+                Chart(PLANE, hint="A root with a positive real part is a growing mode."),
+                Chart(SHARES, hint="Which nodes take part in a mode."),
             ]
         groups = {
             "free": (~result["controlled"], "grey"),

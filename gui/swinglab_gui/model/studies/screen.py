@@ -37,7 +37,7 @@ class ScreenPageModel(StudyPageModel):
         self.chosen: int | None = None
 
     def begin(self, scene: Scene) -> None:
-        self.doing = "Shorting buses" if self.form["faults"] else "Tripping lines"
+        self.doing = "Trying bus faults" if self.form["faults"] else "Tripping lines"
         super().begin(scene)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
@@ -83,10 +83,10 @@ class ScreenPageModel(StudyPageModel):
     def headline(self) -> tuple[str, str]:
         if (ranking := self.ranking) is None:
             question = "Which line matters most?"
-            what = "Trip each line of the synchronous grid in turn, and try to cure what follows."
+            what = "N−1 contingency analysis: trip each line in turn, and try to cure what follows."
             if self.form["faults"]:
                 question = "Where must a fault clear soonest?"
-                what = "Short each bus in turn, and find how long the fault may last."
+                what = "Short-circuit each bus in turn, and find its critical clearing time."
             return "Screening…" if self.busy else question, what
         chosen = ["Click a line or a row." if ranking.item == "line" else "Click a row."]
         if self.chosen is not None:
@@ -143,5 +143,10 @@ class ScreenPageModel(StudyPageModel):
         if ranking := self.ranking:
             return [ranking.chart(self.chosen)]
         if self.form["faults"]:
-            return [Chart(CLEARING, hint="Each bus's time, the shortest first.")]
-        return [Chart(SWING, hint="Each trip's swing, against the power that the line carried.")]
+            return [Chart(CLEARING, hint="Each bus's critical clearing time, the shortest first.")]
+        return [
+            Chart(
+                SWING,
+                hint="The largest frequency after each trip, against the line's flow before it.",
+            )
+        ]

@@ -141,5 +141,5 @@ class TripRanking:
                 series.append(replace(dots, ids=ids).picking(self.item, trips))
         if chosen is not None and np.isfinite(swing[chosen]):
             series.append(plots.ring(x[chosen], swing[chosen]))
-        hint = "No trip so far leaves a synchronous state to swing about."
+        hint = "No trip so far has left a synchronous state."
         return Chart(SWING, label, tuple(series), hint=hint, whole_x="flow_mw" not in result)

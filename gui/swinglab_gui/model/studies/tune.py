@@ -35,9 +35,9 @@ OUTCOMES = {
 }
 UNTRIED = "not tried"
 COSTS = {
-    "lock_time": ("Time to lock", "s", "How soon the last slip is over."),
-    "peak_power_mw": ("Peak control power", "MW", "How large the batteries must be."),
-    "energy_mwh": ("Control energy", "MWh", "How much they must store."),
+    "lock_time": ("Time to lock", "s", "How soon the last line stops slipping."),
+    "peak_power_mw": ("Peak control power", "MW", "How much power the control needs at its peak."),
+    "energy_mwh": ("Control energy", "MWh", "How much energy the control needs in all."),
 }
 
 
@@ -182,7 +182,7 @@ class TunePageModel(StudyPageModel):
 
     def headline(self) -> tuple[str, str]:
         if self.result is None:
-            what = "Try every pair on the Control page's operating point, and see what each costs."
+            what = "Try each gain with each delay, at the operating point of the Control page."
             return "Tuning…" if self.busy else "Which gain and delay work?", what
         outcome = self.result["outcome"]
         cured = (outcome == "cured").sum()
@@ -193,12 +193,14 @@ class TunePageModel(StudyPageModel):
             return "Nothing to cure", "This state is in step without control."
         if self._chosen is None:
             advice = "Try other nodes, a longer duration or a higher cap."
-            return words, "The recommendation needs the whole map." if unfinished else advice
+            return words, "Finish the map to get a recommendation." if unfinished else advice
         role = "Recommended: " if self._chosen == self._recommended else "Selected: "
         return words, role + wording.joined(*self.describe("cell", self._chosen))
 
     def actions(self) -> list[Action]:
-        use = Action("Use this setting", self.use, self._chosen is not None, "On the Control page.")
+        use = Action(
+            "Use this setting", self.use, self._chosen is not None, "Copy it to the Control page."
+        )
         if self._control.case is None:
             return [use, Action(FIND, self._control.run, not self._control.finding, FIND_TIP)]
         return [use, self.starter("Map gain and delay")]

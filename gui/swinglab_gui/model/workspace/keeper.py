@@ -183,14 +183,14 @@ class Keeper:
             self._due = time.monotonic() + max(COPY_SECONDS, job.seconds / COPY_SHARE)
 
         hooks: dict[str, Any] = {"on_done": copied, "on_failure": self._warn}
-        job = Job("Copying", write_workspace, arguments, warm_up=True, **hooks)
+        job = Job("Saving a recovery copy", write_workspace, arguments, warm_up=True, **hooks)
         self._copying = self._context.chores.submit(job)
 
     def _warn(self, reason: str) -> None:
         self._in_copy = {}
         if not self._warned:
             self._warned = True
-            self._context.tell(f"Unsaved work would not outlive a crash. {reason}")
+            self._context.tell(f"Unsaved work would be lost in a crash. {reason}")
 
     def forget(self) -> None:
         """Remove the copy: the work is saved, or the user has let it go."""

@@ -27,7 +27,9 @@ class SetupPage(Page):
         self.presets, self.grids = Choice(bench.choose_preset), Choice(self._choose_grid)
         self.presets.setPlaceholderText("Your own settings")
         self.presets.setAccessibleName("Preset")
-        self.grids.setToolTip(tooltip("All but germany are downloaded on first use."))
+        self.grids.setToolTip(
+            tooltip("All catalogue grids but germany are downloaded on first use.")
+        )
         self._story = Text(name="small", wrap=True)
         self.figures = Figures()
         self.remarks = Text(wrap=True)
@@ -84,7 +86,7 @@ class SetupPage(Page):
         file = setup.form["dynamics"]
         chosen = [(file, Path(file).name)] if file else []
         grid = setup.scene and setup.scene.grid
-        none = "The result's" if grid and grid.machines and not grid.arguments else "None"
+        none = "From the result" if grid and grid.machines and not grid.arguments else "None"
         self.machines.offer([(None, none), *chosen, (FILE, FILE)], file)
         message = self.context.message
         if message is not self._message and message:
