@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swinglab.engines.batch.compiling import kernel, pasted
+from swinglab.engines.batch.compiling import inlined, pasted
 from swinglab.engines.batch.forces import controller_call
 from swinglab.engines.batch.generating import Generated, aligned_zeros
 from swinglab.engines.batch.history import History, find_record, recall
 from swinglab.engines.batch.network import Layout, whole_blocks
-from swinglab.engines.batch.simd import call, keep_apart
+from swinglab.engines.batch.simd import call
 from swinglab.equations.document import CONTROL, FREQUENCY
 from swinglab.models.control_loop import ControlLoop
 from swinglab.support.arrays import Floats, Indices
@@ -97,7 +97,7 @@ def _gather(
                 inputs[field, signal, k] = recall(past.records[record, field, place, k], x)
 
 
-@kernel
+@inlined
 def add_control(
     control: Control,
     past: History,
@@ -108,7 +108,6 @@ def add_control(
     rates: Floats,
 ) -> None:
     """Add the control at `time`, a moment of the step that is centred on `middle`."""
-    keep_apart()
     _gather(control, past, state, fields, time, middle)
     outputs = control.outputs
     call(control.law.address, control.law.arguments, control.inputs, outputs, fields)
