@@ -21,6 +21,8 @@ from swinglab.support.arrays import Floats, Mask
 LARGEST_VECTOR_MAP = 5000
 # Longer ids are slanted on an axis, where they would run into each other.
 LONGEST_LEVEL_ID = 5
+# Values that are all smaller, like a synchronous state's frequencies, are mapped as zeros.
+ROUNDING_NOISE = 1e-6
 
 
 def draw_countries(axes: Axes, outlines: Sequence[Floats]) -> None:
@@ -53,6 +55,8 @@ def draw_map(
     size = np.full(grid.size, np.clip(6000 / grid.size, 1, 60))
     if marked is not None:
         size[marked] = max(60, 2 * size[0])
+    if np.abs(values).max() < ROUNDING_NOISE:
+        values = np.zeros(grid.size)
     reach = float(np.abs(values).max()) or 1.0
     colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0}
     if values.min() < 0:
