@@ -9,8 +9,16 @@ from functools import cached_property
 import pytest
 
 import swinglab
+from swinglab.analysis.profile import Profile
+from swinglab.analysis.spectrum import Spectrum
+from swinglab.cure.operating import OperatingPoint
+from swinglab.cure.step import Step, Traces
 from swinglab.studies.study import all_studies
 
+# Users get these from functions, so their fields are attributes to them.
+RETURNED = (swinglab.System, OperatingPoint, Step, Traces, Profile, Spectrum)
+PUBLIC = {name: getattr(swinglab, name) for name in swinglab.__all__}
+PUBLIC |= {kind.__name__: kind for kind in RETURNED}
 # Its example takes minutes. The tests of the paper run it on a small grid.
 TOO_SLOW = {"reproduce"}
 WITH_A_PAPER = {"basin", "basin_over_grids", "control", "control_over_seeds", "lyapunov"}
@@ -70,8 +78,7 @@ def function_faults(function, needed=()):
         yield "there is no docstring"
         return
     found = sections(docstring)
-    # Users get a System from build_system, so its fields are attributes to them.
-    heading = "Attributes" if function is swinglab.System else "Args"
+    heading = "Attributes" if function in RETURNED else "Args"
 
     def needs_default(default):
         said_for_all = default is None and "Optional data is None by default" in docstring
@@ -124,15 +131,15 @@ def run_examples(thing, folder):
     return ran, "".join(report)
 
 
-@pytest.mark.parametrize("name", swinglab.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_the_docstring_is_complete(name):
     needed = ["References"] if name in WITH_A_PAPER else []
-    assert list(faults(getattr(swinglab, name), needed)) == []
+    assert list(faults(PUBLIC[name], needed)) == []
 
 
-@pytest.mark.parametrize("name", swinglab.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_the_examples_run(name, tmp_path):
-    ran, report = run_examples(getattr(swinglab, name), tmp_path)
+    ran, report = run_examples(PUBLIC[name], tmp_path)
     assert not report, report
     assert ran > 1 or name in TOO_SLOW  # an import alone shows nothing
 

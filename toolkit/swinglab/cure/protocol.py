@@ -157,7 +157,7 @@ class Protocol:
         """List the settings of the control and the averaging, as results record them.
 
         Args:
-            without: The names of numerical settings to leave out. Default: none.
+            without: The names of numerical settings to leave out. By default, there are none.
 
         Returns:
             A dictionary with `gain`, `delay`, `duration`, `settle`, `average` and `cap_mw`, and

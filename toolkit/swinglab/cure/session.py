@@ -42,7 +42,7 @@ class ControlSession:
     Args:
         operating: The system, the coupling and the state to cure, as `operating_point` returns
             them.
-        strategy: How the next node is chosen. Default: "lyapunov".
+        strategy: How the next node is chosen. The default is "lyapunov".
 
             - "lyapunov" takes the unlocked node with the largest share ξ in the Lyapunov vector of
               the latest step.
@@ -55,14 +55,15 @@ class ControlSession:
               best first, or an array of floats with a score for each node, where the highest wins.
 
         protocol: A `Protocol`, with the controller, its gain and delay, and the times of a step.
-            Default: the paper's delayed feedback, with a delay of 4 s, for 40 s.
-        solver: A `Solver`, or the name of an engine: "auto", "jitc" or "batch". Default: "auto".
+            The default is the paper's delayed feedback, with a delay of 4 s, for 40 s.
+        solver: A `Solver`, or the name of an engine: "auto", "jitc" or "batch". The default is
+            "auto".
         solitary_only: Whether to suggest only solitary nodes, which turn on their own, rather than
-            all unlocked ones. The random strategy ignores it. Default: False.
-        draw: Which of the seed's random orders the random strategy follows. Default: 0.
-        steps: Earlier steps to go on from. Default: none. The attribute is the list of all steps so
-            far, in which `steps[n]` has n controlled nodes. Step 0, without control, is computed
-            when it is first needed.
+            all unlocked ones. The random strategy ignores it. The default is False.
+        draw: Which of the seed's random orders the random strategy follows. The default is 0.
+        steps: Earlier steps to go on from. By default, there are none. The attribute is the list of
+            all steps so far, in which `steps[n]` has n controlled nodes. Step 0, without control,
+            is computed when it is first needed.
 
     Raises:
         InputError: If the strategy or the engine is unknown, or `draw` is negative.
@@ -208,7 +209,7 @@ class ControlSession:
         """Control one more node, together with those that are controlled already.
 
         Args:
-            node: The node's id. Default: the node that the strategy suggests.
+            node: The node's id. The default is the node that the strategy suggests.
 
         Returns:
             The new `Step`, which is also appended to `steps`. It has the `outcome` in a word, the
@@ -249,8 +250,8 @@ class ControlSession:
         If you interrupt it, the session keeps the steps that were finished.
 
         Args:
-            max_nodes: The most nodes to have under control. Default: twice as many as are unlocked
-                in step 0, or just as many for the random strategy.
+            max_nodes: The most nodes to have under control. The default is twice as many as are
+                unlocked in step 0, or just as many for the random strategy.
 
         Returns:
             The list of all steps, from step 0 on. `synchronized_at` tells whether any of them

@@ -36,7 +36,7 @@ class Solver:
 
     Args:
         engine: {engine}
-        tolerance: {tolerance} It is an absolute error, which also holds for frequencies in rad/s.
+        tolerance: {tolerance} The same number bounds the error of the frequencies in rad/s.
         workers: {workers}
         scheduler: {scheduler}
 
@@ -127,7 +127,8 @@ class Solver:
             system: The `System` to integrate.
             coupling: The coupling K, in MW.
             state: The `State` at time 0.
-            feedback: The control, as `Protocol.feedback` returns it. Default: none.
+            feedback: The control, as `Protocol.feedback` returns it. By default, there is no
+                control.
 
         Returns:
             The run. Its method `advance` integrates up to a time in s, and its attributes `time`

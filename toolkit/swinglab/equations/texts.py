@@ -139,7 +139,7 @@ class Model(_Equations):
 
     Args:
         text: The equations as TOML.
-        name: What results and messages call the model. Default: "own".
+        name: What results and messages call the model. The default is "own".
 
     Raises:
         InputError: If the text has a mistake. The message says where it is.
@@ -222,9 +222,9 @@ class Controller(_Equations):
 
     Args:
         text: The equations as TOML.
-        name: What results and messages call the controller. Default: "own".
+        name: What results and messages call the controller. The default is "own".
         values: The parameters that have been set, as pairs of a name and a value. Set them with
-            `with_values`. Default: none.
+            `with_values`. By default, there are none.
 
     Raises:
         InputError: If the text has a mistake. The message says where it is.

@@ -34,7 +34,7 @@ class Grid:
         lines: The positions in `ids` of each line's two ends, in the shape (lines, 2).
         weights: The weight w of each line, a pure number. At the coupling K, a line can carry at
             most the power K w.
-        name: What messages and figures call the grid. Default: "grid".
+        name: What messages and figures call the grid. The default is "grid".
         names: A readable name for each node.
         lon: The longitude of each node, in degrees. It is only used for drawing.
         lat: The latitude of each node, in degrees.
@@ -45,20 +45,21 @@ class Grid:
             capacity less its share of all demand, times `total_power_mw`.
         inertia: The moment of inertia I of each node, in kg m².
         damping: The damping α of each node, in 1/s.
-        total_power_mw: The total to which capacity and demand are both scaled, in MW. Default: the
-            sum of the demand.
+        total_power_mw: The total to which capacity and demand are both scaled, in MW. The default
+            is the sum of the demand.
         from_catalogue: Whether the grid was loaded by a built-in name. `build_system` gives such a
-            grid Gaussian power unless you ask for its own. Default: False.
-        synthetic: Whether the grid was grown at random, which its figures then say. Default: False.
-        credit: The source of the data and its licence. Default: empty.
+            grid Gaussian power unless you ask for its own. The default is False.
+        synthetic: Whether the grid was grown at random, which its figures then say. The default is
+            False.
+        credit: The source of the data and its licence. The default is empty.
         notes: Sentences that say what the import merged, dropped, rebalanced or did not use.
-            Default: none.
-        arguments: The command-line words that load this grid again. Default: none, as for any grid
-            that came from memory.
+            By default, there are none.
+        arguments: The command-line words that load this grid again. By default, there are none, as
+            for any grid that came from memory.
         columns: Further numbers per node, by their headings. A column sets the parameter of its
-            name in a model or a controller. Default: none.
+            name in a model or a controller. By default, there are none.
         unread_power: What looked like power data in the source of a grid that has no power.
-            Default: none.
+            By default, there are none.
         loss_angles: The loss angle arctan(r/x) of each line, in rad. NaN counts as 0. In a network
             that was reduced to its machines it can be any angle.
         back_weights: The weight of each line as its second node sees it, where phase shifters make

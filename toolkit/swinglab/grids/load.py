@@ -48,7 +48,7 @@ def load_grid(
     `notes` say what was merged, dropped, rebalanced or not used.
 
     Args:
-        source: The grid, in any of these forms. Default: "germany".
+        source: The grid, in any of these forms. The default is "germany".
 
             - A name from the catalogue. "germany" is bundled, while "elmod", "elmod2012", "europe",
               "italy" and "scigrid" are downloaded when they are first used.
@@ -63,12 +63,12 @@ def load_grid(
             - A DataFrame of lines, with the columns `from` and `to`.
             - A `Grid`, which is checked and returned as it is.
 
-        weights: {weights} Give "given", "unit", "rating", "susceptance" or "admittance".
+        weights: {weights}
         largest_island: {largest_island}
         rebalance: {rebalance}
         seed: {seed}
         encoding: {encoding}
-        dynamics: {dynamics} Default: none.
+        dynamics: {dynamics} By default, each bus is a node.
 
     Returns:
         A `Grid`, with the `ids` of its nodes, its `lines` and their `weights`, and whatever power

@@ -43,7 +43,7 @@ def write_grid(grid: Grid, folder: PathLike, *, overwrite: bool = False) -> None
     Args:
         grid: The `Grid` to write.
         folder: The path of the folder. It is created if need be, but its parent must exist.
-        overwrite: Whether to replace a grid that the folder holds already. Default: False.
+        overwrite: Whether to replace a grid that the folder holds already. The default is False.
 
     Returns:
         None.

@@ -61,14 +61,15 @@ def build_system(
 
     Args:
         grid: A `Grid`, or what `load_grid` makes one from: a name from the catalogue,
-            "synthetic:NODES", a path, a networkx graph or an adjacency matrix. Default: "germany".
+            "synthetic:NODES", a path, a networkx graph or an adjacency matrix. The default is
+            "germany".
         model: {model} You may also give a `Model`.
         parameters: A mapping from the names of the model's parameters to their values, each one
-            number or values per node. Default: the grid's column of that name, else the value in
-            the model's text.
+            number or values per node. The default is the grid's column of that name, else the value
+            in the model's text.
         per_unit: {per_unit}
-        power: {power} Give "gaussian", "real", or values per node in MW that sum to zero, which
-            count as real power. Gaussian power is drawn around ±105 MW, or around ±1 per unit.
+        power: {power} You may also give values per node in MW that sum to zero, which count as
+            real power. Gaussian power is drawn around ±105 MW, or around ±1 per unit.
         seed: {seed}
         damping: {damping} You may also give values per node.
         inertia: {inertia} You may also give values per node.

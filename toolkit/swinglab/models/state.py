@@ -34,8 +34,8 @@ class State:
         frequency: The frequency ω = dθ/dt of each node in rad/s. It is the deviation from the
             nominal frequency, so 0 stands for 50 Hz on a 50 Hz grid.
         voltage: The voltage E of each node per unit, for a model that has a variable of this name.
-            Default: None.
-        others: The model's other variables, by name. Default: none.
+            The default is None.
+        others: The model's other variables, by name. By default, there are none.
 
     Examples:
         Start a generator at 5 rad/s above the nominal frequency, and let it settle.

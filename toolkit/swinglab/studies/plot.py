@@ -24,8 +24,9 @@ def plot(result: Result, output: PathLike | None = None, *, overwrite: bool = Fa
 
     Args:
         result: The dataset that a study returned, or the path of its .nc file.
-        output: A file to save the figure in, whose name ends in .png, .svg or .pdf. Default: none.
-        overwrite: Whether `output` may replace a file. Default: False.
+        output: A file to save the figure in, whose name ends in .png, .svg or .pdf. By default,
+            nothing is saved.
+        overwrite: Whether `output` may replace a file. The default is False.
 
     Returns:
         The matplotlib `Figure`. You can change its `axes`, and save it again with its `savefig`.

@@ -72,8 +72,8 @@ class Kick:
 
     Args:
         node: The id of the node.
-        frequency: The jump in its frequency, in rad/s. Default: 0.
-        phase: The jump in its phase, in rad. Default: 0.
+        frequency: The jump in its frequency, in rad/s. The default is 0.
+        phase: The jump in its phase, in rad. The default is 0.
 
     Attributes:
         duration: Always 0 s, since a kick takes no time.
@@ -154,7 +154,7 @@ class PowerStep:
         node: The id of the node.
         power_mw: What is added to its net power, in MW. A negative step means more load or less
             generation. It is a plain number in a system that is per unit.
-        duration: How long the step lasts, in s. Default: None, which means for good.
+        duration: How long the step lasts, in s. The default is None, which means for good.
 
     Raises:
         InputError: If the step is not a finite number, or the duration is not above 0.
@@ -233,9 +233,10 @@ class LineTrip:
     Args:
         start: The id of the node or the bus at one end of the line.
         end: The id of the one at its other end. The order does not matter.
-        duration: The time after which the line recloses, in s. Default: None, which means never.
+        duration: The time after which the line recloses, in s. The default is None, which means
+            never.
         circuit: The id of the one branch that opens, among several parallel ones. Only a case with
-            `dynamics` keeps those apart. Default: None, which opens all of them.
+            `dynamics` keeps those apart. The default is None, which opens all of them.
 
     Raises:
         InputError: If the duration is not above 0.
@@ -344,10 +345,10 @@ class BusFault:
     Args:
         bus: The id of a bus of the case, or in any other grid that of a node.
         duration: The clearing time, which is how long the fault lasts, in s.
-        trip: The ids of the two ends of a line that opens for good as the fault clears. Default:
-            None, which leaves the network as it was before the fault.
+        trip: The ids of the two ends of a line that opens for good as the fault clears. The default
+            is None, which leaves the network as it was before the fault.
         circuit: The id of the one branch that opens, among several parallel ones. Only a case with
-            `dynamics` keeps those apart. Default: None, which opens all of them.
+            `dynamics` keeps those apart. The default is None, which opens all of them.
 
     Raises:
         InputError: If the duration is not above 0, `trip` is not a pair, or there is a `circuit`
