@@ -34,6 +34,9 @@ autodoc_typehints = "none"
 autosummary_generate = False
 napoleon_numpy_docstring = False
 napoleon_use_ivar = True
+napoleon_attr_annotations = False
+# As a plain section, since napoleon would take the words before a colon for the type.
+napoleon_custom_sections = ["Returns"]
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

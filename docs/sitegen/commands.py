@@ -2,22 +2,46 @@
 
 import inspect
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
 
 import click
 
 from swinglab.cli.main import swinglab
 from swinglab.studies.study import all_studies
 
-Option = tuple[str, str]  # its flags and its help
-
 SHARED_HEADING = "Options of all studies"
+
+
+@dataclass(frozen=True)
+class Option:
+    flags: str
+    text: str
+    heading: str = field(compare=False)
+
+
+class _Collector(click.HelpFormatter):
+    """Keeps the options that a command's help would print."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.heading = ""
+        self.options: list[Option] = []
+
+    def write_heading(self, heading: str) -> None:
+        self.heading = heading
+
+    def write_dl(self, rows: Iterable[tuple[str, str]], *layout: Any, **more: Any) -> None:
+        self.options += [Option(flags, text, self.heading) for flags, text in rows]
 
 
 def reference() -> str:
     top = swinglab.make_context("swinglab", [])
     contexts = {
-        name: click.Context(command, top, name)
-        for name, command in sorted(swinglab.commands.items())
+        name: click.Context(swinglab.commands[name], top, name)
+        for name in swinglab.list_commands(top)
     }
     studies = [name for name in contexts if name in all_studies()]
     first, *others = (_options(contexts[name]) for name in studies)
@@ -28,12 +52,17 @@ def reference() -> str:
         parts.append(_command(context, shared if name in studies else []))
     names = ", ".join(f"`{name}`" for name in studies)
     parts += [f"## {SHARED_HEADING}", f"These commands take the options below: {names}."]
-    return "\n\n".join([*parts, _definitions(shared)])
+    return "\n\n".join([*parts, *_definitions(shared)])
+
+
+def examples(command: click.Command) -> list[str]:
+    return [f"swinglab {command.name} {line}".strip() for line in getattr(command, "examples", ())]
 
 
 def _options(context: click.Context) -> list[Option]:
-    options = (each for each in context.command.params if isinstance(each, click.Option))
-    return [record for option in options if (record := option.get_help_record(context))]
+    collector = _Collector()
+    context.command.format_options(context, collector)
+    return collector.options
 
 
 def _row(context: click.Context) -> str:
@@ -45,30 +74,24 @@ def _command(context: click.Context, shared: list[Option]) -> str:
     command = context.command
     usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
     parts = [f"## {context.command_path}", f"```text\n{usage}\n```"]
-    for text in (command.help, command.epilog):
-        parts += map(_paragraph, inspect.cleandoc(text).split("\n\n") if text else [])
-    parts.append(_definitions([option for option in _options(context) if option not in shared]))
+    for text in filter(None, (command.help, command.epilog)):
+        parts += map(_markdown, inspect.cleandoc(text).split("\n\n"))
+    if lines := examples(command):
+        parts += ["For example:", "\n".join(["```sh", *lines, "```"])]
     if shared:
         anchor = SHARED_HEADING.lower().replace(" ", "-")
-        parts.append(f"It also takes the [{SHARED_HEADING.lower()}](#{anchor}).")
-    return "\n\n".join(filter(None, parts))
+        parts.append(f"It takes the [{SHARED_HEADING.lower()}](#{anchor}).")
+    parts += _definitions([option for option in _options(context) if option not in shared])
+    return "\n\n".join(parts)
 
 
-def _paragraph(text: str) -> str:
-    if text.startswith("\b"):  # click's mark for lines that it must not wrap
-        return f"```text{text[1:]}\n```"
-    return _markdown(text)
-
-
-def _definitions(options: list[Option]) -> str:
-    """A definition list, which unlike a table fits a narrow screen."""
-    return "\n\n".join(f"`{flags}`\n: {_described(text)}" for flags, text in options)
-
-
-def _described(help_text: str) -> str:
-    text, found, default = help_text.partition("[default: ")
-    ending = f" *Default:* {_markdown(default.removesuffix(']'))}." if found else ""
-    return (_markdown(text) + ending).strip()
+def _definitions(options: list[Option]) -> list[str]:
+    """Definition lists, which unlike tables fit a narrow screen."""
+    parts = []
+    for heading, group in groupby(options, lambda option: option.heading):
+        parts.append(f"```{{rubric}} {heading}\n```")
+        parts += [f"`{option.flags}`\n: {_markdown(option.text)}" for option in group]
+    return parts
 
 
 def _markdown(text: str) -> str:

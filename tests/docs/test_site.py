@@ -34,7 +34,7 @@ def test_the_command_reference_has_every_option_of_every_command_once():
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     for name, command in program.commands.items():
         text = sections[f"swinglab {name}"]
-        if "It also takes" in text:
+        if commands.SHARED_HEADING.lower() in text:
             text += sections[commands.SHARED_HEADING]
         listed = re.findall(r"--[a-z-]+", " ".join(re.findall(r"^`(-.+)`\n: ", text, re.M)))
         declared = [flag for each in command.params for flag in each.opts + each.secondary_opts]

@@ -11,6 +11,7 @@ import click
 import pytest
 
 import swinglab
+from sitegen.commands import examples
 from swinglab.cli import options
 from swinglab.cli.main import swinglab as program
 from swinglab.scenarios.reading import built_in_scenarios
@@ -80,6 +81,14 @@ def test_the_commands_parse(page):
     for line, is_whole in command_lines(page.read_text("utf-8")):
         print(line)  # shown if it fails
         parse(line, is_whole)
+
+
+def test_the_examples_in_the_help_parse():
+    lines = [line for command in program.commands.values() for line in examples(command)]
+    assert lines
+    for line in lines:
+        print(line)
+        parse(line, is_whole=True)
 
 
 @each_page
