@@ -62,7 +62,7 @@ def examples(command: click.Command) -> list[str]:
 def _options(context: click.Context) -> list[Option]:
     collector = _Collector()
     context.command.format_options(context, collector)
-    return collector.options
+    return [option for option in collector.options if "--help" not in option.flags]
 
 
 def _row(context: click.Context) -> str:
