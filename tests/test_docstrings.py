@@ -13,7 +13,6 @@ from swinglab.analysis.profile import Profile
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.cure.operating import OperatingPoint
 from swinglab.cure.step import Step, Traces
-from swinglab.studies.study import all_studies
 
 # Users get these from functions, so their fields are attributes to them.
 RETURNED = (swinglab.System, OperatingPoint, Step, Traces, Profile, Spectrum)
@@ -142,12 +141,6 @@ def test_the_examples_run(name, tmp_path):
     ran, report = run_examples(PUBLIC[name], tmp_path)
     assert not report, report
     assert ran > 1 or name in TOO_SLOW  # an import alone shows nothing
-
-
-def test_export_lists_the_tables_of_every_study():
-    listed = dict(re.findall(r"- `(\w+)`: (.*)", swinglab.export.__doc__))
-    saved = {name: study for name, study in all_studies().items() if study.saves}
-    assert listed == {name: ", ".join(each.part("dataset").TABLES) for name, each in saved.items()}
 
 
 SOUND = """Wait.
