@@ -26,3 +26,20 @@ def engine(request):
 @pytest.fixture(params=["kuramoto", "machine"])
 def model(request):
     return request.param
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _every_result_is_labelled():
+    """Whichever test makes a result, its variables must have their units and be documented."""
+    from result_labels import label_faults
+    from swinglab.studies.destination import Destination
+
+    described = Destination.described
+
+    def checking(destination, result):
+        assert list(label_faults(result)) == []
+        return described(destination, result)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Destination, "described", checking)
+        yield

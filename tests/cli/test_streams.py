@@ -62,7 +62,7 @@ def test_output_to_a_full_disk_is_one_message_after_the_result_is_saved(control,
 
 def test_a_pipe_gets_utf_8_whatever_the_locale():
     text = subprocess.check_output([*SWINGLAB, "lyapunov", "--help"], env=CP1252).decode()
-    assert "λ₁ counts" in text
+    assert "exponent λ₁" in " ".join(text.split())
 
 
 def test_a_console_gets_plain_names_for_the_letters_that_it_lacks():

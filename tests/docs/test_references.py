@@ -49,7 +49,7 @@ def test_the_built_in_scenarios_and_the_example(tmp_path):
     assert listed == {scenario.name for scenario in built_in_scenarios()}
     (text,) = re.findall(r"(?s)```toml\n(.*?)```", (DOCS / "scenarios.md").read_text("utf-8"))
     (tmp_path / "mine.toml").write_text(text)
-    assert load_scenario(tmp_path / "mine.toml").system().power == "real"
+    assert load_scenario(tmp_path / "mine.toml").system().grid.name == "germany"
 
 
 @pytest.mark.parametrize("name", sorted(program.commands))

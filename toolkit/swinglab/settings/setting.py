@@ -77,7 +77,7 @@ class Setting:
         if self.default in (None, ()):
             value = ""
         elif type(self.default) in (int, float):
-            value = f"{self.default:g} {self._quantity_unit}".strip()
+            value = f"{self.default:g} {self._quantity_unit}".strip().replace(" 1/", "/")
         if self.inherited:
             clause = self.automatic or f"it is {value}"
             yield f"By default, it is taken from an earlier result. Without one, {clause}."

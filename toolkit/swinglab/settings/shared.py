@@ -129,8 +129,8 @@ DIRECTION = Setting("direction", "Direction", Choice.of(("up", "down")),
 
 OPERATING_POINT = Group("operating_point", (
     Setting("coupling", "Coupling K", OrWord(Positive(or_zero=True), "auto"),
-            "The coupling strength K of the state to be cured. Unless a state is given, it is "
-            "reached by raising the coupling step by step from zero.", "auto", unit="MW",
+            "The coupling strength K of the state to be cured. If no state is given, the study "
+            "finds one by raising the coupling step by step from zero.", "auto", unit="MW",
             automatic="that sweep looks for a state above the critical coupling K_c that has a "
             "few unlocked nodes, and prefers a chaotic one. An earlier result at one coupling "
             "keeps that coupling, and so does a case with machine data", recorded=False),

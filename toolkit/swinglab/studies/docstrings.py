@@ -73,7 +73,7 @@ _SETTING = variable_list(
 )
 _PASSAGES = {
     "dataset": "An xarray dataset with the following variables. Their dimensions are in brackets.",
-    "system": "Like every result, it also holds the system that was studied.\n\n"
+    "system": "Every result also holds the system that was studied.\n\n"
     f"{_SETTING}\n\n"
     + _wrapped(
         "Further variables of the model, such as `voltage`, are stored like `frequency`, and its "
