@@ -79,7 +79,8 @@ def basin_over_grids(
 
         Grids differ in size, so `entry` runs over the nodes of all grids, `link` over their lines,
         and `member` over the grids. The measures with control exist only if `control` is set. The
-        system that the result holds is the first grid that could be used.
+        system that the result holds is the first grid that could be used, and the attribute
+        `family` says where the grids came from.
 
         {system}
 

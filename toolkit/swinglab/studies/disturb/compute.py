@@ -68,7 +68,9 @@ def disturb(
         With `clearing_time`, the attribute `critical_clearing_time` is that time in s.
         `critical_coupling_mw` is K_c of the grid that is left, `frequency_offset` is its common
         frequency in rad/s, and `cut_off_mw` is the load outside its main island. The result holds
-        the grid as the disturbance leaves it, so `control` and `tune` can go on from it.
+        the grid as the disturbance leaves it, so `control` and `tune` can go on from it. The
+        attribute `disturbance` describes what happened in words, and others such as
+        `disturbance_duration` hold its arguments.
 
         {system}
 

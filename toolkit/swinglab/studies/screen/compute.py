@@ -71,7 +71,8 @@ def screen(
         {fault_contents}
 
         The initial state is the synchronous one, and the attribute `coupling_mw` is the coupling
-        that was used.
+        that was used. Without `faults`, the attribute `critical_coupling_mw` is K_c of the intact
+        grid.
 
         {system}
 
