@@ -49,7 +49,7 @@ class ControlPageModel(Steering):
             ]
             return "Finding an operating point…", wording.joined(FIND_TIP, *reached)
         if self.case is None:
-            where = "This is the state to cure. Find one here, or take one from Sweep or Disturb."
+            where = "Find a state to cure here, or take one from the Sweep or Disturb page."
             return "No operating point yet", where
         if (step := self.shown) is None:
             return "Measuring…" if self.busy else "Not measured yet", self.case.label
