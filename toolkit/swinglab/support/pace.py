@@ -37,7 +37,9 @@ def status(task: Task, elapsed: float) -> str:
     parts = [task.detail] if task.detail else []
     if task.total and 0 < task.done < task.total:
         left = elapsed * (task.total / task.done - 1)
-        parts.append(f"{task.done / task.total:.0%}, about {in_words(left)} left")
+        # The first jobs carry the cost of starting the workers.
+        estimate = f", about {in_words(left)} left" if task.done > task.side_by_side else ""
+        parts.append(f"{task.done / task.total:.0%}{estimate}")
     return "; ".join(parts)
 
 

@@ -163,7 +163,8 @@ def critical_clearing_time(
     longest = watch.seconds if watch.from_strike else max(LONGEST_DURATION, fault.duration or 0)
     before = latest = _Trial(start, 0.0)
     step = FIRST_STEP
-    with task("Critical clearing time", longest) as progress:
+    # The search mostly ends long before `longest`, which therefore says nothing of the time left.
+    with task("Critical clearing time") as progress:
         while latest.duration < longest - SAME_TIME:
             goal = own if latest.duration < own - SAME_TIME else longest
             run = _until(latest.run, duration := min(latest.duration + step, goal, longest))

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from swinglab.grids.wording import counted
 from swinglab.models.units import amount_text
 
 SUMMARY = """\
-{grid}: {nodes} {kind}nodes, {lines} lines
-  power              {power}{draw}: {generators} generators, {consumers} consumers, \
-{generation}
-  topology           {dead_ends} dead ends, {dead_tree_nodes} nodes in dead trees
+{grid}: {nodes}, {lines}
+  power              {power}{draw}: {generators}, {consumers}, {generation}
+  topology           {dead_ends}, {dead_tree_nodes} in dead trees
   critical coupling  {critical} ({model} model)
   bottleneck         {bottleneck}"""
 
@@ -20,8 +20,11 @@ def summary(facts: dict[str, Any]) -> Iterator[str]:
         amount_text(facts[name], facts["power_unit"])
         for name in ("generation_mw", "critical_coupling_mw")
     )
-    kind = "synthetic " if facts["synthetic"] else ""
-    yield SUMMARY.format(**facts, draw=draw, kind=kind, generation=generation, critical=critical)
+    nouns = {"nodes": "synthetic node" if facts["synthetic"] else "node", "lines": "line"}
+    nouns |= {"generators": "generator", "consumers": "consumer"}
+    nouns |= {"dead_ends": "dead end", "dead_tree_nodes": "node"}
+    counts = {key: counted(facts[key], noun) for key, noun in nouns.items()}
+    yield SUMMARY.format(**facts | counts, draw=draw, generation=generation, critical=critical)
 
 
 def answer(facts: dict[str, Any]) -> dict[str, Any]:
