@@ -22,6 +22,8 @@ notebook.INTERVAL = 0.05
 star = [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
 system = swinglab.build_system(star, power=[-50, -50, 100], damping=1)
 result = swinglab.simulate(system, coupling=200, duration=5, solver="batch")
+start = {"phase": 0, "frequency": [-4, -4, 8]}
+point = swinglab.operating_point(system, coupling=200, initial=start)
 """
 
 
@@ -125,17 +127,6 @@ for _ in range(2):
     assert (len(cell.outputs), len(cell.visible)) == (2, 1)
 
 
-def test_short_tasks_show_nothing(run):
-    cell = run("""
-notebook.INTERVAL = 1.0
-for _ in range(1000):
-    with task("Brief"):
-        pass
-notebook.INTERVAL = 0.05
-""")
-    assert cell.outputs == []
-
-
 def test_notices_show_in_each_cell_but_a_loop_does_not_flood_it(run):
     study = 'swinglab.simulate(system, duration=1, solver="batch");'
     lines = run(f"for _ in range(6): {study}").printed.splitlines()
@@ -151,6 +142,17 @@ with task("Waiting"):
     notice("Mind the gap.")
     time.sleep(0.2)
 logging.getLogger("swinglab").setLevel("NOTSET")
+""")
+    assert cell.outputs == []
+
+
+def test_short_tasks_show_nothing(run):
+    cell = run("""
+notebook.INTERVAL = 1.0
+for _ in range(1000):
+    with task("Brief"):
+        pass
+notebook.INTERVAL = 0.05
 """)
     assert cell.outputs == []
 
@@ -171,14 +173,58 @@ def test_a_figure_appears_once_without_pyplot(run, code, count):
 
 def test_a_session_shows_as_a_table(run):
     cell = run("""
-start = {"phase": 0, "frequency": [-4, -4, 8]}
-point = swinglab.operating_point(system, coupling=200, initial=start)
 session = swinglab.ControlSession(point, solver="batch")
 session.run()
 session
 """)
     (shown,) = cell.visible
     assert "<td>cured</td>" in shown["data"]["text/html"]
+
+
+@pytest.mark.parametrize(
+    ("call", "is_whole"),
+    [("swinglab.ControlSession(point, load, solver='batch').suggest()", True), ("load()", False)],
+)
+def test_an_interrupt_waits_for_an_import_only_within_swinglab(run, call, is_whole):
+    cell = run(f"""
+import importlib, pathlib
+pathlib.Path("fragile.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+importlib.invalidate_caches()
+
+def load(*_):
+    import fragile
+    for _ in range(1000):
+        time.sleep(0.01)
+
+try:
+    {call}
+except KeyboardInterrupt:
+    is_whole = sys.modules.pop("fragile", None) is not None
+is_whole
+""")
+    assert cell.value is is_whole
+
+
+def test_an_interrupt_that_falls_into_a_finaliser_still_stops_the_study(run):
+    cell = run("""
+import signal
+
+class Garbage:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def litter(*_):
+    Garbage()
+    for _ in range(1000):
+        time.sleep(0.01)
+    return []
+
+try:
+    swinglab.ControlSession(point, litter, solver="batch").suggest()
+except KeyboardInterrupt:
+    print("stopped")
+""")
+    assert cell.printed == "stopped\n"
 
 
 def test_worker_processes_answer_and_end_with_an_interrupt(run):
@@ -188,17 +234,20 @@ import os
 from swinglab.engines.jobs import job_pool
 
 def process():
+    time.sleep(0.01)
     return os.getpid()
 
 with job_pool(swinglab.Solver(workers=2), processes=True) as pool:
-    workers = pool.run_all("Asking", process, [()] * 2)
+    workers = set()
+    while len(workers) < 2:  # until both have started
+        workers.update(pool.run_all("Asking", process, [()] * 2))
     pool.run_all("Sleeping", time.sleep, [(1000,)] * 2)
 """,
         until="Sleeping",
     )
     assert cell.printed == ""
-    after = run("len(workers), os.getpid() in workers, len(multiprocessing.active_children())")
-    assert after.value == (2, False, 0)
+    after = run("os.getpid() in workers, len(multiprocessing.active_children())")
+    assert after.value == (False, 0)
 
 
 def test_a_figure_appears_once_beside_pyplots_too(run):

@@ -8,7 +8,10 @@ subpackages may change between releases.
 
 import lazy_loader
 
+from swinglab.support.interrupts import guard_notebook_interrupts as _guard_interrupts
 from swinglab.support.version import __version__ as __version__
 
 # Each name in __init__.pyi loads on first use, which keeps `swinglab --help` instant.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+_guard_interrupts()
