@@ -1,6 +1,7 @@
 """`modes` as a study: its command, its result, its figure, and its part in `tune`."""
 
 import json
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 import swinglab
 from own_equations import controller
-from small_grids import LEAVES, kicked, town
+from small_grids import LEAVES, kicked, pair, town
 from swinglab.cli.main import run
 from swinglab.studies.tune.dataset import stability_boundary
 
@@ -61,6 +62,16 @@ def test_tune_marks_the_settings_at_which_a_mode_grows():
     assert result["linearly_stable"].values.tolist() == [[1, 1], [1, 1], [1, 0], [1, 0]]
     assert stability_boundary(result) == [((1, 2), (1, 3)), ((1, 3), (1, 4)), ((1, 2), (2, 2))]
     assert stability_boundary(result.drop_vars("linearly_stable")) == []
+
+
+def test_a_small_gain_can_overload_a_grid_that_turns():
+    # The pair shares a surplus of 100 MW by damping, so the line carries 100 (1 + g) / (2 + g) MW.
+    # That passes K = 70 MW at g = 4/3, beyond which there is no state to call stable.
+    system = replace(pair(damping=1), power_mw=np.array([100.0, 0.0]), drifts=True)
+    options = {"coupling": 70, "gains": [1.3, 1.4], "delays": [1], "nodes": ["l"]}
+    rest = swinglab.synchronous_state(system, 70)
+    result = swinglab.tune(system, initial=rest, solver="batch", **options)
+    np.testing.assert_array_equal(result["linearly_stable"], [[1], [np.nan]])
 
 
 def test_only_a_control_that_keeps_pushing_is_said_to(caplog):

@@ -116,7 +116,8 @@ def linear_verdict(certificate: Certificate, nodes: Indices, protocol: Protocol)
     system, coupling, rest = certificate.system, certificate.coupling, certificate.rest
     if rest is None:
         return math.nan
-    if _is_harmless(system, protocol):
+    # On a state that turns, the control keeps pushing, which the lines may not be able to bear.
+    if not rest.frequency.any() and _is_harmless(system, protocol):
         return 1.0
     try:
         at = linearise(system, coupling, rest.values, protocol.feedback(system, nodes))
