@@ -1,4 +1,4 @@
-"""SlipWindow `screen`, `tune` and `basin` fill up, interrupting them, and resuming."""
+"""Watching `screen`, `tune` and `basin` fill up, interrupting them, and resuming."""
 
 from functools import partial
 

@@ -183,9 +183,10 @@ def run_sweep(
 
     # A short queue keeps local workers busy and the progress honest; a cluster takes everything.
     backlog = 2 * len(couplings) if solver.scheduler else 4 * (solver.cores - 1)
+    for_spectra = solver if lyapunov else replace(solver, workers=1)  # no idle processes
     with (
         task("Sweep", 2 * len(couplings) if settings.maximum else None) as progress,
-        job_pool(solver, checkpoint.part("lyapunov")) as pool,
+        job_pool(for_spectra, checkpoint.part("lyapunov")) as pool,
     ):
         for done, (direction, point) in enumerate(states(), start=1):
             key = f"{direction}.{len(points[direction])}"

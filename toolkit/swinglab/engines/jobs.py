@@ -1,24 +1,20 @@
 """The one executor for independent jobs: threads, processes or a dask cluster."""
 
-import multiprocessing
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
+from swinglab.engines.processes import started_processes
 from swinglab.engines.solver import Solver
 from swinglab.support.checkpoint import NO_CHECKPOINT, Checkpoint
 from swinglab.support.errors import InputError, SwinglabError
 from swinglab.support.progress import Listener, listening, poll, task
-from swinglab.support.workers import serve
 
 POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
-# An idle worker process leaves after this long, so that none outlives a killed parent.
-IDLE_SECONDS = 10
 # No more jobs than this wait at a time, which bounds their memory. A cluster may still grow.
 BACKLOG_PER_WORKER, CLUSTER_BACKLOG = 32, 10_000
 
@@ -143,16 +139,16 @@ def job_pool(
 
     Threads share Python's global lock, which only the batch kernels let go of. So jobs with much
     Python in them want `processes`, if they outlast the two seconds that those take to start.
-    Where there are none to be had, threads stand in; for jitc only one. With modules to `preload`,
-    the processes start and import them at once, while the caller does other work.
+    Where there are none to be had, threads stand in; for jitc only one. The processes start at
+    once, and import the modules to `preload` while the caller does other work.
     """
     with ExitStack() as stack:
         workers, is_jitc = solver.cores, solver.engine == "jitc"
         wants_processes = (processes or is_jitc) and workers > 1
         if solver.scheduler:
             submit, workers = _cluster(solver.scheduler, stack)
-        elif wants_processes and (local := _processes(workers, preload, stack)):
-            submit = local
+        elif wants_processes and (local := started_processes(workers, preload, stack)):
+            submit = local.submit
         else:
             workers = 1 if is_jitc else workers
             threads, stopped = ThreadPoolExecutor(workers), threading.Event()
@@ -161,23 +157,6 @@ def job_pool(
             submit = partial(threads.submit, _Stoppable(stopped.is_set).call)
         backlog = CLUSTER_BACKLOG if solver.scheduler else BACKLOG_PER_WORKER * workers
         yield JobPool(submit, workers, backlog, checkpoint)
-
-
-def _processes(count: int, preload: Sequence[str], stack: ExitStack) -> Submit | None:
-    """None in a worker of multiprocessing or dask, and on a machine without semaphores."""
-    if multiprocessing.current_process().daemon:
-        return None
-    import loky
-
-    start = partial(serve, os.getpid(), preload)
-    try:
-        pool = loky.ProcessPoolExecutor(count, timeout=IDLE_SECONDS, initializer=start)
-        stack.callback(pool.shutdown, kill_workers=True)
-        if preload:
-            pool.submit(os.getpid)  # the first job starts all workers
-    except (OSError, NotImplementedError):
-        return None
-    return cast(Submit, pool.submit)
 
 
 def _cluster(address: str, stack: ExitStack) -> tuple[Submit, int]:
