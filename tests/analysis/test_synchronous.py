@@ -29,7 +29,7 @@ def test_a_triangle_carries_more_than_its_direct_line():
     most = -minimize_scalar(lambda d: -np.sin(d) - np.sin(d / 2), bounds=(0, 3)).fun
     critical = critical_coupling(system)
     assert critical.coupling_mw == pytest.approx(100 / most, rel=1e-5)
-    assert (len(critical.lines), abs(critical.power_mw)) == (2, 100)
+    assert (len(critical.lines), abs(critical.power_mw)) == (2, pytest.approx(100, rel=1e-13))
 
 
 def test_a_bridge_that_holds_is_not_blamed_for_a_loop_that_tears():

@@ -151,9 +151,10 @@ def _follow_from(rest: Equilibrium, final: float) -> Equilibrium:
         steepness = max(np.abs(line_angles(system, slope[PHASE])).max(), 1e-100)
         step = min(LARGEST_ANGLE_STEP / steepness, allowed)
         # Near a fold, 1 / steepness² falls linearly to zero.
-        margin = steepness**-2
+        margin, to_fold = steepness**-2, math.inf
         if earlier and margin < earlier[1]:
-            step = min(step, APPROACH * margin * (load - earlier[0]) / (earlier[1] - margin))
+            to_fold = margin * (load - earlier[0]) / (earlier[1] - margin)
+        step = min(step, APPROACH * to_fold)
         if step < RELATIVE_PRECISION * load:
             if (beyond := _past_kink(rest, final)) is None:
                 break
@@ -161,7 +162,9 @@ def _follow_from(rest: Equilibrium, final: float) -> Equilibrium:
             continue
         target = min(load + step, final_load)
         coupling = final if final and target == final_load else 1 / target
-        if found := find_equilibrium(system, coupling, rest.values + (target - load) * slope):
+        # Towards a fold the state moves like a square root, further than its slope says.
+        ahead = 2 * (target - load) / (1 + math.sqrt(1 - (target - load) / to_fold))
+        if found := find_equilibrium(system, coupling, rest.values + ahead * slope):
             earlier, rest, slope = (load, margin), found, found.slope()
             allowed *= 1.5
             if target == final_load:
