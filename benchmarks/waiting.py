@@ -3,7 +3,8 @@
     git worktree add ../released b356af4
     python benchmarks/waiting.py ../released [kicks] [commands] [memory]
 
-The two take turns, each in a new process with a cache of its own. `kicks` follows the protocol of
+The two take turns, each in a new process with a cache of its own, and the shortest of each one's
+times counts, since a shared machine only ever adds to them. `kicks` follows the protocol of
 Nauck et al.: synthetic grids with P = ±1, α = 0.1 and K = 9, and kicks of up to 15 rad/s that are
 followed for 500 s.
 """
@@ -11,11 +12,15 @@ followed for 500 s.
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from problem import hardware, print_row
@@ -59,12 +64,16 @@ class Checkout:
             (self._scratch / f"swinglab_{name}").symlink_to(folder.resolve() / name)
         self._path = os.pathsep.join([str(folder.resolve() / "toolkit"), str(self._scratch)])
 
+    def empty_cache(self) -> None:
+        shutil.rmtree(self._scratch / "cache", ignore_errors=True)
+
     def run(self, *arguments: object) -> tuple[float, float, str]:
         """Python's wall time in s, its peak memory in MB, and what it printed."""
         variables = {"PYTHONPATH": self._path, "SWINGLAB_CACHE": str(self._scratch / "cache")}
         begun = time.perf_counter()
         with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as printed:
             line, environment = [sys.executable, *map(str, arguments)], os.environ | variables
+            environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has bytecode
             with subprocess.Popen(
                 line, cwd=folder, env=environment, stdout=printed, stderr=subprocess.DEVNULL
             ) as process:
@@ -74,7 +83,9 @@ class Checkout:
             printed.seek(0)
             return time.perf_counter() - begun, usage.ru_maxrss / 1e3, printed.read()
 
-    def command(self, *words: str) -> tuple[float, dict]:
+    def command(self, *words: str, cold: bool = False) -> tuple[float, dict]:
+        if cold:
+            self.empty_cache()
         seconds, _, printed = self.run("-m", "swinglab", *words, "--json")
         return seconds, json.loads(printed)
 
@@ -85,23 +96,33 @@ def heading(*cells: str) -> None:
     print_row(["---"] * len(cells))
 
 
+def in_turns(job: Callable[..., Any], both: tuple[Checkout, Checkout], *words: Any) -> list[Any]:
+    """For each checkout, the outcome of its quickest run. An outcome begins with its time."""
+    turns = [[job(checkout, *words) for checkout in both] for _ in range(arguments.turns)]
+    return [min(own, key=lambda outcome: outcome[0]) for own in zip(*turns, strict=True)]
+
+
+def kick(checkout: Checkout, size: int) -> list[float]:
+    return json.loads(checkout.run("-c", KICKING, size, GRIDS, KICKS_PER_GRID // size)[2])
+
+
 def kicks(other: Checkout, ours: Checkout) -> None:
     heading("Nodes", "Other (ms a kick)", "Ours", "Faster by", "Stability", "Survivability")
     for size in (20, 100):
-        job = ("-c", KICKING, size, GRIDS, KICKS_PER_GRID // size)
-        old, new = (json.loads(checkout.run(*job)[2]) for checkout in (other, ours))
+        old, new = in_turns(kick, (other, ours), size)
         shares = (f"{a:.4f} and {b:.4f}" for a, b in zip(old[1:], new[1:], strict=True))
         print_row([size, 1e3 * old[0], 1e3 * new[0], old[0] / new[0], *shares])
 
 
 def commands(other: Checkout, ours: Checkout) -> None:
     heading("Command", "Other (s)", "Ours (s)", "Faster by")
-    for name, words in ({"control, empty cache": ["control"]} | COMMANDS).items():
-        if name == "screen":  # a kernel's first use compiles it
-            for checkout in (other, ours):
-                checkout.command("basin", "synthetic:10", "--samples", "1")
-                checkout.command("tune", "--coupling", "675", "--gains", "1", "--delays", "4")
-        (old, before), (new, after) = (checkout.command(*words) for checkout in (other, ours))
+    (old, _), (new, _) = in_turns(partial(Checkout.command, cold=True), (other, ours), "control")
+    print_row(["control, empty cache", old, new, old / new])
+    for checkout in (other, ours):  # a kernel's first use compiles it
+        checkout.command("basin", "synthetic:10", "--samples", "1")
+        checkout.command("tune", "--coupling", "675", "--gains", "10", "--delays", "4")
+    for name, words in COMMANDS.items():
+        (old, before), (new, after) = in_turns(Checkout.command, (other, ours), *words)
         print_row([name, old, new, old / new])
     for measure, key in (("stability", "interval"), ("survivability", "survivability_interval")):
         (low, high), shares = np.transpose(before[key]), np.array(after[measure])
@@ -130,6 +151,7 @@ PARTS = {"commands": commands, "kicks": kicks, "memory": memory}
 parser = argparse.ArgumentParser(description="Time whole jobs beside another checkout.")
 parser.add_argument("folder", type=Path, help="the other checkout")
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+parser.add_argument("--turns", type=int, default=2, help="how often each job runs")
 arguments = parser.parse_args()
 print(hardware())
 with tempfile.TemporaryDirectory() as scratch:
