@@ -1,7 +1,5 @@
 """Numbers and states in words."""
 
-from collections.abc import Sequence
-
 from swinglab.analysis.profile import Profile
 from swinglab.analysis.spectrum import Spectrum
 from swinglab.grids.grid import Grid
@@ -11,17 +9,11 @@ from swinglab_gui.jobs.scene import Scene
 from swinglab_gui.pictures import NodeMap
 from swinglab_gui.work.pool import Job
 
-MOST_LISTED = 12
 SECONDS_BEFORE_ESTIMATE = 5
 
 
 def joined(*parts: str) -> str:
     return "  ·  ".join(part for part in parts if part)
-
-
-def listed(ids: Sequence[str]) -> str:
-    rest = len(ids) - MOST_LISTED
-    return ", ".join(ids[:MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def power(scene: Scene, value: float) -> str:

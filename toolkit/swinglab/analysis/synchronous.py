@@ -19,6 +19,7 @@ from swinglab.equations.document import FREQUENCY, PHASE
 from swinglab.equations.texts import dynamics
 from swinglab.grids.grid import Grid
 from swinglab.grids.topology import islanded
+from swinglab.grids.wording import first_few
 from swinglab.models.check import check_system, require_balance
 from swinglab.models.rates import Rates
 from swinglab.models.state import State, flat_state, power_flow_state, state_of
@@ -67,9 +68,7 @@ class CriticalCoupling:
             return "no cut gives way, but growing oscillations set in"
         if not self.lines:
             return "none, as no power flows"
-        names = ", ".join(f"{start}–{end}" for start, end in self.lines[:LINES_NAMED])
-        if len(self.lines) > LINES_NAMED:
-            names += f" and {len(self.lines) - LINES_NAMED} more"
+        names = first_few((f"{start}–{end}" for start, end in self.lines), LINES_NAMED)
         subject = f"line {names} carries" if len(self.lines) == 1 else f"lines {names} carry"
         side = f"node {self.nodes[0]}" if len(self.nodes) == 1 else f"{len(self.nodes)} nodes"
         size = abs(self.power_mw)

@@ -11,7 +11,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from swinglab.grids.wording import counted, megawatts, quoted, words
+from swinglab.grids.wording import counted, first_few, megawatts, quoted, words
 from swinglab.support.arrays import Floats
 
 T = TypeVar("T")
@@ -102,9 +102,6 @@ def report_unread(items: Iterable[Unread]) -> list[str]:
         by_kind.setdefault(item.kind, []).append(item)
     notes = []
     for kind, group in by_kind.items():
-        named = sorted(group, key=lambda item: not item.is_power)[:_MOST_NAMED]
-        rest = f" and {len(group) - len(named)} more" if len(group) > len(named) else ""
-        notes.append(
-            f"Did not use {counted(len(group), kind)}: {', '.join(map(str, named))}{rest}."
-        )
+        named = map(str, sorted(group, key=lambda item: not item.is_power))
+        notes.append(f"Did not use {counted(len(group), kind)}: {first_few(named, _MOST_NAMED)}.")
     return notes

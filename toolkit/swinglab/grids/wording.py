@@ -7,6 +7,7 @@ from swinglab.support.arrays import Floats
 
 _LONGEST_QUOTE = 40
 _MOST_EXAMPLES = 5
+MOST_LISTED = 12
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
@@ -19,11 +20,15 @@ def quoted(text: str, longest: int = _LONGEST_QUOTE) -> str:
     return f"'{line if len(line) <= longest else line[:longest] + '…'}'"
 
 
-def examples(texts: Iterable[str]) -> str:
-    listed = list(texts)
-    shown = ", ".join(map(quoted, listed[:_MOST_EXAMPLES]))
-    rest = len(listed) - _MOST_EXAMPLES
+def first_few(texts: Iterable[str], most: int = MOST_LISTED) -> str:
+    """Such as "a, b and 3 more", and empty without any."""
+    items = list(texts)
+    shown, rest = ", ".join(items[:most]), len(items) - most
     return f"{shown} and {rest} more" if rest > 0 else shown
+
+
+def examples(texts: Iterable[str]) -> str:
+    return first_few(map(quoted, texts), _MOST_EXAMPLES)
 
 
 def megawatts(values: Floats | None) -> str:

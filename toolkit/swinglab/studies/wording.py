@@ -4,17 +4,14 @@ from collections.abc import Iterable
 
 import xarray as xr
 
+from swinglab.grids.wording import first_few
 from swinglab.models.system import System
 from swinglab.models.units import unit_in
 from swinglab.results.setting import system_from
 
-MOST_LISTED = 12
-
 
 def listed(ids: Iterable[str]) -> str:
-    names = list(ids)
-    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    return ", ".join(names[:MOST_LISTED]) + more if names else "none"
+    return first_few(ids) or "none"
 
 
 def describe(system: System, coupling: float | None = None) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from swinglab.cure.step import Step
 from swinglab.equations.texts import Controller
-from swinglab.grids.wording import counted
+from swinglab.grids.wording import counted, first_few
 from swinglab.settings.kinds import Ids
 from swinglab_gui.jobs.files import Builder, Opened, control_result
 from swinglab_gui.jobs.scene import Scene
@@ -74,9 +74,9 @@ class ControlPageModel(Steering):
         if (step := self.shown) is None:
             return ""
         if step.controlled:
-            rivals = wording.listed(step.tied_with)
+            rivals = first_few(step.tied_with)
             tie = f"the last was a tie: its ξ is close to that of {rivals}" if rivals else ""
-            return wording.joined(f"Controlled: {wording.listed(step.controlled)}", tie)
+            return wording.joined(f"Controlled: {first_few(step.controlled)}", tie)
         if step.profile.synchronized:
             return "Nothing to cure. Try a lower coupling, or right-click a node to disturb it."
         return "Press Step, or click any node on the map to control it."

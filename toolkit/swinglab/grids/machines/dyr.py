@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from swinglab.grids.machines.records import MachineData, MachineRecord
 from swinglab.grids.tables.sheet import clean_text
-from swinglab.grids.wording import counted, quoted
+from swinglab.grids.wording import counted, first_few, quoted
 from swinglab.support.errors import InputError
 
 
@@ -122,7 +122,5 @@ def _number(place: str, token: str) -> float:
 
 
 def _left_out(model: str, owners: list[str]) -> str:
-    places = list(dict.fromkeys(owners))
-    named = ", ".join(map(quoted, places[:_MOST_NAMED]))
-    rest = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
-    return f"Left out {counted(len(owners), f'{quoted(model)} record')}, at {named}{rest}."
+    places = first_few(map(quoted, dict.fromkeys(owners)), _MOST_NAMED)
+    return f"Left out {counted(len(owners), f'{quoted(model)} record')}, at {places}."

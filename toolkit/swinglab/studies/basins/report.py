@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from swinglab.grids.wording import counted
 from swinglab.studies.basin.dataset import measures_in
 from swinglab.studies.basin.report import group_lines
 from swinglab.studies.basins.dataset import grid_means
@@ -12,8 +13,7 @@ from swinglab.studies.wording import listed
 
 
 def describe(result: xr.Dataset) -> str:
-    count = len(set(result["entry_member"].values))
-    grids = "1 grid" if count == 1 else f"{count} grids"
+    grids = counted(len(set(result["entry_member"].values)), "grid")
     return (
         f"{grids} of {result.attrs['family']}, {result.attrs['model']} model, "
         f"{result.attrs['samples']} kicks at each of {result.sizes['entry']} nodes"

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from swinglab.analysis.transient.clearing import LONGEST_DURATION
+from swinglab.grids.wording import MOST_LISTED
 from swinglab.studies.faults.dataset import ranked_buses
-from swinglab.studies.wording import MOST_LISTED, heading, listed
+from swinglab.studies.wording import heading, listed
 
 
 def summary(result: xr.Dataset) -> Iterator[str]:
