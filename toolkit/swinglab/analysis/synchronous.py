@@ -25,6 +25,7 @@ from swinglab.models.rates import Rates
 from swinglab.models.state import State, flat_state, power_flow_state, state_of
 from swinglab.models.system import System
 from swinglab.models.units import power_text, unit_in
+from swinglab.support.angles import without_turns
 from swinglab.support.arrays import Floats
 from swinglab.support.errors import ImpossibleError, InputError, require_positive
 from swinglab.support.memo import unedited, until_edited
@@ -326,7 +327,7 @@ def _at_power_flow(system: System, coupling: float, stable: bool = True) -> Equi
 def is_near(system: System, values: Floats, rest: Floats) -> bool:
     """Whether a state has all but reached a synchronous one, whole turns of any node aside."""
     change = values - rest
-    change[PHASE] = (change[PHASE] - change[PHASE, 0] + np.pi) % (2 * np.pi) - np.pi
+    change[PHASE] = without_turns(change[PHASE] - change[PHASE, 0])
     return size_of(system, change, rest) <= AT_REST
 
 

@@ -13,6 +13,7 @@ from swinglab.grids.state_file import read_state_columns, write_state_columns
 from swinglab.grids.topology import infinite_buses
 from swinglab.models.per_node import per_node
 from swinglab.models.system import System
+from swinglab.support.angles import without_turns
 from swinglab.support.arrays import Floats
 from swinglab.support.checkpoint import storable
 from swinglab.support.errors import InputError
@@ -77,7 +78,7 @@ class State:
         Returns:
             The same state with its phases from −π up to, but not including, π.
         """
-        return replace(self, phase=(self.phase + np.pi) % (2 * np.pi) - np.pi)
+        return replace(self, phase=without_turns(self.phase))
 
 
 def state_with(variables: Sequence[str], rows: Any) -> State:

@@ -19,6 +19,7 @@ from scipy.sparse.linalg import splu
 
 from swinglab.analysis.modes.linear import LinearSystem
 from swinglab.engines.batch.determinants import Determinant
+from swinglab.support.angles import without_turns
 from swinglab.support.arrays import Complexes, Floats, Indices, Mask
 from swinglab.support.progress import poll
 
@@ -148,7 +149,7 @@ class Counter:
         with np.errstate(all="ignore"):
             expected = step * slopes.mean(axis=0)
             miss = values[1] - values[0] - expected
-            miss = miss.real + 1j * ((miss.imag + math.pi) % math.tau - math.pi)
+            miss = miss.real + 1j * without_turns(miss.imag)
             bend = np.abs(step * (slopes[1] - slopes[0]))
             errors = np.maximum(bend / LARGEST_BEND, np.abs(miss) / LARGEST_MISS)
             return np.nan_to_num(expected.imag + miss.imag), errors
