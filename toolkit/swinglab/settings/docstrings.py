@@ -9,7 +9,7 @@ from typing import TypeVar
 from swinglab.settings.setting import Setting
 
 T = TypeVar("T")
-WIDTH = 92
+WIDTH = 88
 
 CITATIONS = {
     "taher": 'H. Taher, S. Olmi and E. Schöll, "Enhancing power grid synchronization and stability '
@@ -37,6 +37,13 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _ENTRY = re.compile(r"^( *)\S*.*\{\w+\}.*(\n\1 +\S.*)*", re.MULTILINE)
 
 
+def wrapped(text: str, first: str = "", further: str = "") -> str:
+    """A paragraph of a docstring, with these indents for its first line and its further ones."""
+    return textwrap.fill(
+        text, WIDTH, initial_indent=first, subsequent_indent=further, break_on_hyphens=False
+    )
+
+
 def documented(*settings: Setting) -> Callable[[T], T]:
     """Replace each `{name}` above a docstring's examples with that setting's or citation's text."""
     texts = CITATIONS | {setting.name: setting.description for setting in settings}
@@ -44,9 +51,7 @@ def documented(*settings: Setting) -> Callable[[T], T]:
     def filled(entry: re.Match[str]) -> str:
         text = _PLACEHOLDER.sub(lambda name: texts[name[1]], " ".join(entry[0].split()))
         hanging = entry[1] + ("" if _PLACEHOLDER.match(entry[0].lstrip()) else "    ")
-        return textwrap.fill(
-            text, WIDTH, initial_indent=entry[1], subsequent_indent=hanging, break_on_hyphens=False
-        )
+        return wrapped(text, entry[1], hanging)
 
     def decorate(target: T) -> T:
         prose, heading, examples = inspect.cleandoc(target.__doc__ or "").partition("\nExamples:")

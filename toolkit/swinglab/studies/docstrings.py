@@ -8,11 +8,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from swinglab.results.variables import MEANINGS
-from swinglab.settings.docstrings import CITATIONS
+from swinglab.settings.docstrings import CITATIONS, wrapped
 from swinglab.settings.setting import Setting
 
 F = TypeVar("F", bound=Callable[..., Any])
-WIDTH = 88
 INDENT = " " * 4
 
 GRID_FORMS = (
@@ -36,14 +35,8 @@ ARGUMENTS = {
 }
 
 
-def _wrapped(text: str, first: str = "", further: str = "") -> str:
-    return textwrap.fill(
-        text, WIDTH, initial_indent=first, subsequent_indent=further, break_on_hyphens=False
-    )
-
-
 def _bullet(text: str) -> str:
-    return _wrapped(text, "- ", "  ")
+    return wrapped(text, "- ", "  ")
 
 
 def variable_list(meanings: Mapping[str, tuple[str, str]], layout: Mapping[str, str]) -> str:
@@ -75,7 +68,7 @@ _PASSAGES = {
     "dataset": "An xarray dataset with the following variables. Their dimensions are in brackets.",
     "system": "Every result also holds the system that was studied.\n\n"
     f"{_SETTING}\n\n"
-    + _wrapped(
+    + wrapped(
         "Further variables of the model, such as `voltage`, are stored like `frequency`, and its "
         "parameters as `parameter_NAME`. The attributes `grid`, `model`, `power`, `seed` and "
         "`engines_used` say what was run, and further ones hold the study's settings."
@@ -92,7 +85,7 @@ _ERRORS = {
     "incurable": "ImpossibleError: If the grid has no stable synchronous state to be brought back "
     "to, as below the critical coupling K_c, and `force` is not set.",
 }
-_PASSAGES |= {name: _wrapped(text, "", INDENT) for name, text in _ERRORS.items()}
+_PASSAGES |= {name: wrapped(text, "", INDENT) for name, text in _ERRORS.items()}
 _PASSAGES |= {name: _bullet(text) for name, text in CITATIONS.items()}
 
 
@@ -118,7 +111,7 @@ def with_passages(passages: Mapping[str, str] | None = None, **arguments: str) -
 
 
 def _laid_out(text: str) -> str:
-    return text if "\n" in text else _wrapped(text)
+    return text if "\n" in text else wrapped(text)
 
 
 def _entry(parameter: inspect.Parameter, text: str) -> str:
@@ -127,5 +120,5 @@ def _entry(parameter: inspect.Parameter, text: str) -> str:
         first += f" The default is {parameter.default!r}."
     name = f"*{parameter.name}" if parameter.kind is parameter.VAR_POSITIONAL else parameter.name
     return (
-        _wrapped(f"{name}: {first}", INDENT, INDENT * 2) + gap + textwrap.indent(items, INDENT * 2)
+        wrapped(f"{name}: {first}", INDENT, INDENT * 2) + gap + textwrap.indent(items, INDENT * 2)
     )
