@@ -191,18 +191,20 @@ import importlib, pathlib
 pathlib.Path("fragile.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
 importlib.invalidate_caches()
 
+went_on = []
+
 def load(*_):
     import fragile
-    for _ in range(1000):
-        time.sleep(0.01)
+    went_on.append(True)
+    return []
 
 try:
     {call}
 except KeyboardInterrupt:
-    is_whole = sys.modules.pop("fragile", None) is not None
-is_whole
+    print("stopped")
+sys.modules.pop("fragile", None) is not None, went_on, sys.getprofile()
 """)
-    assert cell.value is is_whole
+    assert (cell.printed, cell.value) == ("stopped\n", (is_whole, [], None))
 
 
 def test_an_interrupt_that_falls_into_a_finaliser_still_stops_the_study(run):
