@@ -106,8 +106,9 @@ def test_a_reopened_map_runs_again_on_its_own_irregular_axes(operating_file, lau
     assert_same(saved, page.result, "gain", "delay", "outcome", "energy_mwh")
     assert {"0.5,1,3", "1:2:2"} <= set(page.options(page.study))
 
-    user.type(gains="1, x")
-    assert "cannot be '1, x'" in user.message
+    for typed in ("1, x", "1,5, 2,5"):
+        user.type(gains=typed)
+        assert f"cannot be '{typed}'" in user.message
     page.form.type("gains", "", "")
     assert page.arguments(page.scene, page.form.values)["gains"] == [0.5, 1.225, 3.0]
 

@@ -1,5 +1,6 @@
 """Where the app's fields differ from the toolkit's settings, and those that only it has."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,16 @@ SHOWN_EXPONENTS = 13
 
 class _ListedAxis(Axis):
     """An axis that a field can show again."""
+
+    @property
+    def words(self) -> str:
+        return "positive numbers with decimal points, and commas between them, as in 0.5, 1, 3"
+
+    def parse(self, text: str) -> list[float]:
+        # The other fields take decimal commas, so "1,5, 2,5" may well be meant as two numbers.
+        if re.search(r"\d,\d", text) and ", " in text and "." not in text:
+            raise ValueError(text)
+        return super().parse(text)
 
     def text(self, value: Any) -> str:
         return ", ".join(map(Number().text, value))
