@@ -176,3 +176,37 @@ def test_sessions_from_different_operating_points_cannot_share_a_result(twins):
     for sessions in ((first, other), (), ([first],)):
         with pytest.raises(swinglab.InputError, match="sessions"):
             swinglab.control_dataset(*sessions)
+
+
+def test_sessions_that_differ_only_in_the_seed_share_a_result(twins):
+    (first,) = swinglab.control_sessions(twins[0]["control"])
+    point = replace(first.operating, system=replace(first.operating.system, seed=9))
+    other = swinglab.ControlSession(point, "random", first.protocol, **BATCH, steps=first.steps[:1])
+    result = swinglab.control_dataset(first, other)
+    assert (result["strategy"].values.tolist(), result.attrs["seed"]) == (["lyapunov", "random"], 4)
+
+    # Here the seed also draws the power.
+    systems = (swinglab.build_system("synthetic:5", seed=seed) for seed in (1, 2))
+    with pytest.raises(swinglab.InputError, match="different operating points"):
+        swinglab.control_dataset(
+            *(swinglab.ControlSession(replace(point, system=system)) for system in systems)
+        )
+
+
+def test_a_variable_with_the_name_of_a_count_keeps_its_fractions(tmp_path):
+    text = swinglab.Model.load("machine").text
+    model = swinglab.Model(re.sub(r"\bvoltage\b", "holds", text))
+    run = swinglab.simulate(star(model=model), coupling=900, duration=1, **BATCH)
+    written = np.array([row["holds"] for row in exported(run, "traces", tmp_path)], dtype=float)
+    assert written == pytest.approx(run["holds"].values.ravel()) and (written % 1).any()
+
+
+def test_the_label_says_when_a_power_is_not_the_nodes_own(machines):
+    step, times = swinglab.PowerStep("a", -20), {"settle": 30, "average": 5}
+    result = swinglab.disturb(star(), step, coupling=900, **times, **BATCH)
+    final = result["final_frequency"] + result.attrs["frequency_offset"]
+    assert final.values == pytest.approx(result["frequency"].values[-1], abs=1e-5)
+    for name in ("final_frequency", "power_mw"):
+        assert "frequency_offset" in result[name].attrs["long_name"]
+    run = swinglab.simulate(machines, duration=1, **BATCH)
+    assert "less its part of the loads" in run["power_mw"].attrs["long_name"]

@@ -39,7 +39,8 @@ class System:
         power: Where the power came from: "gaussian" if it was drawn at random, and "real"
             otherwise.
         seed: The seed of every random draw, such as that of the first state.
-        power_mw: The net power P of each node in MW, which is positive for generators.
+        power_mw: The net power P of each node in MW, which is positive for generators. In a case
+            with machine data, it is the machine's mechanical power less its part of the loads.
         inertia: The moment of inertia I of each node, in kg m².
         damping: The damping α of each node, in 1/s.
         frequency_hz: The nominal frequency of the grid, in Hz.

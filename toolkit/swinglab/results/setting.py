@@ -19,6 +19,7 @@ from swinglab.models.units import unit_in
 from swinglab.results.cuts import order_mark, require_whole_grid
 from swinglab.results.variables import (
     CASE_MEANINGS,
+    MACHINE_POWER,
     MEANINGS,
     OWN_UNIT,
     labelled,
@@ -71,6 +72,8 @@ def result_dataset(
         if getattr(grid, column) is not None:
             variables[name] = ("line", getattr(grid, column))
     arrays, case = to_arrays(grid.machines) if grid.machines else ({}, None)
+    if grid.machines:
+        meanings |= dict.fromkeys(("power_mw", "grid_power_mw"), MACHINE_POWER)
     for name, values in arrays.items():
         variables[f"case_{name}"] = ([f"case_{name}_{k}" for k in range(values.ndim)], values)
         meanings[f"case_{name}"] = CASE_MEANINGS[name]

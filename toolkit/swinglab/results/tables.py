@@ -16,11 +16,14 @@ _WHOLE = ("unlocked_count", "stabilized_at", "synchronized_at", "holds", "linear
 
 def with_whole_numbers(table: Table) -> Table:
     """The table with its counts as integers, and None for those that are missing."""
-    return table | {
-        name: [None if math.isnan(value) else int(value) for value in table[name]]
-        for name in _WHOLE
-        if name in table
-    }
+    return table | {name: list(map(_whole, table[name])) for name in _WHOLE if name in table}
+
+
+def _whole(value: float) -> float | None:
+    """A fraction stays one, since a model's variable may have the name of a count."""
+    if math.isnan(value):
+        return None
+    return int(value) if float(value).is_integer() else value
 
 
 def flatten(result: xr.Dataset, dimensions: tuple[str, ...], names: tuple[str, ...]) -> Table:

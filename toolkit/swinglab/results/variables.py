@@ -63,7 +63,7 @@ MEANINGS = {
     "controlled_count": ("1", "number of controlled nodes N_c"),
     "chosen_by": ("", "the strategy that chose the step's last node, or hand"),
     "tied": ("", "whether the node ranked as high as the chosen one, within the errors of ξ"),
-    "step_outcome": ("", "cured, locked_late or out_of_step; in_step without any control"),
+    "step_outcome": ("", "cured, locked_late, out_of_step, or in_step if no control was needed"),
     "lock_time": ("s", "time from switching on to the last slip of any line"),
     "step_fingerprint": ("", "checksum of the system, start and settings that the step had"),
     "step_run": ("1", "position of the run that the step belongs to"),
@@ -92,6 +92,7 @@ MEANINGS = {
     "synchronized_at": ("1", "first N_c with no unlocked node; NaN if never"),
 }
 
+MACHINE_POWER = ("MW", "the machine's mechanical power less its part of the loads")
 # What results keep of a power-flow case, for later faults. Per unit is on the system's base, and a
 # complex number has its real and imaginary part along the last dimension.
 CASE_MEANINGS = {

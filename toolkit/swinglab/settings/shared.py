@@ -66,11 +66,11 @@ SYSTEM = Group("system", (
             automatic="a parameter comes from the grid's node column of the same name, or else "
             "from the file of the model or controller", option="--set"),
     Setting("damping", "Damping α", Positive(or_zero=True), "The damping α of all nodes.",
-            unit="1/s", automatic="it comes from the grid's damping column. Without one, it is "
-            "5/6 with Gaussian power and 2 with real power"),
+            unit="1/s", automatic="it comes from the grid's damping column, or is D/2H in a case "
+            "with machine data. Otherwise it is 5/6 with Gaussian power and 2 with real power"),
     Setting("inertia", "Inertia I", Positive(), "The moment of inertia I of all nodes.",
-            unit="kg m²", automatic="it comes from the grid's inertia column. Without one, it is "
-            "40000, or 1 in a per-unit system"),
+            unit="kg m²", automatic="it comes from the grid's inertia column, or from H in a case "
+            "with machine data. Otherwise it is 40000, or 1 in a per-unit system"),
     Setting("loss_angle", "Loss angle", Positive(or_zero=True),
             "The loss angle arctan(r/x) of all lines.", unit="rad",
             automatic="each line keeps the grid's own loss angle, and is lossless if it has none"),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from swinglab.results.variables import MEANINGS
+from swinglab.results.variables import MACHINE_POWER, MEANINGS
 from swinglab.settings.docstrings import CITATIONS, wrapped
 from swinglab.settings.setting import Setting
 
@@ -55,8 +55,8 @@ def protocol_text(settings: Iterable[Setting]) -> str:
     """Describes the argument `protocol`, of which a study uses these settings."""
     fields = (replace(setting, inherited=False) for setting in settings)
     return (
-        "The settings of the control, as in `Protocol(gain=2)`. By default, they are taken from "
-        "an earlier result, or else have their own defaults. This study uses these:\n\n"
+        "The settings of the control, as in `Protocol(duration=20)`. Without a protocol, they "
+        "are taken from an earlier result, or else have their defaults. This study uses these:\n\n"
     ) + "\n".join(_bullet(f"`{field.name}`: {field.description}") for field in fields)
 
 
@@ -69,9 +69,11 @@ _PASSAGES = {
     "system": "Every result also holds the system that was studied.\n\n"
     f"{_SETTING}\n\n"
     + wrapped(
-        "Further variables of the model, such as `voltage`, are stored like `frequency`, and its "
-        "parameters as `parameter_NAME`. The attributes `grid`, `model`, `power`, `seed` and "
-        "`engines_used` say what was run, and further ones hold the study's settings."
+        f"In a case with machine data, `power_mw` is {MACHINE_POWER[1]}, and the lines are those "
+        "of the reduced network. Further variables of the model, such as `voltage`, are stored "
+        "like `frequency`, or as `model_NAME` if their name means something else in results. Its "
+        "parameters are stored as `parameter_NAME`. The attributes `grid`, `model`, `power`, "
+        "`seed` and `engines_used` say what was run, and further ones hold the study's settings."
     ),
 }
 _ERRORS = {

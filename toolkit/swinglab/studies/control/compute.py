@@ -69,7 +69,8 @@ def control(
 
         {contents}
 
-        Step 0 has no control. The initial state is that of the operating point, the attribute
+        Step 0 has no control. `phase` and `frequency` are the state at the end of each step's
+        averaging window. The initial state is that of the operating point, the attribute
         `coupling_mw` is its coupling, and `critical_coupling_mw` is K_c. `control_sessions` turns
         the result into a session that can take further steps.
 

@@ -77,7 +77,8 @@ def control_dataset(*sessions: ControlSession) -> xr.Dataset:
     """Turn the steps of control sessions into a result that can be saved, plotted and exported.
 
     The result is the same as that of `control`. The steps of several sessions follow one another
-    along the dimension `step`, and `step_run` says which session each belongs to.
+    along the dimension `step`, and `step_run` says which session each belongs to. If their
+    systems differ only in the seed, the result records the first session's.
 
     Returns:
         {dataset}
@@ -173,12 +174,22 @@ def _shared_point(sessions: Sequence[ControlSession]) -> OperatingPoint:
         raise InputError("Give one or more sessions, each as an argument of its own.")
     first, solver = sessions[0].operating, sessions[0].solver
     for other in (each.operating for each in sessions if each.operating is not first):
-        if _point_request(other, solver) != _point_request(first, solver):
+        if _physics(other, solver) != _physics(first, solver):
             raise InputError(
                 "These sessions start from different operating points, and a result holds only "
                 "one. Make a result of each."
             )
     return first
+
+
+def _physics(operating: OperatingPoint, solver: Solver) -> dict[str, Any]:
+    """Without the names, and without the seed, which may only change a strategy's random order."""
+    system, grid = operating.system, operating.system.grid
+    return _point_request(operating, solver) | {
+        **dict.fromkeys(("seed", "power")),
+        "power_values": fingerprint(system.power_mw),
+        "grid": fingerprint(grid.ids, grid.lines, grid.weights),
+    }
 
 
 def _point_request(operating: OperatingPoint, solver: Solver) -> dict[str, Any]:

@@ -72,6 +72,11 @@ def disturb(
         attribute `disturbance` describes what happened in words, and others such as
         `disturbance_duration` hold its arguments.
 
+        After a lasting power step without losses, `final_frequency` and `power_mw` are usually
+        given in the frame that turns at `frequency_offset`, in which the powers balance again.
+        Their `long_name` then says so. The time series and `mean_frequency` always count from the
+        nominal frequency.
+
         {system}
 
     Raises:

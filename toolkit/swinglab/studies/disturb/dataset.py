@@ -66,7 +66,7 @@ def disturb_dataset(
     ]
     for name, value in asdict(disturbance).items():
         facts[f"disturbance_{name}"] = Ids().text(value) if name == "trip" and value else value
-    return result_dataset(
+    result = result_dataset(
         "disturb",
         after.system,
         solver,
@@ -81,6 +81,10 @@ def disturb_dataset(
         disturbance_type=type(disturbance).__name__,
         **facts | recording.facts() | feedback.facts(),
     )
+    if after.frame:
+        for name in ("final_frequency", "power_mw"):
+            result[name].attrs["long_name"] += ", in the frame that turns at frequency_offset"
+    return result
 
 
 def overloads(result: xr.Dataset) -> Table:

@@ -27,7 +27,8 @@ def info(source: Any = "germany") -> dict[str, Any]:
         - `dead_ends`: the number of nodes with only one line.
         - `dead_tree_nodes`: the number of nodes in tree-like branches, outside the graph's 2-core.
         - `generation_mw`: the summed power of the generators, in MW.
-        - `ids`, `power_mw`: the id of each node, and its net power in MW.
+        - `ids`, `power_mw`: the id of each node, and its net power in MW. In a case with machine
+          data, that is the machine's mechanical power less its part of the loads.
         - `grid`, `model`, `power`, `seed`: the grid's name, the model's name, whether the power is
           'gaussian' or 'real', and the seed.
         - `synthetic`: whether the grid is a generated one.

@@ -30,6 +30,8 @@ _MEANINGS = MEANINGS | {
     "island_power_mw": ("MW", "net power of the nodes that are cut off"),
     "cut_off_mw": ("MW", "load that is cut off"),
     "peak_frequency": ("rad/s", "largest magnitude of any node's frequency ω, before any cure"),
+    "unlocked": ("", "whether the node is outside the main cluster, before any cure"),
+    "unlocked_count": ("1", "number of unlocked nodes, before any cure"),
     "branch_buses": ("", "the buses at the two ends of a branch of the case"),
     "circuit": ("", "tells parallel branches apart"),
     "tripped": ("1", "positions of the lines that then opened by overload, in order; -1 for none"),
