@@ -40,7 +40,7 @@ def test_changing_a_parameter_compiles_nothing():
     assert run(0.8) == run(np.linspace(1, 2, 11))
 
 
-def test_a_parameter_is_as_set_else_its_column_else_its_default(tmp_path):
+def test_a_parameter_is_as_set_else_its_column_else_its_default():
     graph = town_graph()
     graph.nodes["a"].update(lag=3.0, slope=9.0)
     system = swinglab.build_system(graph, model=TURBINE, parameters={"slope": {"b": 7}})

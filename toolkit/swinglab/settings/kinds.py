@@ -73,11 +73,9 @@ class File(Kind):
         return True
 
 
-@dataclass(frozen=True)
 class Equations(File):
     """A model or a controller: a built-in one's name, or a TOML file."""
 
-    built_in: tuple[str, ...]
     placeholder = "NAME|FILE.toml"
 
     def is_path(self, text: str) -> bool:

@@ -56,7 +56,7 @@ SYSTEM = Group("system", (
     Setting("seed", "Seed", Count(least=0),
             "The seed of all random numbers, such as the Gaussian power, the initial state, the "
             "tangent vectors and the order of the random strategy.", defaults.SEED),
-    Setting("model", "Model", Equations(defaults.MODELS),
+    Setting("model", "Model", Equations(),
             "The equations of each node. 'kuramoto' is the swing equation, 'machine' is a "
             "synchronous machine with voltage dynamics, and 'droop' is a grid-forming inverter. "
             "A TOML file can hold equations of your own.", defaults.MODELS[0]),
@@ -155,7 +155,7 @@ VERDICT = (
             "The longest simulated time to spend on telling chaos from regular motion. After it, "
             "the verdict is 'undecided'.", defaults.LYAPUNOV_TIME_CAP, unit="s"),
 )
-CONTROLLER = Setting("controller", "Controller", Equations(defaults.CONTROLLERS),
+CONTROLLER = Setting("controller", "Controller", Equations(),
                      "The feedback law at the controlled nodes. 'pyragas' is the paper's "
                      "time-delayed feedback, 'proportional' adds damping, and 'difference' reacts "
                      "to the frequency differences to a node's neighbours. A TOML file can hold a "

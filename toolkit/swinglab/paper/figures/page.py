@@ -12,6 +12,8 @@ from swinglab.results.setting import system_from
 
 # Two columns of a journal page, in inches.
 WIDTH = 7.2
+# A scale of values that are all but zero still reaches this far.
+LOWEST_TOP = 0.02
 POWER_NAMES = {"gaussian": "Gaussian power", "real": "real power"}
 
 
@@ -50,9 +52,9 @@ def twin(axes: Axes, left: str, right: str) -> Axes:
     return other
 
 
-def align_zeros(*scales: Axes, least: float = 0.02) -> None:
-    """Put zero at the same height on twin scales. Each reaches at least to `least`."""
-    tops = [max(1.08 * axes.dataLim.ymax, least) for axes in scales]
+def align_zeros(*scales: Axes) -> None:
+    """Put zero at the same height on twin scales."""
+    tops = [max(1.08 * axes.dataLim.ymax, LOWEST_TOP) for axes in scales]
     depth = max(0.07, *(-1.08 * a.dataLim.ymin / top for a, top in zip(scales, tops, strict=True)))
     for axes, top in zip(scales, tops, strict=True):
         axes.set_ylim(-depth * top, top)
