@@ -61,6 +61,7 @@ DISTURBANCE = (
     disturb.CLEARING_TIME,
 )
 STANDING_FEEDBACK = (shared.CONTROLLER, shared.GAIN, shared.DELAY, shared.CAP)
+FEEDBACK_NAMES = tuple(setting.name for setting in STANDING_FEEDBACK)
 SCREEN = _changed(screen.SETTINGS, faults={"app": True}, watch={"app": True})
 # An axis of Tune is a range with equal ratios, unless its values are listed.
 AXIS_RANGES = {

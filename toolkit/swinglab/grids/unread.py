@@ -29,7 +29,7 @@ _OTHER_WORD = re.compile(
     r"|is|has|no|nr|year|kv|centrality|law"
 )
 # A report stays readable beside a folder of thousands of files.
-_MOST_NAMED = 100
+MOST_NAMED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,5 +103,5 @@ def report_unread(items: Iterable[Unread]) -> list[str]:
     notes = []
     for kind, group in by_kind.items():
         named = map(str, sorted(group, key=lambda item: not item.is_power))
-        notes.append(f"Did not use {counted(len(group), kind)}: {first_few(named, _MOST_NAMED)}.")
+        notes.append(f"Did not use {counted(len(group), kind)}: {first_few(named, MOST_NAMED)}.")
     return notes

@@ -21,12 +21,11 @@ from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.pictures import Layer, NodeMap, Picture
 
 INVITATION = "Right-click a node or a line to disturb the synchronous grid there."
-FEEDBACK = tuple(setting.name for setting in fields.STANDING_FEEDBACK)
 
 
 def _of_the_run(values: dict[str, Any]) -> dict[str, Any]:
     """Without the disturbance's sizes, and without feedback that acts nowhere."""
-    unused = faults.SIZES if values["control"] else faults.SIZES | set(FEEDBACK)
+    unused = faults.SIZES if values["control"] else faults.SIZES | set(fields.FEEDBACK_NAMES)
     return {name: value for name, value in values.items() if name not in unused}
 
 
@@ -81,7 +80,7 @@ class DisturbPageModel(StudyPageModel):
 
     def unused(self) -> Collection[str]:
         idle = faults.SIZES - set(faults.SETTINGS_OF[self.form["kind"]])
-        return idle if self.form["control"] else idle | set(FEEDBACK)
+        return idle if self.form["control"] else idle | set(fields.FEEDBACK_NAMES)
 
     def arguments(self, scene: Scene, values: dict[str, Any]) -> dict[str, Any]:
         return _of_the_run(super().arguments(scene, values)) | {

@@ -22,7 +22,6 @@ from swinglab_gui.model.tables import Column
 from swinglab_gui.pictures import Chart, Layer, NodeMap, Picture, Rule, Series
 
 PLANE, SHARES = "Roots s: Im s (rad/s)", "Participation (%)"
-FEEDBACK = tuple(setting.name for setting in fields.STANDING_FEEDBACK)
 
 
 class ModesPageModel(StudyPageModel):
@@ -31,7 +30,7 @@ class ModesPageModel(StudyPageModel):
     name, title, doing = "modes", "Modes", "Finding the modes"
     declaration = STUDY
     fields = (
-        *(setting for setting in STUDY.settings if setting.name not in FEEDBACK),
+        *(setting for setting in STUDY.settings if setting.name not in fields.FEEDBACK_NAMES),
         *fields.STANDING_FEEDBACK,
     )
 
@@ -41,7 +40,7 @@ class ModesPageModel(StudyPageModel):
         self.chosen = 0
 
     def unused(self) -> Collection[str]:
-        return () if self.form["control"] else FEEDBACK
+        return () if self.form["control"] else fields.FEEDBACK_NAMES
 
     def begin(self, scene: Scene) -> None:
         arguments = _in_use(self.arguments(scene, self.form.values))
@@ -50,7 +49,7 @@ class ModesPageModel(StudyPageModel):
     def take_cure(self) -> None:
         """Run with the coupling, the nodes and the feedback of the step on the Control page."""
         if (case := self._control.case) and (step := self._control.shown):
-            feedback = {name: getattr(step.protocol, name) for name in FEEDBACK}
+            feedback = {name: getattr(step.protocol, name) for name in fields.FEEDBACK_NAMES}
             self.form.set(coupling=case.operating.coupling, control=step.controlled, **feedback)
             self.loosen()
             self.run()
@@ -79,7 +78,7 @@ class ModesPageModel(StudyPageModel):
         """Without the solver's options, as nothing is integrated."""
         if (study := self.study) is None or study.source is None:
             return None
-        spelt_out = () if study.recipe else FEEDBACK
+        spelt_out = () if study.recipe else fields.FEEDBACK_NAMES
         return [self.name, *study.source, *self.form.words(_in_use(study.values), spelt_out)]
 
     def staleness(self) -> tuple[str, Action] | None:
@@ -212,4 +211,5 @@ class ModesPageModel(StudyPageModel):
 
 def _in_use(values: dict[str, Any]) -> dict[str, Any]:
     """Without controlled nodes, the feedback's settings mean nothing."""
-    return values if values["control"] else {k: v for k, v in values.items() if k not in FEEDBACK}
+    unused = () if values["control"] else fields.FEEDBACK_NAMES
+    return {name: value for name, value in values.items() if name not in unused}

@@ -11,7 +11,6 @@ from swinglab_gui.model.context import Action, Context
 from swinglab_gui.model.document import carried_over
 from swinglab_gui.model.form import Word
 from swinglab_gui.model.studies.bus_ranking import CLEARING, BusRanking
-from swinglab_gui.model.studies.disturb import FEEDBACK
 from swinglab_gui.model.studies.page_model import StudyDocument, StudyPageModel
 from swinglab_gui.model.studies.places import bus_of
 from swinglab_gui.model.studies.trip_ranking import OUTCOMES, SWING, TripRanking
@@ -76,7 +75,7 @@ class ScreenPageModel(StudyPageModel):
 
     def watch(self) -> None:
         if self.study and (ranking := self.ranking) and self.chosen is not None:
-            values = {name: self.study.values[name] for name in ("control", *FEEDBACK)}
+            values = {name: self.study.values[name] for name in ("control", *fields.FEEDBACK_NAMES)}
             values |= ranking.disturbance(self.chosen) | {"coupling": self.coupling}
             self._replay(ranking.place(self.chosen), **values)
 

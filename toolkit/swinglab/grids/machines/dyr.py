@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from swinglab.grids.machines.records import MachineData, MachineRecord
 from swinglab.grids.tables.sheet import clean_text
+from swinglab.grids.unread import MOST_NAMED
 from swinglab.grids.wording import counted, first_few, quoted
 from swinglab.support.errors import InputError
 
@@ -31,7 +32,6 @@ _LAYOUTS = {
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|/|[^\s,/'"]+""")
 _COMMENT = re.compile(r"\s*(@!|[#%!])")
 _TYPOGRAPHY = str.maketrans("‘’“”−", "''\"\"-")
-_MOST_NAMED = 100
 
 
 def looks_like_dyr(text: str) -> bool:
@@ -122,5 +122,5 @@ def _number(place: str, token: str) -> float:
 
 
 def _left_out(model: str, owners: list[str]) -> str:
-    places = first_few(map(quoted, dict.fromkeys(owners)), _MOST_NAMED)
+    places = first_few(map(quoted, dict.fromkeys(owners)), MOST_NAMED)
     return f"Left out {counted(len(owners), f'{quoted(model)} record')}, at {places}."

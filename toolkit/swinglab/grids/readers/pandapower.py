@@ -9,7 +9,7 @@ from swinglab.grids.draft import Draft
 from swinglab.grids.machines.cases.pandapower import pandapower_network
 from swinglab.grids.machines.cases.pandapower_branches import winding_impedances
 from swinglab.grids.readers.case import Case, Record, parse_case
-from swinglab.grids.readers.pandapower_tables import Frame, Net
+from swinglab.grids.readers.pandapower_tables import SIDES, Frame, Net
 from swinglab.grids.readers.power_flow import draft_from_case
 from swinglab.grids.wording import counted
 from swinglab.support.errors import InputError
@@ -24,7 +24,6 @@ _FOR_POWERIO = {
     "shunt": "bus p_mw vn_kv step in_service",
 }
 _SWITCHED_TABLES = {"l": "line", "t": "trafo", "t3": "trafo3w"}
-_SIDES = ("hv", "mv", "lv")
 _PHASES = "p_a_mw p_b_mw p_c_mw"
 # For each further kind of consumer: its noun, its columns, and its MW before scaling.
 _CONSUMERS: dict[str, tuple[str, str, Callable[[Record], float]]] = {
@@ -175,10 +174,10 @@ def _add_connections(
         }
         for record in impedances.values()
     ]
-    columns = " ".join(f"{s}_bus sn_{s}_mva vk_{s}_percent vkr_{s}_percent" for s in _SIDES)
+    columns = " ".join(f"{s}_bus sn_{s}_mva vk_{s}_percent vkr_{s}_percent" for s in SIDES)
     for index, record in net.table("trafo3w", f"{columns} in_service").items():
-        buses = [record[f"{side}_bus"] for side in _SIDES]
-        ratings = [record[f"sn_{side}_mva"] for side in _SIDES]
+        buses = [record[f"{side}_bus"] for side in SIDES]
+        ratings = [record[f"sn_{side}_mva"] for side in SIDES]
         case.transformers_3w.append(
             {
                 "windings": [

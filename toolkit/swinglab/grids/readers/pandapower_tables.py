@@ -14,6 +14,8 @@ from swinglab.grids.wording import counted
 Frame = dict[int, Record]
 """A table's rows by their index."""
 
+# Of a three-winding transformer.
+SIDES = ("hv", "mv", "lv")
 # Before release 2, power was in kW, and these tables counted what they consume.
 _GENERATORS = ("gen", "sgen")
 _RENAMED = {"imax_ka": "max_i_ka", "loss_kw": "loss_mw"}

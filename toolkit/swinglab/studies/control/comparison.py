@@ -22,6 +22,11 @@ from swinglab.support.defaults import STRATEGIES
 from swinglab.support.errors import InputError, require_choice
 
 
+def require_each_once(system: System, nodes: Sequence[str]) -> None:
+    if len(set(system.grid.indices(nodes))) < len(nodes):
+        raise InputError("A node is listed twice among those to control. List each once.")
+
+
 @dataclass(frozen=True)
 class Plan:
     """The runs to compare. `draws` repeats the random strategy; the rest is as in `control`."""
@@ -44,8 +49,7 @@ class Plan:
             require_choice("strategy", strategy, STRATEGIES)
         if self.draws > 1 and "random" not in self.strategies:
             raise InputError("Draws repeat the random strategy. Add it, or leave the draws out.")
-        if len(set(system.grid.indices(self.nodes))) < len(self.nodes):
-            raise InputError("A node is listed twice among those to control. List each once.")
+        require_each_once(system, self.nodes)
         self.protocol.require_fit(system)
 
     def request(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from swinglab.cure.step import Step
 from swinglab.cure.strategies import Strategy, name_of, require_strategy
 from swinglab.engines.solver import Solver, as_solver
 from swinglab.models.state import write_state
-from swinglab.studies.control.comparison import compare_strategies
+from swinglab.studies.control.comparison import compare_strategies, require_each_once
 from swinglab.studies.control.dataset import CONTENTS, control_dataset, control_sessions
 from swinglab.studies.control.settings import STUDY
 from swinglab.studies.declared import declared
@@ -113,8 +113,7 @@ def control(
     protocol = origin.protocol(protocol).for_system(system)
     protocol.require_fit(system)
     require_strategy(strategy)
-    if len(set(system.grid.indices(first))) < len(first):
-        raise InputError("A node is listed twice among those to control. List each once.")
+    require_each_once(system, first)
     if save_initial is not None:
         require_writable(save_initial, overwrite=overwrite or resume)
     start = Start.among(locals())

@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 from swinglab.grids.machines.network import Network, Winding, phasor, pi_section, star_impedances
 from swinglab.grids.readers.case import Record
-from swinglab.grids.readers.pandapower_tables import Net
+from swinglab.grids.readers.pandapower_tables import SIDES, Net
 
-_SIDES = ("hv", "mv", "lv")
 _TAP = "side pos neutral step_percent step_degree changer_type phase_shifter"
 _TAPS = " ".join(f"{tap}_{name}" for tap in ("tap", "tap2") for name in _TAP.split())
 _TRANSFORMER = f"in_service pfe_kw i0_percent tap_dependency_table tap_dependent_impedance {_TAPS}"
@@ -147,7 +146,7 @@ def winding_impedances(unit: Record, base_mva: float) -> list[complex]:
         _short_circuit(unit[f"vk_{side}_percent"], unit.get(f"vkr_{side}_percent", 0))
         * base_mva
         / min(unit[f"sn_{side}_mva"], unit[f"sn_{other}_mva"])
-        for side, other in zip(_SIDES, _SIDES[1:] + _SIDES[:1], strict=True)
+        for side, other in zip(SIDES, SIDES[1:] + SIDES[:1], strict=True)
     ]
 
 
@@ -155,11 +154,11 @@ def _add_three_windings(
     network: Network, net: Net, kilovolts: dict[str, float], is_closed: IsClosed
 ) -> None:
     per_side = "{0}_bus sn_{0}_mva vn_{0}_kv vk_{0}_percent vkr_{0}_percent shift_{0}_degree"
-    columns = " ".join(["tap_at_star_point", *map(per_side.format, _SIDES)])
+    columns = " ".join(["tap_at_star_point", *map(per_side.format, SIDES)])
     for index, unit in _transformers(network, net, "trafo3w", columns).items():
         windings, star = [], []
         legs = star_impedances(winding_impedances(unit, network.base_mva))
-        for side, leg in zip(_SIDES, legs, strict=True):
+        for side, leg in zip(SIDES, legs, strict=True):
             bus, tap = str(int(unit[f"{side}_bus"])), _tap(unit, side)
             shift = phasor(1, -unit.get(f"shift_{side}_degree", 0))
             ratio = unit[f"vn_{side}_kv"] * tap * shift / kilovolts[bus]
