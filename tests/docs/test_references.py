@@ -58,6 +58,8 @@ def test_a_commands_help_is_in_sentences_and_its_examples_parse(name):
     assert len(command.help.split("\n\n")) > 1
     for option in (each for each in command.params if each.param_type_name == "option"):
         assert re.fullmatch(r"[A-Z].{15,}\.", option.help), option.opts
+    # A command keeps the help flags of its first context, and gets -h only from the program's.
+    top = program.make_context("swinglab", [])
     for example in getattr(command, "examples", ()):
         if example != "--list":  # which would print at once
-            command.make_context(name, shlex.split(example.partition(">")[0]))
+            command.make_context(name, shlex.split(example.partition(">")[0]), top)
