@@ -49,10 +49,10 @@ def entries(section):
 def states_default(text, default):
     if "default" not in text.lower():
         return False
-    if isinstance(default, bool) or not isinstance(default, str | int | float):
+    if not isinstance(default, str | int | float):
         return True
-    if isinstance(default, str):
-        return default in text
+    if isinstance(default, str | bool):
+        return str(default) in text
     numbers = re.findall(r"\d+(?:\.\d+)?(?:e-?\d+)?", text)
     return default in map(float, numbers)
 

@@ -101,6 +101,11 @@ def test_hertz_and_radians_per_second_are_told_apart(twins):
     spread = run["frequency"].std("node").mean()
     assert float(run["deviation_hz"]) == pytest.approx(float(spread) / (2 * np.pi), rel=0.05)
     assert modes["mode_frequency_hz"].values == pytest.approx(modes["imag"].values / (2 * np.pi))
+    # These units scale alike, so each label is held against the variable's name.
+    for name, _, unit in (item for result in twins[0].values() for item in stored(result)):
+        if unit in ("Hz", "rad/s", "1/s"):
+            angular = "frequency" in name or name == "imag"
+            assert unit == ("Hz" if name.endswith("_hz") else "rad/s" if angular else "1/s"), name
 
 
 @pytest.fixture(scope="module")
