@@ -86,3 +86,12 @@ def test_slow_jobs_are_noticed_before_the_first_one_ends(clock, capsys):
 def test_a_shorter_run_says_nothing(clock, capsys, total, ends, side_by_side):
     work(clock, total, ends, side_by_side)
     assert WARNING not in capsys.readouterr().err
+
+
+def test_the_time_left_leaves_out_the_time_for_compiling(clock, monkeypatch, capsys):
+    monkeypatch.setattr(console, "LOG_INTERVAL", 0)
+    with console.showing_progress(), task("Simulating", 100) as work:
+        for now, done in ((30, 1), (32, 21)):
+            clock.now = now
+            work.update(done)
+    assert capsys.readouterr().err == "Simulating: 1%\nSimulating: 21%, about 8 s left\n"

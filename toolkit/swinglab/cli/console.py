@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import click
 
-from swinglab.support.pace import Pace, in_words, status
+from swinglab.support.pace import Pace, Stopwatch, in_words
 from swinglab.support.progress import Listener, Task, listening
 
 # Where standard error is a log rather than a terminal, progress is a line this often, in s.
@@ -37,7 +37,7 @@ class _Terminal(Listener):
             redirect_stdout=False,
             disable=not self.console.is_terminal,
         )
-        self._tasks: dict[Task, tuple[Any, float]] = {}
+        self._tasks: dict[Task, tuple[Any, Stopwatch]] = {}
         self._told: set[str] = set()
         self._logged = time.monotonic()
         self._paces: WeakKeyDictionary[Task, Pace] = WeakKeyDictionary()
@@ -45,7 +45,7 @@ class _Terminal(Listener):
 
     def started(self, task: Task) -> None:
         bar = self.bars.add_task(task.label, total=task.total, status="")
-        self._tasks[task] = (bar, time.monotonic())
+        self._tasks[task] = (bar, Stopwatch(time.monotonic()))
 
     def integrating(self, run: Task) -> None:
         self._say_if_long(run)
@@ -78,7 +78,7 @@ class _Terminal(Listener):
             self._logged = time.monotonic()
 
     def _status(self, task: Task) -> str:
-        return status(task, time.monotonic() - self._tasks[task][1])
+        return self._tasks[task][1].status(task, time.monotonic())
 
     def finished(self, task: Task) -> None:
         self.bars.remove_task(self._tasks.pop(task)[0])

@@ -14,7 +14,7 @@ from logging import WARNING
 from typing import Any
 
 from swinglab.support.html_text import html_block
-from swinglab.support.pace import in_words, status
+from swinglab.support.pace import Stopwatch, in_words
 from swinglab.support.progress import LOGGER, Listener, Task
 
 # In s. Work that ends sooner shows nothing, and longer work is redrawn no more often.
@@ -26,7 +26,7 @@ MOST_REPEATS = 3
 class NotebookListener(Listener):
     def __init__(self, shell: Any) -> None:
         self._lock = threading.RLock()
-        self._tasks: dict[Task, float] = {}
+        self._tasks: dict[Task, Stopwatch] = {}
         """Those under way, the outermost first, each with the time at which it began."""
         self._told: Counter[str] = Counter()
         self._output: Any = None
@@ -38,7 +38,7 @@ class NotebookListener(Listener):
         if not LOGGER.isEnabledFor(WARNING):
             return
         with self._lock:
-            self._tasks[task] = time.monotonic()
+            self._tasks[task] = Stopwatch(time.monotonic())
             if not self._is_ticking:
                 threading.Thread(target=self._tick, daemon=True).start()
                 self._is_ticking = True
@@ -73,14 +73,14 @@ class NotebookListener(Listener):
                 if not self._tasks:
                     self._is_ticking = False
                     return
-                if time.monotonic() - min(self._tasks.values()) >= INTERVAL:
+                if time.monotonic() - min(w.started for w in self._tasks.values()) >= INTERVAL:
                     self._context.run(self._draw)
 
     def _draw(self) -> None:
         from IPython.display import display
 
         now = time.monotonic()
-        lines = {task: _line(task, now - start) for task, start in self._tasks.items()}
+        lines = {task: _line(task, watch, now) for task, watch in self._tasks.items()}
         bars = "<br>".join(f"{_bar(task)} {escape(line)}" for task, line in lines.items())
         content = {"text/plain": "\n".join(lines.values()), "text/html": html_block(bars)}
         if self._output is None:
@@ -101,8 +101,8 @@ def notebook_listener(shell: Any) -> NotebookListener:
     return NotebookListener(shell)
 
 
-def _line(task: Task, elapsed: float) -> str:
-    return f"{task.label} ({in_words(elapsed)}): {status(task, elapsed)}".rstrip(": ")
+def _line(task: Task, watch: Stopwatch, now: float) -> str:
+    return f"{task.label} ({in_words(now - watch.started)}): {watch.status(task, now)}".rstrip(": ")
 
 
 def _bar(task: Task) -> str:

@@ -8,6 +8,8 @@ from swinglab.support.progress import Task
 WINDOW = 5.0
 # Before the first job ends, this long, in s, may go to compiling and to starting workers.
 START_UP = 60.0
+# A progress bar gives no time left before it has watched the work move for this long, in s.
+SHORTEST_SAMPLE = 1.0
 
 
 @dataclass
@@ -32,15 +34,26 @@ class Pace:
         return elapsed * (task.total - task.done - task.side_by_side) / most
 
 
-def status(task: Task, elapsed: float) -> str:
-    """How far a task has come in `elapsed` seconds, and how long the rest may take."""
-    parts = [task.detail] if task.detail else []
-    if task.total and 0 < task.done < task.total:
-        left = elapsed * (task.total / task.done - 1)
-        # The first jobs carry the cost of starting the workers.
-        estimate = f", about {in_words(left)} left" if task.done > task.side_by_side else ""
-        parts.append(f"{task.done / task.total:.0%}{estimate}")
-    return "; ".join(parts)
+@dataclass
+class Stopwatch:
+    """Runs beside a task from the time `started`, for its progress bar."""
+
+    started: float
+    _first: tuple[float, float] | None = None
+    """When the task was first seen under way, and how far it was then."""
+
+    def status(self, task: Task, now: float) -> str:
+        """How far the task has come, and how long the rest may take."""
+        parts = [task.detail] if task.detail else []
+        if task.total and 0 < task.done < task.total:
+            # The first piece carries the cost of compiling, and of starting the workers.
+            since, done = self._first = self._first or (now, task.done)
+            share = f"{task.done / task.total:.0%}"
+            if now - since >= SHORTEST_SAMPLE and task.done > max(done, task.side_by_side):
+                left = (now - since) * (task.total - task.done) / (task.done - done)
+                share += f", about {in_words(left)} left"
+            parts.append(share)
+        return "; ".join(parts)
 
 
 def in_words(seconds: float) -> str:
