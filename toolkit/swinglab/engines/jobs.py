@@ -165,7 +165,7 @@ def _cluster(address: str, stack: ExitStack) -> tuple[Submit, int]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs dask. Install swinglab with its extra: pip install '.[cluster]'."
+            "--scheduler needs dask. Install it with: pip install 'distributed>=2024.9'"
         ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
