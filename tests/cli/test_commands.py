@@ -10,6 +10,7 @@ from small_grids import kicked, town
 from swinglab.cli.main import run
 from swinglab.cli.main import swinglab as group
 from swinglab.models.state import write_state
+from swinglab.studies.study import all_studies
 
 START = "town --damping 0.8 --coupling 300 --initial kicked.csv --engine batch"
 CURE = f"control {START} --gain 3 --time-cap 200"
@@ -135,6 +136,16 @@ def test_every_option_has_help(call, command):
     assert "Usage: swinglab" in call(f"{command} --help")
     options = [p for p in group.commands[command].params if p.param_type_name == "option"]
     assert all(option.help for option in options)
+
+
+@pytest.mark.parametrize(
+    ("command", "option", "kind"),
+    [("control", "seeds", "seeds"), ("screen", "faults", "faults"), ("basin", "grids", "basins")],
+)
+def test_the_help_names_the_file_that_is_saved(call, command, option, kind):
+    study = all_studies()[command]
+    assert (study.kind_with({}), study.kind_with({option: 1})) == (command, kind)
+    assert f"{kind}-GRID.ncwith--{option}" in "".join(call(f"{command} --help").split())
 
 
 def test_help_loads_no_heavy_library():

@@ -16,9 +16,9 @@ _FACTS = ("name", "nodes", "lines", "offline", "source", "terms", "difference")
 _LABELS = {"source": "source", "terms": "terms", "difference": "vs paper"}
 _WIDTH = 100
 _OTHER_GRIDS = """\
-synthetic:N or synthetic:N:LINES grows a random grid; --grid-seed chooses among them.
-Any command also takes your own: tables (CSV, TSV, xlsx), an edge list, an adjacency matrix,
-GraphML, GML, a PyPSA folder, MATPOWER, PSS/E raw or pandapower JSON."""
+The name synthetic:N or synthetic:N:LINES gives a random grid, and --grid-seed chooses another.
+You can also give a grid of your own: tables (CSV, TSV or a workbook), an edge list, an adjacency
+matrix, a GraphML, GML or Pajek file, or a PyPSA, MATPOWER, PSS/E, pandapower or UCTE case."""
 
 
 @click.command(cls=HeadedCommand)
@@ -54,7 +54,8 @@ def grids(as_json: bool) -> None:
     examples=["synthetic:30 -o my-grid"],
 )
 @click.argument("source", metavar="GRID")
-@options.of(GRID)
+# The tables cannot hold a case that is reduced to its machines.
+@options.of(GRID.only(*(name for name in GRID.names if name != "dynamics")))
 @options.output(
     "The folder to write the tables into. By default, its name is the grid's with -grid added.",
     "FOLDER",

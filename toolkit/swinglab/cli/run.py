@@ -51,7 +51,7 @@ def _list(context: click.Context, parameter: click.Parameter, wanted: bool) -> N
     "of the paper holds.",
 )
 @options.of(SYSTEM, GRID, SOLVER)
-@options.output(OUTPUT_HELP["result and figure"].format("SCENARIO"))
+@options.output(OUTPUT_HELP["result and figure"].format("SCENARIO-GRID.nc"))
 @options.resume
 @options.as_json
 def run(name: str, show: bool, as_json: bool, **values: Any) -> None:

@@ -16,7 +16,7 @@ GRID_HELP = (
     f"GRID is the grid to study, by default germany. {GRID_FORMS} It can also be an earlier result "
     "(.nc), whose grid and parameters the study then takes over."
 )
-_NUMBERED = "By default, it is {}-GRID.nc, with a number added if that name is taken."
+_NUMBERED = "By default, it is {}. A number is added if that name is taken."
 OUTPUT_HELP = {
     "nothing": "The netCDF file to save the result in. By default, nothing is saved.",
     "result": f"The netCDF file to save the result in. {_NUMBERED}",
@@ -33,12 +33,19 @@ def study_command(study: Study) -> click.Command:
 
     parameters = [click.argument("grid", default="germany"), options.of(*study.groups.values())]
     if study.saves:
-        parameters.append(options.output(OUTPUT_HELP[study.saves].format(study.name)))
+        parameters.append(options.output(OUTPUT_HELP[study.saves].format(_file_names(study))))
     if study.resumes:
         parameters.append(options.resume)
     text = f"{study.about}\n\n{study.details}\n\n{GRID_HELP}"
     command = click.command(study.name, HeadedCommand, help=text, examples=[study.example])
     return command(options.combined(*parameters, options.as_json)(callback))
+
+
+def _file_names(study: Study) -> str:
+    if not study.other_kind:
+        return f"{study.name}-GRID.nc"
+    setting, kind = study.other_kind
+    return f"{study.name}-GRID.nc, or {kind}-GRID.nc with {study.own[setting].flag}"
 
 
 def _run(study: Study, grid: str, files: dict[str, Any], as_json: bool) -> None:
@@ -50,7 +57,7 @@ def _run(study: Study, grid: str, files: dict[str, Any], as_json: bool) -> None:
     if study.integrates:
         keywords["solver"] = swinglab.Solver(**tables["solver"])
     if study.saves in ("result", "result and figure") and not files["output"]:
-        stem = study.file_stem(tables[study.name]) if study.file_stem else study.name
+        stem = study.kind_with(tables.get(study.name, {}))
         keywords["output"] = default_output(
             stem, source, resume=files.get("resume", False), overwrite=files["overwrite"]
         )

@@ -12,7 +12,7 @@ A study is a folder of this package with these modules, of which only the first 
 """
 
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from importlib import import_module
@@ -38,7 +38,7 @@ class Study:
         protocol: the settings that it takes within its keyword `protocol`.
         entry: the function in `compute` that takes the settings, if not the one of its name.
         saves: what its command leaves behind unasked; None if it has no result to save.
-        file_stem: names that file from the given settings, where that is not the study's name.
+        other_kind: a setting that leads to another kind of result, and the name of that kind.
         resumes: whether it keeps a checkpoint.
         integrates: whether it needs a solver.
         command: whether it has a command, besides `swinglab run`.
@@ -56,7 +56,7 @@ class Study:
     protocol: tuple[Setting, ...] = ()
     entry: str = ""
     saves: Literal["nothing", "result", "result and figure"] | None = "result"
-    file_stem: Callable[[Mapping[str, Any]], str] | None = None
+    other_kind: tuple[str, str] | None = None
     resumes: bool = True
     integrates: bool = True
     command: bool = True
@@ -66,6 +66,11 @@ class Study:
     def takes_family(self, tables: Mapping[str, Mapping[str, Any]]) -> bool:
         """Whether, with these settings, its source names many grids."""
         return not self.has_one_grid or "grids" in tables.get(self.name, {})
+
+    def kind_with(self, given: Mapping[str, Any]) -> str:
+        """The kind of result that it gives with these of its own settings."""
+        setting, kind = self.other_kind or ("", "")
+        return kind if given.get(setting) else self.name
 
     @property
     def own(self) -> Group:

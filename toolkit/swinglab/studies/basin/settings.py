@@ -47,7 +47,7 @@ STUDY = Study(
     "stay within a limit.",
     example="germany --nodes 127,293 --samples 50",
     entry="from_settings",
-    file_stem=lambda given: "basins" if "grids" in given else "basin",
+    other_kind=("grids", "basins"),
     protocol=FEEDBACK,
     protocol_needs="control",
 )

@@ -61,5 +61,5 @@ STUDY = Study(
     protocol=PROTOCOL.settings,
     entry="from_settings",
     saves="result and figure",
-    file_stem=lambda given: "seeds" if "seeds" in given else "control",
+    other_kind=("seeds", "seeds"),
 )

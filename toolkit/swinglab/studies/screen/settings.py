@@ -35,5 +35,5 @@ STUDY = Study(
     "controlling all unlocked nodes.",
     example="germany --coupling 600",
     protocol=FEEDBACK,
-    file_stem=lambda given: "faults" if given.get("faults") else "screen",
+    other_kind=("faults", "faults"),
 )
