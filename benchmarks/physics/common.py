@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,9 +12,10 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 import swinglab
+from swinglab.analysis.transient.basin import wilson_interval
 
 SOLVER = swinglab.Solver("batch", workers=1)
-RESAMPLES, Z_95 = 10_000, 1.96
+RESAMPLES = 10_000
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#222222")
 
 
@@ -44,11 +44,9 @@ def stored(folder: Path, name: str, measure: Callable[..., Any], *arguments: Any
 
 def wilson(successes: int, trials: int) -> tuple[float, float, float]:
     """A share and the ends of its 95 % interval."""
-    centre = (successes + Z_95**2 / 2) / (trials + Z_95**2)
-    spread = math.sqrt(successes * (trials - successes) / trials + Z_95**2 / 4)
-    half = Z_95 * spread / (trials + Z_95**2)
     share = successes / trials
-    return share, min(max(centre - half, 0), share), max(min(centre + half, 1), share)
+    low, high = wilson_interval(np.array(share), trials)
+    return share, float(low), float(high)
 
 
 def bootstrap(values: ArrayLike) -> tuple[float, float, float]:
