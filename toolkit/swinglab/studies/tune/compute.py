@@ -57,8 +57,8 @@ def tune(
     force: bool = False,
     direction: str | None = None,
     nodes: Iterable[str] = (),
-    gains: Iterable[float] | None = None,
-    delays: Iterable[float] | None = None,
+    gains: Iterable[float] | str | None = None,
+    delays: Iterable[float] | str | None = None,
     protocol: Protocol | None = None,
     on_partial: OnPartial = None,
     solver: Solver | str = "auto",
@@ -160,7 +160,7 @@ def _uses_delay(controller: Controller) -> bool:
     return any(re.search(r"\bdelay\b", text) for text in (document.head, *document.rates.values()))
 
 
-def _axis(values: Iterable[float] | None, default: tuple[float, float, int]) -> Floats:
+def _axis(values: Any, default: tuple[float, float, int]) -> Floats:
     chosen = geometric_axis(*default) if values is None else list(values)
     return np.unique(np.array(chosen, dtype=float))
 
